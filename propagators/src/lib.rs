@@ -1,0 +1,1 @@
+//! The constraints of ozspace and their propagators.

@@ -1,0 +1,1 @@
+//! The distribution strategies and search engines of ozspace.

@@ -1,0 +1,1 @@
+//! The store, the propagation kernel and the computation spaces of ozspace.

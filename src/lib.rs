@@ -1,0 +1,1 @@
+//! A constraint solver built on Oz's computation spaces.
