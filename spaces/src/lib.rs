@@ -1,1 +1,9 @@
 //! The store, the propagation kernel and the computation spaces of ozspace.
+
+mod distributor;
+mod fd;
+mod space;
+
+pub use distributor::Distributor;
+pub use fd::*;
+pub use space::{Checkpoint, Choice, Space, SpaceError, Status};

@@ -1,0 +1,212 @@
+//! Building a reason, against the domains as they were when it was given.
+
+use super::{Domains, Why};
+use crate::fd::lit::Lit;
+use crate::fd::var::{INFINITY, IntVar, Slot};
+
+/// Collects the literals that justify one pruning or failure.
+///
+/// Its questions are answered for the moment just before that pruning. Every literal that is
+/// added must have been true then.
+#[derive(Debug)]
+pub struct Premises<'a> {
+    domains: &'a Domains,
+    /// Events from this one on had not happened.
+    moment: u32,
+    goal: Lit,
+    scope: &'a [IntVar],
+    lits: &'a mut Vec<Lit>,
+}
+
+impl<'a> Premises<'a> {
+    #[inline]
+    pub(crate) fn new(
+        domains: &'a Domains,
+        moment: u32,
+        goal: Lit,
+        scope: &'a [IntVar],
+        lits: &'a mut Vec<Lit>,
+    ) -> Premises<'a> {
+        Premises {
+            domains,
+            moment,
+            goal,
+            scope,
+            lits,
+        }
+    }
+
+    /// What is to be justified, or [`Lit::FALSE`] for a failure. A lazy reason may be asked for a
+    /// weaker bound than was set, and can then give weaker premises.
+    #[inline]
+    pub fn goal(&self) -> Lit {
+        self.goal
+    }
+
+    /// Adds a literal.
+    #[inline]
+    pub fn push(&mut self, lit: Lit) {
+        self.lits.push(lit);
+    }
+
+    /// Adds the lower bound of `x`.
+    #[inline]
+    pub fn lower(&mut self, x: IntVar) {
+        self.push(Lit::new(x.slot, self.low(x.slot)));
+    }
+
+    /// Adds the upper bound of `x`.
+    #[inline]
+    pub fn upper(&mut self, x: IntVar) {
+        self.lower(-x);
+    }
+
+    /// Adds both bounds of `x`, which is its value if it was fixed.
+    #[inline]
+    pub fn bounds(&mut self, x: IntVar) {
+        let (min, max) = (self.min(x), self.max(x));
+        if min == max {
+            self.push(x.equals(min));
+        } else {
+            self.push(x.at_least(min));
+            self.push(x.at_most(max));
+        }
+    }
+
+    /// Adds the bounds of `x` and the holes between them.
+    pub fn domain(&mut self, x: IntVar) {
+        self.bounds(x);
+        self.holes_between(x, self.min(x), self.max(x));
+    }
+
+    /// Adds the domain of every variable that the propagator subscribed to. Only for
+    /// [`Propagator::explain`](crate::Propagator::explain).
+    pub fn all_domains(&mut self) {
+        for &x in self.scope {
+            self.domain(x);
+        }
+    }
+
+    /// Adds that `x` had no value in `from..=to`, which must be so.
+    pub fn absent(&mut self, x: IntVar, from: i64, to: i64) {
+        let (min, max) = (self.min(x), self.max(x));
+        if from == to {
+            self.push(x.differs(from));
+        } else if to < min {
+            self.push(x.at_least(to + 1));
+        } else if from > max {
+            self.push(x.at_most(from - 1));
+        } else {
+            self.holes_between(x, from, to);
+        }
+    }
+
+    /// Adds the inner values in `from..=to` that `x` had lost since explaining began.
+    pub fn holes_between(&mut self, x: IntVar, from: i64, to: i64) {
+        let Some(proof) = self.domains.proof.as_deref().filter(|_| from <= to) else {
+            return;
+        };
+        let clamped = |value: i64| x.underlying(value.clamp(-INFINITY, INFINITY));
+        let (a, b) = (clamped(from), clamped(to));
+        let (from, to) = (a.min(b), a.max(b));
+        let slot = x.slot.with(Slot::UNEQUAL);
+        for index in proof.history(slot).filter(|&index| index < self.moment) {
+            for (first, last) in self.domains.removed_by(&self.domains.log[index as usize]) {
+                let (first, last) = (first.max(from), last.min(to));
+                match proof.cause(index).why {
+                    // No literal denies a long range, so its own premises stand in for it.
+                    Why::Listed { start, end } if first < last && last.abs_diff(first) >= 64 => {
+                        self.lits.extend(&proof.lits[start as usize..end as usize]);
+                    }
+                    _ => self.lits.extend((first..=last).map(|v| Lit::new(slot, v))),
+                }
+            }
+        }
+    }
+
+    #[inline]
+    fn low(&self, slot: Slot) -> i64 {
+        let mut bound = self.domains.low(slot);
+        if let Some(proof) = &self.domains.proof {
+            for index in proof.history(slot).take_while(|&i| i >= self.moment) {
+                bound = self.domains.log[index as usize].old;
+            }
+        }
+        bound
+    }
+
+    /// The least value that `x` had.
+    #[inline]
+    pub fn min(&self, x: IntVar) -> i64 {
+        self.low(x.slot) + x.offset()
+    }
+
+    /// The greatest value that `x` had.
+    #[inline]
+    pub fn max(&self, x: IntVar) -> i64 {
+        -self.min(-x)
+    }
+
+    /// The least value that `x` had when explaining began. A premise that says no more is free.
+    #[inline]
+    pub fn root_min(&self, x: IntVar) -> i64 {
+        let proof = self.domains.proof.as_ref();
+        match proof.and_then(|proof| proof.history(x.slot).last()) {
+            Some(first) => self.domains.log[first as usize].old + x.offset(),
+            None => self.domains.min(x),
+        }
+    }
+
+    /// The greatest value that `x` had when explaining began.
+    #[inline]
+    pub fn root_max(&self, x: IntVar) -> i64 {
+        -self.root_min(-x)
+    }
+
+    /// The value of `x`, if it was fixed.
+    #[inline]
+    pub fn value(&self, x: IntVar) -> Option<i64> {
+        Some(self.min(x)).filter(|&min| min == self.max(x))
+    }
+
+    /// Whether `x` had this value.
+    #[inline]
+    pub fn contains(&self, x: IntVar, value: i64) -> bool {
+        if self.domains.contains(x, value) {
+            return true;
+        }
+        if value < self.min(x) || value > self.max(x) {
+            return false;
+        }
+        let value = x.underlying(value);
+        !self.domains.is_hole_of(x.index(), value)
+            || (self.domains.hole_event(x.index(), value)).is_some_and(|index| index >= self.moment)
+    }
+
+    /// Whether the literal held.
+    #[inline]
+    pub fn is_true(&self, lit: Lit) -> bool {
+        match lit.slot.aspect() {
+            Slot::EQUAL => self.value(lit.var()) == Some(lit.value),
+            Slot::UNEQUAL => !self.contains(lit.var(), lit.value),
+            _ => self.low(lit.slot) >= lit.value,
+        }
+    }
+
+    /// Whether the literal's negation held.
+    #[inline]
+    pub fn is_false(&self, lit: Lit) -> bool {
+        self.is_true(!lit)
+    }
+}
+
+impl Domains {
+    /// The event that removed an inner value, unless that was before explaining began.
+    pub(crate) fn hole_event(&self, var: usize, value: i64) -> Option<u32> {
+        let mut history = self.proof.as_ref()?.history(Slot::new(var, Slot::UNEQUAL));
+        history.find(|&index| {
+            self.removed_by(&self.log[index as usize])
+                .any(|(first, last)| first <= value && value <= last)
+        })
+    }
+}

@@ -1,0 +1,154 @@
+//! The record of why each event happened, kept only while explaining.
+
+use super::{Domains, Event};
+use crate::fd::lit::Lit;
+use crate::fd::var::Slot;
+
+/// The end of a chain of events.
+const NONE: u32 = u32::MAX;
+
+/// A stored reason.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Why {
+    /// A decision, or anything else from outside the network.
+    Told,
+    /// These entries of [`Proof::lits`].
+    Listed {
+        start: u32,
+        end: u32,
+    },
+    /// The source bound and the guard of a difference constraint, at this entry of
+    /// [`Proof::lits`]. A weaker goal needs a source that is as much weaker.
+    Difference {
+        start: u32,
+    },
+    /// All the other literals of a long clause of the program.
+    Clause {
+        start: u32,
+        len: u32,
+    },
+    Propagator {
+        id: u32,
+        hint: u32,
+    },
+}
+
+/// One request to narrow a domain. It causes the events from `first_event` to the next request's.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Deduction {
+    pub asserted: Lit,
+    pub why: Why,
+    pub first_event: u32,
+    lits_end: u32,
+}
+
+#[derive(Clone, Copy, Debug)]
+struct Link {
+    deduction: u32,
+    /// The previous event on the same bound, or on the same variable's holes.
+    previous: u32,
+}
+
+#[derive(Debug, Default)]
+pub(crate) struct Proof {
+    pub deductions: Vec<Deduction>,
+    pub lits: Vec<Lit>,
+    /// One for each event, once [`Domains::link_events`] has caught up.
+    links: Vec<Link>,
+    /// By slot, the newest linked event.
+    latest: Vec<u32>,
+    pub running: u32,
+    pub spare: Vec<Lit>,
+}
+
+impl Proof {
+    pub fn cover(&mut self, vars: usize) {
+        self.latest.resize(self.latest.len().max(4 * vars), NONE);
+    }
+
+    #[inline]
+    pub fn list(&mut self, lits: &[Lit]) -> Why {
+        let start = self.lits.len() as u32;
+        self.lits.extend_from_slice(lits);
+        let end = self.lits.len() as u32;
+        Why::Listed { start, end }
+    }
+
+    /// The deduction that caused a linked event.
+    #[inline]
+    pub fn cause(&self, event: u32) -> &Deduction {
+        &self.deductions[self.links[event as usize].deduction as usize]
+    }
+
+    /// The linked events on a bound, or with any other aspect on the holes, newest first.
+    #[inline]
+    pub fn history(&self, slot: Slot) -> impl Iterator<Item = u32> + '_ {
+        let mut next = self.latest[chain(slot)];
+        std::iter::from_fn(move || {
+            let event = next;
+            next = self.links.get(event as usize)?.previous;
+            Some(event)
+        })
+    }
+
+    pub fn undo_to(&mut self, events: u32, log: &[Event]) {
+        let kept = self.links.len().min(events as usize);
+        for (link, event) in self.links[kept..].iter().zip(&log[kept..]).rev() {
+            self.latest[chain(event.slot)] = link.previous;
+        }
+        self.links.truncate(kept);
+        let deductions = self.deductions.partition_point(|d| d.first_event < events);
+        self.deductions.truncate(deductions);
+        let lits = self.deductions.last().map_or(0, |last| last.lits_end);
+        self.lits.truncate(lits as usize);
+    }
+}
+
+/// Both kinds of hole event share one chain.
+#[inline]
+fn chain(slot: Slot) -> usize {
+    (slot.0 & !(slot.0 >> 1 & 1)) as usize
+}
+
+impl Domains {
+    /// Events that are already in the log belong to the root, and are in no chain.
+    pub(crate) fn start_proof(&mut self) {
+        let mut proof = Box::<Proof>::default();
+        proof.cover(self.var_count());
+        let unlinked = Link {
+            deduction: NONE,
+            previous: NONE,
+        };
+        proof.links.resize(self.log.len(), unlinked);
+        self.proof = Some(proof);
+    }
+
+    pub(crate) fn deduce(&mut self, asserted: Lit, why: Why) {
+        self.link_events();
+        let first_event = self.log.len() as u32;
+        if let Some(proof) = &mut self.proof {
+            proof.deductions.push(Deduction {
+                asserted,
+                why,
+                first_event,
+                lits_end: proof.lits.len() as u32,
+            });
+        }
+    }
+
+    /// Links the events of the last deduction. Doing it here keeps all trace of explaining out
+    /// of the code that changes domains.
+    #[inline]
+    pub(crate) fn link_events(&mut self) {
+        let Some(proof) = &mut self.proof else { return };
+        let deduction = (proof.deductions.len() as u32).wrapping_sub(1);
+        for index in proof.links.len()..self.log.len() {
+            let latest = &mut proof.latest[chain(self.log[index].slot)];
+            let previous = std::mem::replace(latest, index as u32);
+            proof.links.push(Link {
+                deduction,
+                previous,
+            });
+        }
+    }
+}

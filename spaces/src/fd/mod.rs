@@ -1,0 +1,17 @@
+//! Finite domains and the kernel that propagates constraints over them.
+
+mod domains;
+mod int_set;
+mod lit;
+mod network;
+mod propagator;
+mod var;
+
+pub use domains::{
+    Because, Cell, Cells, Domains, Fail, Lazy, Premises, Reason, Shared, Values, because,
+};
+pub use int_set::IntSet;
+pub use lit::{Comparison, Lit};
+pub use network::{Aliases, Network, NetworkCheckpoint, Stop, Subscriptions};
+pub use propagator::{Change, Priority, Progress, Propagator};
+pub use var::{INFINITY, IntVar, MAX_VALUE};

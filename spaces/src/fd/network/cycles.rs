@@ -1,0 +1,130 @@
+//! Refuting cycles of difference constraints, such as `x < y < x`, which bounds propagation would
+//! only wear down one step at a time.
+
+use std::collections::VecDeque;
+
+use petgraph::algo::kosaraju_scc;
+use petgraph::graph::{DiGraph, EdgeIndex, NodeIndex};
+use petgraph::visit::EdgeRef;
+use rustc_hash::FxHashMap;
+
+use super::Network;
+use crate::fd::domains::because;
+use crate::fd::lit::Lit;
+use crate::fd::var::Slot;
+
+/// An arc says that its head is at least its tail plus the weight, because of the literal.
+type Graph = DiGraph<(), (i64, Lit)>;
+
+impl Network {
+    /// Fails the network if its difference constraints contradict each other along a cycle.
+    ///
+    /// Propagation looks for one itself when it converges slowly, but it never starts on
+    /// variables without bounds.
+    pub fn refute_cycles(&mut self) {
+        self.refute_cycles_within(1 << 20);
+    }
+
+    /// Gives up after about `effort` steps more than the size of the graph calls for.
+    pub(super) fn refute_cycles_within(&mut self, effort: usize) {
+        let mut graph = self.difference_graph();
+        let mut component = vec![0; graph.node_count()];
+        for (number, members) in kosaraju_scc(&graph).into_iter().enumerate() {
+            members
+                .iter()
+                .for_each(|node| component[node.index()] = number);
+        }
+        graph = graph.filter_map(
+            |_, _| Some(()),
+            |arc, &weight| {
+                let (tail, head) = graph.edge_endpoints(arc)?;
+                (component[tail.index()] == component[head.index()]).then_some(weight)
+            },
+        );
+        if let Some(cycle) = gaining_cycle(&graph, effort + 8 * graph.edge_count()) {
+            let why = because(|p| cycle.iter().for_each(|&arc| p.push(graph[arc].1)));
+            self.narrow(|domains| Err(domains.fail(why)));
+        }
+    }
+
+    fn difference_graph(&self) -> Graph {
+        let mut graph = Graph::new();
+        let mut nodes = FxHashMap::default();
+        let mut connect = |tail: Slot, head: Slot, weight: i64, guard: Lit| {
+            let [tail, head] =
+                [tail, head].map(|slot| *nodes.entry(slot).or_insert_with(|| graph.add_node(())));
+            graph.add_edge(tail, head, (weight, guard));
+        };
+        for (var, watchers) in self.program.watchers.iter().enumerate() {
+            for aspect in [Slot::LOWER, Slot::UPPER] {
+                let edges = self.program.edges.get(watchers[aspect as usize].edges);
+                for edge in edges.iter().filter(|edge| self.is_true(edge.guard)) {
+                    connect(Slot::new(var, aspect), edge.target, edge.offset, edge.guard);
+                }
+            }
+        }
+        for (x, y, offset) in self.program.aliases.links() {
+            for (x, y, offset) in [(x, y, offset), (x.opposite(), y.opposite(), -offset)] {
+                connect(y, x, offset, Lit::TRUE);
+                connect(x, y, -offset, Lit::TRUE);
+            }
+        }
+        graph
+    }
+}
+
+/// A cycle of positive weight, by Bellman-Ford: any cycle among the last improving arcs is one.
+fn gaining_cycle(graph: &Graph, effort: usize) -> Option<Vec<EdgeIndex>> {
+    let nodes = graph.node_count();
+    let mut height = vec![0_i128; nodes];
+    let mut raised_by = vec![None; nodes];
+    let mut is_queued = vec![true; nodes];
+    let mut queue: VecDeque<NodeIndex> = graph.node_indices().collect();
+    let (mut steps, mut raises) = (0, 0);
+    while let Some(tail) = queue.pop_front().filter(|_| steps < effort) {
+        is_queued[tail.index()] = false;
+        for arc in graph.edges(tail) {
+            steps += 1;
+            let (head, needed) = (
+                arc.target(),
+                height[tail.index()] + i128::from(arc.weight().0),
+            );
+            if needed > height[head.index()] {
+                height[head.index()] = needed;
+                raised_by[head.index()] = Some((tail.index(), arc.id()));
+                raises += 1;
+                if !std::mem::replace(&mut is_queued[head.index()], true) {
+                    queue.push_back(head);
+                }
+            }
+        }
+        if raises >= nodes {
+            raises = 0;
+            if let Some(cycle) = cycle_among(&raised_by) {
+                return Some(cycle);
+            }
+        }
+    }
+    cycle_among(&raised_by)
+}
+
+/// A cycle in a graph where each node has at most one incoming arc, given with its tail.
+fn cycle_among(incoming: &[Option<(usize, EdgeIndex)>]) -> Option<Vec<EdgeIndex>> {
+    let mut reached_from = vec![usize::MAX; incoming.len()];
+    for start in 0..incoming.len() {
+        let mut node = start;
+        while reached_from[node] == usize::MAX {
+            reached_from[node] = start;
+            let Some((tail, _)) = incoming[node] else {
+                break;
+            };
+            if reached_from[tail] == start {
+                let back = |&(at, _): &(usize, EdgeIndex)| incoming[at].filter(|_| at != node);
+                let arcs = std::iter::successors(incoming[node], back);
+                return Some(arcs.map(|(_, arc)| arc).collect());
+            }
+            node = tail;
+        }
+    }
+    None
+}
