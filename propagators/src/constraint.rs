@@ -1,0 +1,60 @@
+//! The list of all constraint families.
+
+use ozspace_spaces::Network;
+
+use crate::family::{Assignment, Family, Visitor};
+use crate::*;
+
+/// Declares [`Constraint`]. Rare families are boxed, to keep the many small constraints small.
+macro_rules! constraints {
+    ($($family:ident($stored:ty),)*) => {
+        /// Any built-in constraint. Make one with `From`.
+        #[derive(Clone, Debug, PartialEq, Eq, Hash)]
+        #[non_exhaustive]
+        pub enum Constraint {
+            $(#[doc = concat!("A [`", stringify!($family), "`].")] $family($stored),)*
+        }
+
+        $(impl From<$family> for Constraint {
+            fn from(constraint: $family) -> Constraint {
+                Constraint::$family(constraint.into())
+            }
+        })*
+
+        impl Constraint {
+            /// The name of its family.
+            pub fn name(&self) -> &'static str {
+                match self {
+                    $(Constraint::$family(_) => stringify!($family),)*
+                }
+            }
+        }
+
+        impl Family for Constraint {
+            fn post(&self, network: &mut Network) {
+                match self {
+                    $(Constraint::$family(constraint) => constraint.post(network),)*
+                }
+            }
+
+            fn holds(&self, assignment: &Assignment) -> bool {
+                match self {
+                    $(Constraint::$family(constraint) => constraint.holds(assignment),)*
+                }
+            }
+
+            fn visit(&mut self, visitor: &mut dyn Visitor) {
+                match self {
+                    $(Constraint::$family(constraint) => constraint.visit(visitor),)*
+                }
+            }
+        }
+    };
+}
+
+constraints! {
+    Linear(Linear),
+    Clause(Clause),
+    Parity(Parity),
+    Member(Box<Member>),
+}
