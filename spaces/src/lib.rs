@@ -3,7 +3,9 @@
 mod distributor;
 mod fd;
 mod space;
+mod terms;
 
 pub use distributor::Distributor;
 pub use fd::*;
-pub use space::{Checkpoint, Choice, Space, SpaceError, Status};
+pub use space::{Checkpoint, Choice, Space, SpaceError, Status, Step, Task};
+pub use terms::*;

@@ -1,6 +1,7 @@
 //! The mutable state of a network: domains, propagator cells, and the log of changes to both.
 
 mod cells;
+mod extent;
 mod holes;
 mod log;
 mod narrow;

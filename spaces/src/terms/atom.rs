@@ -1,0 +1,146 @@
+//! Atoms: names interned for the life of the process.
+
+use std::cmp::Ordering;
+use std::fmt;
+use std::hash::Hash;
+use std::sync::{LazyLock, PoisonError, RwLock};
+
+use rustc_hash::FxHashMap;
+
+/// An interned name. Atoms are equal when their names are, and sort by name.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub struct Atom(u32);
+
+macro_rules! predefined {
+    ($($(#[$doc:meta])* $vis:vis $name:ident = $text:literal,)*) => {
+        #[allow(non_camel_case_types, clippy::upper_case_acronyms)]
+        enum Predefined { $($name,)* }
+        impl Atom { $($(#[$doc])* $vis const $name: Atom = Atom(Predefined::$name as u32);)* }
+        const PREDEFINED: &[&str] = &[$($text,)*];
+    };
+}
+
+predefined! {
+    /// The empty list, `[]`.
+    pub NIL = "[]",
+    /// The label of a list cell, `[|]`.
+    pub CONS = "[|]",
+    pub(super) INTEGER = "integer",
+    pub(super) ATOM = "atom",
+    pub(super) DIF = "dif",
+    pub(super) ABSENT = "absent",
+    pub(super) DOMAIN = "domain",
+    pub(super) TASK = "task",
+}
+
+static NAMES: LazyLock<Interner<str>> = LazyLock::new(|| {
+    let names = Interner::default();
+    for &name in PREDEFINED {
+        names.intern(name, || name.into());
+    }
+    names
+});
+
+impl Atom {
+    /// The atom with this name.
+    pub fn new(name: &str) -> Atom {
+        Atom(NAMES.intern(name, || name.into()))
+    }
+
+    /// Its name.
+    pub fn name(self) -> &'static str {
+        NAMES.get(self.0)
+    }
+
+    pub(super) const fn id(self) -> u32 {
+        self.0
+    }
+
+    pub(super) const fn from_id(id: u32) -> Atom {
+        Atom(id)
+    }
+}
+
+impl From<&str> for Atom {
+    fn from(name: &str) -> Atom {
+        Atom::new(name)
+    }
+}
+
+impl Ord for Atom {
+    fn cmp(&self, other: &Atom) -> Ordering {
+        if self == other {
+            Ordering::Equal
+        } else {
+            self.name().cmp(other.name())
+        }
+    }
+}
+
+impl PartialOrd for Atom {
+    fn partial_cmp(&self, other: &Atom) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
+}
+
+/// Quotes a name that could be read as a variable, a number or punctuation.
+impl fmt::Display for Atom {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let name = self.name();
+        let word = name.starts_with(char::is_lowercase)
+            && name.chars().all(|c| c.is_alphanumeric() || c == '_');
+        let symbolic = !name.is_empty() && name.chars().all(|c| "+-*/\\^<>=~.?@#&$".contains(c));
+        if word || symbolic || *self == Atom::NIL {
+            f.write_str(name)
+        } else {
+            write!(f, "'{}'", name.escape_debug())
+        }
+    }
+}
+
+impl fmt::Debug for Atom {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Display::fmt(self, f)
+    }
+}
+
+/// Numbers distinct values, and keeps them for good.
+pub(super) struct Interner<T: ?Sized + 'static>(RwLock<Table<T>>);
+
+struct Table<T: ?Sized + 'static> {
+    ids: FxHashMap<&'static T, u32>,
+    values: Vec<&'static T>,
+}
+
+impl<T: ?Sized> Default for Interner<T> {
+    fn default() -> Self {
+        Interner(RwLock::new(Table {
+            ids: FxHashMap::default(),
+            values: Vec::new(),
+        }))
+    }
+}
+
+impl<T: ?Sized + Eq + Hash> Interner<T> {
+    pub fn intern(&self, value: &T, own: impl FnOnce() -> Box<T>) -> u32 {
+        if let Some(&id) = self
+            .0
+            .read()
+            .unwrap_or_else(PoisonError::into_inner)
+            .ids
+            .get(value)
+        {
+            return id;
+        }
+        let Table { ids, values } = &mut *self.0.write().unwrap_or_else(PoisonError::into_inner);
+        let value: &'static T = Box::leak(own());
+        *ids.entry(value).or_insert_with(|| {
+            values.push(value);
+            u32::try_from(values.len() - 1).expect("memory runs out before 2^32 names")
+        })
+    }
+
+    pub fn get(&self, id: u32) -> &'static T {
+        self.0.read().unwrap_or_else(PoisonError::into_inner).values[id as usize]
+    }
+}

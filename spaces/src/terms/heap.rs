@@ -1,0 +1,277 @@
+//! The cells of all terms: a private flat tail above frozen pages that copies share.
+//!
+//! A heap that is never frozen is a plain vector. Freezing moves the tail's full pages into a
+//! shared tree, after which a copy costs only what is left. Binding a frozen variable would copy
+//! its page, so such writes first collect in a short list of patches.
+
+use super::pages::{PAGE, Pages};
+use super::term::{Tag, Term};
+
+const MAX_PATCHES: usize = 24;
+/// Spare cells in a copy's tail, so that its first terms need no reallocation.
+const HEADROOM: usize = 32;
+
+#[derive(Default)]
+pub(super) struct Heap {
+    /// The address of the tail's first cell, a multiple of the page size.
+    base: usize,
+    tail: Vec<Term>,
+    pages: Pages,
+    /// Newer contents of frozen cells. Only cells that are unbound in their page have a patch.
+    patches: Vec<(usize, Term)>,
+    /// One bit for each patched address, modulo 64.
+    patched: u64,
+    trail: Vec<(usize, Term)>,
+    /// Writes below this address are trailed; later cells vanish on rollback anyway.
+    trailed_below: usize,
+    /// The cells below this address came from a parent. Writes to them are journalled for merging.
+    inherited: usize,
+    /// The address of the newest journal entry, or 0. An entry is two cells in the heap itself,
+    /// so that copies share it: the address written, and the entry before.
+    journal: usize,
+    /// Counts writes, which tells whether a heap is still as it was.
+    version: u64,
+}
+
+/// A state that a heap can return to.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Mark {
+    len: usize,
+    trail_len: usize,
+    outer_trailed_below: usize,
+    journal: usize,
+    version: u64,
+}
+
+/// The copy has no trail: it cannot return to the original's marks.
+impl Clone for Heap {
+    #[inline]
+    fn clone(&self) -> Heap {
+        if self.len() == 0 {
+            return Heap::default();
+        }
+        let mut tail = Vec::with_capacity(self.tail.len() + HEADROOM);
+        tail.extend_from_slice(&self.tail);
+        let mut patches = Vec::new();
+        if !self.patches.is_empty() {
+            patches = Vec::with_capacity(MAX_PATCHES.min(self.patches.len() + 4));
+            patches.extend_from_slice(&self.patches);
+        }
+        Heap {
+            tail,
+            pages: self.pages.clone(),
+            patches,
+            trail: Vec::new(),
+            trailed_below: 0,
+            ..*self
+        }
+    }
+}
+
+impl Heap {
+    #[inline]
+    pub fn len(&self) -> usize {
+        self.base + self.tail.len()
+    }
+
+    #[inline]
+    pub fn push(&mut self, cell: Term) {
+        self.tail.push(cell);
+    }
+
+    /// Appends cells, and returns the address of the first.
+    #[inline]
+    pub fn extend(&mut self, cells: impl IntoIterator<Item = Term>) -> usize {
+        let start = self.len();
+        self.tail.extend(cells);
+        start
+    }
+
+    #[inline]
+    pub fn get(&self, address: usize) -> Term {
+        match self.tail.get(address.wrapping_sub(self.base)) {
+            Some(&cell) => cell,
+            None => self.get_frozen(address),
+        }
+    }
+
+    fn get_frozen(&self, address: usize) -> Term {
+        assert!(
+            address < self.base,
+            "this term belongs to another store, or was rolled back"
+        );
+        let cell = self.pages.page(address)[address % PAGE];
+        if cell.tag() == Tag::Unbound
+            && let Some(index) = self.patch_index(address)
+        {
+            return self.patches[index].1;
+        }
+        cell
+    }
+
+    #[inline]
+    fn patch_index(&self, address: usize) -> Option<usize> {
+        if self.patched >> (address % 64) & 1 == 0 {
+            return None;
+        }
+        self.patches.iter().rposition(|patch| patch.0 == address)
+    }
+
+    /// Replaces `old`, the cell's present content, in a way that a rollback undoes.
+    #[inline]
+    pub fn set(&mut self, address: usize, old: Term, new: Term) {
+        if address < self.trailed_below {
+            self.trail.push((address, old));
+        }
+        if address < self.inherited {
+            self.journal = self.extend([address, self.journal].map(|n| Term::new(Tag::Int, n)));
+        }
+        self.version += 1;
+        self.write(address, new);
+    }
+
+    #[inline]
+    fn write(&mut self, address: usize, cell: Term) {
+        match self.tail.get_mut(address.wrapping_sub(self.base)) {
+            Some(place) => *place = cell,
+            None => self.write_frozen(address, cell),
+        }
+    }
+
+    fn write_frozen(&mut self, address: usize, cell: Term) {
+        if let Some(index) = self.patch_index(address) {
+            self.patches[index].1 = cell;
+        } else if self.pages.page(address)[address % PAGE].tag() != Tag::Unbound {
+            self.pages.page_mut(address)[address % PAGE] = cell;
+        } else {
+            if self.patches.len() == MAX_PATCHES {
+                self.apply_patches();
+            }
+            self.patches.push((address, cell));
+            self.patched |= 1 << (address % 64);
+        }
+    }
+
+    fn apply_patches(&mut self) {
+        self.patches.sort_unstable_by_key(|patch| patch.0);
+        for group in self.patches.chunk_by(|a, b| a.0 / PAGE == b.0 / PAGE) {
+            let page = self.pages.page_mut(group[0].0);
+            for &(address, cell) in group {
+                page[address % PAGE] = cell;
+            }
+        }
+        self.patches.clear();
+        self.patched = 0;
+    }
+
+    /// Makes copying cheap. Each cell is frozen once, so this costs no more than making it did.
+    #[inline]
+    pub fn freeze(&mut self) {
+        if self.tail.len() >= PAGE + PAGE / 4 {
+            self.freeze_pages();
+        }
+    }
+
+    /// Keeps the youngest cells in the tail, as they are the likeliest to be bound next.
+    fn freeze_pages(&mut self) {
+        let frozen = (self.tail.len() - PAGE / 4) / PAGE * PAGE;
+        for page in self.tail[..frozen].as_chunks().0 {
+            self.pages.insert(self.base, *page);
+            self.base += PAGE;
+        }
+        self.tail.drain(..frozen);
+        if self.tail.capacity() > 8 * PAGE {
+            self.tail.shrink_to(2 * PAGE);
+        }
+    }
+
+    #[inline]
+    pub fn mark(&mut self) -> Mark {
+        let mark = Mark {
+            len: self.len(),
+            trail_len: self.trail.len(),
+            outer_trailed_below: self.trailed_below,
+            journal: self.journal,
+            version: self.version,
+        };
+        self.trailed_below = mark.len;
+        mark
+    }
+
+    /// Returns to a mark, which stays valid.
+    #[inline]
+    pub fn rollback(&mut self, mark: &Mark) {
+        while self.trail.len() > mark.trail_len
+            && let Some((address, old)) = self.trail.pop()
+        {
+            self.write(address, old);
+        }
+        if mark.len < self.base {
+            self.thaw(mark.len);
+        }
+        self.tail.truncate(mark.len - self.base);
+        self.trailed_below = mark.len;
+        (self.journal, self.version) = (mark.journal, mark.version);
+    }
+
+    /// Gives up all marks.
+    pub fn forget_marks(&mut self) {
+        self.trailed_below = 0;
+        self.trail.clear();
+    }
+
+    /// Gives up a mark and all later ones, and keeps the present state.
+    #[inline]
+    pub fn release(&mut self, mark: &Mark) {
+        self.trailed_below = mark.outer_trailed_below;
+        if self.trailed_below == 0 {
+            self.trail.clear();
+        }
+    }
+
+    /// Makes the page that holds `address` the whole tail.
+    #[cold]
+    fn thaw(&mut self, address: usize) {
+        self.apply_patches();
+        self.base = address / PAGE * PAGE;
+        self.tail.clear();
+        self.tail.extend_from_slice(self.pages.page(address));
+    }
+
+    /// The cells older than `mark` that were written since, each with what it held before.
+    pub fn written_since(&self, mark: &Mark) -> &[(usize, Term)] {
+        &self.trail[mark.trail_len..]
+    }
+
+    /// Equal for a heap and a later state of it only if nothing happened in between.
+    pub fn stamp(&self) -> (usize, u64) {
+        (self.len(), self.version)
+    }
+
+    /// From here on, journals the writes to all present cells.
+    pub fn start_journal(&mut self) {
+        (self.inherited, self.journal) = (self.len(), 0);
+    }
+
+    pub fn inherited(&self) -> usize {
+        self.inherited
+    }
+
+    /// The inherited cells that were written, some more than once.
+    pub fn journalled(&self) -> impl Iterator<Item = usize> {
+        let entry = |address: usize| (address != 0).then_some(address);
+        std::iter::successors(entry(self.journal), move |&at| {
+            entry(self.get(at + 1).address())
+        })
+        .map(|at| self.get(at).address())
+    }
+
+    pub fn private_memory(&self) -> usize {
+        self.tail.capacity() * size_of::<Term>()
+            + (self.patches.capacity() + self.trail.capacity()) * size_of::<(usize, Term)>()
+    }
+
+    pub fn shared_memory(&self) -> usize {
+        self.pages.family_memory()
+    }
+}

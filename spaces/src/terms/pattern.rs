@@ -1,0 +1,374 @@
+//! Values compiled for building and matching many times, as the heads of clauses are.
+
+use rustc_hash::FxHashMap;
+
+use super::term::Tag;
+use super::value::Repr;
+use super::{Store, Term, TermError, Value, Var};
+use crate::Stop;
+
+/// Matching recurses this deep at most. Deeper parts are built and left to the unifier.
+const MAX_DEPTH: u32 = 32;
+
+/// Stands in a slot, during [`Store::may_match`], for a term that only a real match would make.
+const UNKNOWN: Term = Term::UNBOUND;
+
+/// Where a [`Pattern`] finds one occurrence of a variable. Slots are the caller's registers.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub enum Place {
+    /// The first occurrence, which fills this slot.
+    Fill(u32),
+    /// A slot that is filled already.
+    Slot(u32),
+    /// A variable of the row in slot 0, which [`Store::var_row`] made.
+    Row(u32),
+    /// A term known beforehand.
+    Term(Term),
+}
+
+#[derive(Clone, Copy)]
+enum Cell {
+    Term(Term),
+    Fill(u32),
+    Slot(u32),
+    Row(u32),
+    Any,
+    /// The record's own cells come first in `start..end`, then those of each subterm in turn.
+    Compound {
+        tag: Tag,
+        start: u32,
+        end: u32,
+    },
+}
+
+/// A compiled [`Value`]. Matching one builds only the parts that the other term lacks.
+#[derive(Clone)]
+pub struct Pattern {
+    root: Cell,
+    cells: Box<[Cell]>,
+}
+
+impl Pattern {
+    /// Compiles a value. `place` sees the variables in the order in which they will be used.
+    pub fn new<E: From<TermError>>(
+        value: &Value,
+        mut place: impl FnMut(Var) -> Result<Place, E>,
+    ) -> Result<Pattern, E> {
+        let mut cell_for = |value: &Value| -> Result<Cell, E> {
+            Ok(match &value.0 {
+                Repr::Term(term) => Cell::Term(*term),
+                Repr::Any => Cell::Any,
+                Repr::Node(node) => Cell::Compound {
+                    tag: node.tag,
+                    start: 0,
+                    end: 0,
+                },
+                Repr::Invalid(error) => return Err(TermError::clone(error).into()),
+                Repr::Var(var) => match place(*var)? {
+                    Place::Fill(slot) => Cell::Fill(slot),
+                    Place::Slot(slot) => Cell::Slot(slot),
+                    Place::Row(index) => Cell::Row(index),
+                    Place::Term(term) => Cell::Term(term),
+                },
+            })
+        };
+        let root = cell_for(value)?;
+        let Repr::Node(node) = &value.0 else {
+            return Ok(Pattern {
+                root,
+                cells: Box::default(),
+            });
+        };
+        let mut cells = vec![root];
+        // A cell that refers to a record, with the record if it is still to be laid out.
+        let mut pending = vec![(0, Some(node))];
+        while let Some((referrer, node)) = pending.pop() {
+            let here = u32::try_from(cells.len()).map_err(|_| TermError::TooLarge)?;
+            if let Cell::Compound { start, end, .. } = &mut cells[referrer] {
+                *(if node.is_some() { start } else { end }) = here;
+            }
+            let Some(node) = node else { continue };
+            pending.push((referrer, None));
+            if node.tag != Tag::Cons {
+                cells.push(Cell::Term(node.shape.0));
+            }
+            let first = cells.len();
+            for field in &node.fields {
+                cells.push(cell_for(field)?);
+            }
+            for (index, field) in node.fields.iter().enumerate().rev() {
+                if let Repr::Node(inner) = &field.0 {
+                    pending.push((first + index, Some(inner)));
+                }
+            }
+        }
+        Ok(Pattern {
+            root: cells[0],
+            cells: cells.into(),
+        })
+    }
+
+    /// For [`Store::may_match`]: the pattern's term if it exists already, or else a stand-in that
+    /// matches anything.
+    #[inline]
+    pub fn peek(&self, slots: &mut [Term]) -> Term {
+        existing(self.root, slots).unwrap_or_else(|| {
+            forget(&self.cells, self.root, slots);
+            UNKNOWN
+        })
+    }
+}
+
+#[inline]
+fn existing(cell: Cell, slots: &[Term]) -> Option<Term> {
+    match cell {
+        Cell::Term(term) => Some(term),
+        Cell::Slot(slot) => Some(slots[slot as usize]),
+        Cell::Row(index) => Some(Term::new(Tag::Var, slots[0].address() + index as usize)),
+        _ => None,
+    }
+}
+
+/// Marks the slots that building `cell` would fill as unknown.
+#[inline]
+fn forget(cells: &[Cell], cell: Cell, slots: &mut [Term]) {
+    let inside = match cell {
+        Cell::Compound { start, end, .. } => &cells[start as usize..end as usize],
+        _ => std::slice::from_ref(&cell),
+    };
+    for cell in inside {
+        if let Cell::Fill(slot) = *cell {
+            slots[slot as usize] = UNKNOWN;
+        }
+    }
+}
+
+impl Store {
+    /// Builds a value, with one new variable for each [`Var`] in it.
+    pub fn build(&mut self, value: impl Into<Value>) -> Result<Term, TermError> {
+        let mut vars = FxHashMap::default();
+        let place = |var| Ok(Place::Term(*vars.entry(var).or_insert_with(|| self.var())));
+        let pattern = Pattern::new::<TermError>(&value.into(), place)?;
+        Ok(self.instantiate(&pattern, &mut []))
+    }
+
+    /// Makes `count` new variables for [`Place::Row`], and returns the word that goes in slot 0.
+    pub fn var_row(&mut self, count: usize) -> Term {
+        Term::new(
+            Tag::Var,
+            self.heap.extend(std::iter::repeat_n(Term::UNBOUND, count)),
+        )
+    }
+
+    /// Builds a pattern.
+    #[inline]
+    pub fn instantiate(&mut self, pattern: &Pattern, slots: &mut [Term]) -> Term {
+        match pattern.root {
+            Cell::Slot(slot) => slots[slot as usize],
+            root => self.build_cell(&pattern.cells, root, slots),
+        }
+    }
+
+    fn build_cell(&mut self, cells: &[Cell], cell: Cell, slots: &mut [Term]) -> Term {
+        let top = self.heap.len();
+        let (start, inside) = match cell {
+            Cell::Compound { start, end, .. } => (start, &cells[start as usize..end as usize]),
+            _ => match existing(cell, slots) {
+                Some(term) => return term,
+                None => (0, std::slice::from_ref(&cell)),
+            },
+        };
+        self.heap
+            .extend(inside.iter().enumerate().map(|(offset, &cell)| match cell {
+                Cell::Compound {
+                    tag, start: inner, ..
+                } => Term::new(tag, top + (inner - start) as usize),
+                Cell::Fill(slot) => {
+                    slots[slot as usize] = Term::new(Tag::Var, top + offset);
+                    Term::UNBOUND
+                }
+                _ => existing(cell, slots).unwrap_or(Term::UNBOUND),
+            }));
+        match cell {
+            Cell::Compound { tag, .. } => Term::new(tag, top),
+            _ => Term::new(Tag::Var, top),
+        }
+    }
+
+    /// Has the effect of building the pattern and unifying it with `term`.
+    #[inline]
+    pub fn unify_pattern(
+        &mut self,
+        pattern: &Pattern,
+        term: Term,
+        slots: &mut [Term],
+    ) -> Result<(), Stop> {
+        let matched = self.match_cell(&pattern.cells, pattern.root, self.resolve(term), slots, 0);
+        self.conclude(matched)
+    }
+
+    #[inline(always)]
+    fn match_cell(
+        &mut self,
+        cells: &[Cell],
+        cell: Cell,
+        term: Term,
+        slots: &mut [Term],
+        depth: u32,
+    ) -> bool {
+        match cell {
+            Cell::Fill(slot) => slots[slot as usize] = term,
+            Cell::Any => {}
+            Cell::Compound { .. } => return self.match_compound(cells, cell, term, slots, depth),
+            _ => return existing(cell, slots).is_some_and(|own| self.unify_structure(own, term)),
+        }
+        true
+    }
+
+    fn match_compound(
+        &mut self,
+        cells: &[Cell],
+        cell: Cell,
+        term: Term,
+        slots: &mut [Term],
+        depth: u32,
+    ) -> bool {
+        if term.is_var() {
+            let built = self.build_cell(cells, cell, slots);
+            return self.bind(term, built);
+        }
+        let Some((own, first)) = self.own_fields(cells, cell, term) else {
+            return false;
+        };
+        if depth == MAX_DEPTH {
+            let built = self.build_cell(cells, cell, slots);
+            return self.unify_structure(built, term);
+        }
+        // Leaves go before subterms, as they do in building, so slots are filled in one order.
+        let mut nested = false;
+        for (index, &field) in own.iter().enumerate() {
+            if matches!(field, Cell::Compound { .. }) {
+                nested = true;
+            } else if !self.match_cell(cells, field, self.at(first + index), slots, depth) {
+                return false;
+            }
+        }
+        !nested
+            || own.iter().enumerate().all(|(index, &field)| {
+                !matches!(field, Cell::Compound { .. })
+                    || self.match_compound(cells, field, self.at(first + index), slots, depth + 1)
+            })
+    }
+
+    /// If a compound cell and a value have one shape: the cell's fields, and the value's first.
+    #[inline(always)]
+    fn own_fields<'a>(
+        &self,
+        cells: &'a [Cell],
+        cell: Cell,
+        term: Term,
+    ) -> Option<(&'a [Cell], usize)> {
+        let Cell::Compound { tag, start, .. } = cell else {
+            return None;
+        };
+        let (start, address) = (start as usize, term.address());
+        if tag != term.tag() {
+            return None;
+        } else if tag == Tag::Cons {
+            return Some((&cells[start..start + 2], address));
+        }
+        let header = self.heap.get(address);
+        matches!(cells[start], Cell::Term(own) if own == header)
+            .then(|| (&cells[start + 1..][..header.header_arity()], address + 1))
+    }
+
+    /// A quick test that binds nothing: `false` means that [`unify_pattern`](Store::unify_pattern)
+    /// would fail. The slots that it fills are good only for further tests of this kind.
+    #[inline]
+    pub fn may_match(&self, pattern: &Pattern, term: Term, slots: &mut [Term]) -> bool {
+        self.cell_may_match(&pattern.cells, pattern.root, self.resolve(term), slots, 0)
+    }
+
+    #[inline(always)]
+    fn cell_may_match(
+        &self,
+        cells: &[Cell],
+        cell: Cell,
+        term: Term,
+        slots: &mut [Term],
+        depth: u32,
+    ) -> bool {
+        match cell {
+            Cell::Fill(slot) => slots[slot as usize] = term,
+            Cell::Any => {}
+            Cell::Compound { .. } => {
+                return self.compound_may_match(cells, cell, term, slots, depth);
+            }
+            _ => {
+                return existing(cell, slots)
+                    .is_some_and(|own| self.may_unify(self.resolve(own), term));
+            }
+        }
+        true
+    }
+
+    fn compound_may_match(
+        &self,
+        cells: &[Cell],
+        cell: Cell,
+        term: Term,
+        slots: &mut [Term],
+        depth: u32,
+    ) -> bool {
+        if term == UNKNOWN || term.is_var() || depth == MAX_DEPTH {
+            forget(cells, cell, slots);
+            return match cell {
+                Cell::Compound { tag, .. } if term.is_var() => {
+                    self.cell(term).admits(Term::new(tag, 0))
+                }
+                _ => true,
+            };
+        }
+        let Some((own, first)) = self.own_fields(cells, cell, term) else {
+            return false;
+        };
+        [false, true].into_iter().all(|nested| {
+            own.iter().enumerate().all(|(index, &field)| {
+                matches!(field, Cell::Compound { .. }) != nested
+                    || self.cell_may_match(cells, field, self.at(first + index), slots, depth + 1)
+            })
+        })
+    }
+
+    /// Looks at the tops of two resolved terms only.
+    #[inline]
+    fn may_unify(&self, left: Term, right: Term) -> bool {
+        if left == right || left == UNKNOWN || right == UNKNOWN {
+            return true;
+        }
+        match (left.is_var(), right.is_var()) {
+            (true, true) => true,
+            (true, false) => self.cell(left).admits(right),
+            (false, true) => self.cell(right).admits(left),
+            (false, false) => self.paired_fields(left, right).is_some(),
+        }
+    }
+
+    /// Goes with [`may_match`](Store::may_match): `false` means that the term is of another type.
+    #[inline]
+    pub fn may_have_type(&self, term: Term, required: super::Type) -> bool {
+        let term = self.resolve(term);
+        if term.is_var() {
+            self.cell(term).with_type(required).is_some()
+        } else {
+            term == UNKNOWN || required.admits(term)
+        }
+    }
+
+    /// Goes with [`may_match`](Store::may_match): `false` means that the terms are one and the same.
+    #[inline]
+    pub fn may_differ(&self, left: Term, right: Term) -> bool {
+        left == UNKNOWN || self.resolve(left) != self.resolve(right)
+    }
+}
