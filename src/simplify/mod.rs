@@ -1,11 +1,29 @@
 //! Turns a model into a network with the same solutions and less to propagate.
+//!
+//! | Step | Does |
+//! |---|---|
+//! | [`rewrite`] | folds constants, merges equal variables, drops entailed constraints |
+//! | [`duplicates`] | drops repeated constraints, and merges the Booleans that reify one twice |
+//! | [`booleans`] | replaces Booleans by the comparisons that they stand for |
+//! | [`emit`] | numbers the variables that are left, and posts |
 
-use std::sync::atomic::AtomicBool;
+mod booleans;
+mod duplicates;
+mod emit;
+mod rewrite;
+mod variables;
 
-use ozspace_propagators::{Assignment, Family};
-use ozspace_spaces::{Domains, IntVar, Lit, Network};
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use ozspace_propagators::{Constraint, Family};
+use ozspace_spaces::{IntVar, Network, Stop};
 
 use crate::model::Model;
+pub(crate) use emit::VarMap;
+use variables::Variables;
+
+/// Later rounds rarely find anything that propagation would not.
+const MAX_ROUNDS: usize = 8;
 
 /// What the search will need of the network.
 #[derive(Clone, Debug, Default)]
@@ -19,35 +37,6 @@ pub(crate) struct Needs {
     pub keeps_identity: bool,
 }
 
-/// Where the variables of a model are in its network.
-#[derive(Clone, Debug)]
-pub(crate) struct VarMap {
-    vars: usize,
-}
-
-impl VarMap {
-    /// The network's variable for one of [`Needs::vars`] or a view of it.
-    pub fn var(&self, x: IntVar) -> IntVar {
-        x
-    }
-
-    /// The network's literal for one on [`Needs::vars`].
-    pub fn lit(&self, lit: Lit) -> Lit {
-        lit
-    }
-
-    /// The value of any variable of the model, given a solution of the network.
-    pub fn value(&self, x: IntVar, solution: &Domains) -> i64 {
-        solution.min(x)
-    }
-
-    /// The values of all variables of the model, given a solution of the network.
-    pub fn assignment(&self, solution: &Domains) -> Assignment {
-        let vars = (0..self.vars).map(IntVar::from_index);
-        Assignment::new(vars.map(|x| self.value(x, solution)).collect())
-    }
-}
-
 /// The network of a model, or `None` if `interrupt` was raised first.
 ///
 /// A solution fixes *all* variables of the network: posting may add some, whose values follow
@@ -57,12 +46,73 @@ pub(crate) fn lower(
     needs: &Needs,
     interrupt: &AtomicBool,
 ) -> Option<(Network, VarMap)> {
-    let _ = (needs, interrupt);
-    let mut network = model.declared;
-    let vars = network.var_count();
-    for constraint in &model.constraints {
+    let mut constraints = model.constraints;
+    let mut variables = Variables::new(model.declared, &mut constraints, &needs.vars);
+    rewrite_until_quiet(&mut constraints, &mut variables, interrupt)?;
+    if variables.has_unbounded() {
+        find_bounds(&constraints, &mut variables, interrupt)?;
+        rewrite_until_quiet(&mut constraints, &mut variables, interrupt)?;
+    }
+    if !variables.is_failed() {
+        booleans::replace_reified_comparisons(&mut constraints, &mut variables);
+        if needs.is_projected && !needs.keeps_identity {
+            booleans::settle_free_guards(&mut constraints, &mut variables, &needs.vars, interrupt)?;
+        }
+    }
+    emit::emit(constraints, variables, needs, interrupt)
+}
+
+fn rewrite_until_quiet(
+    constraints: &mut Vec<Constraint>,
+    variables: &mut Variables,
+    interrupt: &AtomicBool,
+) -> Option<()> {
+    for _ in 0..MAX_ROUNDS {
+        let before = variables.progress();
+        let mut seen = duplicates::Seen::with_capacity(constraints.len());
+        let mut kept = 0;
+        for position in 0..constraints.len() {
+            go_on(interrupt)?;
+            if variables.is_failed() {
+                return Some(());
+            }
+            let (earlier, rest) = constraints.split_at_mut(position);
+            if rewrite::is_needed(&mut rest[0], variables)
+                && seen.is_new(&mut rest[0], &mut earlier[..kept], variables)
+            {
+                constraints.swap(kept, position);
+                kept += 1;
+            }
+        }
+        constraints.truncate(kept);
+        if variables.progress() - before <= kept / 1000 {
+            break;
+        }
+    }
+    Some(())
+}
+
+/// Propagates once to give unbounded variables bounds, since bounded ones get faster propagators.
+fn find_bounds(
+    constraints: &[Constraint],
+    variables: &mut Variables,
+    interrupt: &AtomicBool,
+) -> Option<()> {
+    let mut network = variables.declared.clone();
+    for constraint in constraints {
+        go_on(interrupt)?;
         constraint.post(&mut network);
     }
     network.refute_cycles();
-    Some((network, VarMap { vars }))
+    match network.propagate_until(interrupt) {
+        Ok(()) => variables.take_bounds_from(&network),
+        Err(Stop::Interrupted) => return None,
+        Err(Stop::Failed) => variables.declared.fail(),
+        Err(_) => variables.declared.overflow(),
+    }
+    Some(())
+}
+
+fn go_on(interrupt: &AtomicBool) -> Option<()> {
+    (!interrupt.load(Ordering::Relaxed)).then_some(())
 }

@@ -2,6 +2,7 @@
 
 mod long;
 mod not_equal;
+mod rewrite;
 mod short;
 mod sum;
 mod supports;

@@ -92,6 +92,14 @@ impl Sum {
         excess.is_some_and(|excess| self.terms.iter().all(|&(a, _)| excess <= a.into()))
     }
 
+    /// For each variable, the literal that it is below its maximum.
+    pub fn below_maxima(&self, domains: &Domains) -> Vec<Lit> {
+        self.terms
+            .iter()
+            .map(|&(_, x)| x.at_most(domains.max(x) - 1))
+            .collect()
+    }
+
     /// Both sides negated.
     pub fn negated(&self) -> Sum {
         Sum {

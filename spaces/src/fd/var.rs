@@ -127,6 +127,18 @@ impl IntVar {
         self.offset.into()
     }
 
+    /// The same view of another variable, which must stand for the same values as the underlying
+    /// one. `None` if the offsets add up to too much.
+    #[inline]
+    pub fn about(self, x: IntVar) -> Option<IntVar> {
+        let x = if self.is_negated() { -x } else { x };
+        let offset = x
+            .offset
+            .checked_add(self.offset)
+            .filter(|&sum| sum != i32::MIN)?;
+        Some(IntVar { offset, ..x })
+    }
+
     /// The literal `self >= value`.
     #[inline]
     pub fn at_least(self, value: i64) -> Lit {
