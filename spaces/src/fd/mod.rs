@@ -2,6 +2,7 @@
 
 mod domains;
 mod int_set;
+mod learning;
 mod lit;
 mod network;
 mod propagator;
@@ -11,6 +12,7 @@ pub use domains::{
     Because, Cell, Cells, Domains, Fail, Lazy, Premises, Reason, Shared, Values, because,
 };
 pub use int_set::IntSet;
+pub use learning::{Conflict, Learner};
 pub use lit::{Comparison, Lit};
 pub use network::{Aliases, Network, NetworkCheckpoint, Stop, Subscriptions};
 pub use propagator::{Change, Priority, Progress, Propagator};

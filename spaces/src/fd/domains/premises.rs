@@ -178,9 +178,8 @@ impl<'a> Premises<'a> {
         if value < self.min(x) || value > self.max(x) {
             return false;
         }
-        let value = x.underlying(value);
-        !self.domains.is_hole_of(x.index(), value)
-            || (self.domains.hole_event(x.index(), value)).is_some_and(|index| index >= self.moment)
+        let hole = self.domains.hole_event(x.index(), x.underlying(value));
+        hole.is_none_or(|event| event.is_some_and(|index| index >= self.moment))
     }
 
     /// Whether the literal held.
@@ -197,16 +196,5 @@ impl<'a> Premises<'a> {
     #[inline]
     pub fn is_false(&self, lit: Lit) -> bool {
         self.is_true(!lit)
-    }
-}
-
-impl Domains {
-    /// The event that removed an inner value, unless that was before explaining began.
-    pub(crate) fn hole_event(&self, var: usize, value: i64) -> Option<u32> {
-        let mut history = self.proof.as_ref()?.history(Slot::new(var, Slot::UNEQUAL));
-        history.find(|&index| {
-            self.removed_by(&self.log[index as usize])
-                .any(|(first, last)| first <= value && value <= last)
-        })
     }
 }

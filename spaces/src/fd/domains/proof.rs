@@ -31,6 +31,8 @@ pub(crate) enum Why {
         id: u32,
         hint: u32,
     },
+    /// A clause that the learner keeps.
+    Learned(u32),
 }
 
 /// One request to narrow a domain. It causes the events from `first_event` to the next request's.
@@ -55,8 +57,11 @@ pub(crate) struct Proof {
     pub lits: Vec<Lit>,
     /// One for each event, once [`Domains::link_events`] has caught up.
     links: Vec<Link>,
-    /// By slot, the newest linked event.
+    /// By slot, the newest linked event. The aspect `UNEQUAL`, which has no chain of its own,
+    /// holds where the variable's part of `hole_events` starts.
     latest: Vec<u32>,
+    /// For each narrow variable with holes, the event that last removed each of its 64 values.
+    hole_events: Vec<u32>,
     pub running: u32,
     pub spare: Vec<Lit>,
 }
@@ -78,6 +83,25 @@ impl Proof {
     #[inline]
     pub fn cause(&self, event: u32) -> &Deduction {
         &self.deductions[self.links[event as usize].deduction as usize]
+    }
+
+    /// The number of the deduction that caused a linked event.
+    #[inline]
+    pub fn step_of(&self, event: u32) -> u32 {
+        self.links[event as usize].deduction
+    }
+
+    fn link_holes(&mut self, event: &Event, index: u32) {
+        let start = &mut self.latest[event.slot.with(Slot::UNEQUAL).0 as usize];
+        if *start == NONE {
+            *start = self.hole_events.len() as u32;
+            self.hole_events.extend([NONE; 64]);
+        }
+        let mut bits = (event.old ^ event.new) as u64;
+        while bits != 0 {
+            self.hole_events[(*start + bits.trailing_zeros()) as usize] = index;
+            bits &= bits - 1;
+        }
     }
 
     /// The linked events on a bound, or with any other aspect on the holes, newest first.
@@ -123,6 +147,54 @@ impl Domains {
         self.proof = Some(proof);
     }
 
+    /// The proof, which a learner always has.
+    #[inline]
+    pub(crate) fn recorded(&self) -> &Proof {
+        self.proof.as_deref().expect("the network is explaining")
+    }
+
+    /// The learned clauses that are reasons now, to be renumbered.
+    pub(crate) fn learned_reasons(&mut self) -> impl Iterator<Item = &mut u32> {
+        let deductions = self
+            .proof
+            .iter_mut()
+            .flat_map(|proof| &mut proof.deductions);
+        deductions.filter_map(|deduction| match &mut deduction.why {
+            Why::Learned(clause) => Some(clause),
+            _ => None,
+        })
+    }
+
+    /// Whether `value` was removed from inside a domain, and if that was after explaining began,
+    /// by which event.
+    #[inline]
+    pub(crate) fn hole_event(&self, var: usize, value: i64) -> Option<Option<u32>> {
+        let domain = &self.vars[var];
+        let bit = value.wrapping_sub(domain.base()) as u64;
+        if !self.is_hole(domain, value) || !(domain.is_wide() || bit < 64) {
+            return None;
+        }
+        let slot = Slot::new(var, Slot::UNEQUAL);
+        Some(self.proof.as_ref().and_then(|proof| {
+            if domain.is_wide() {
+                return proof.history(slot).find(|&index| {
+                    let Event {
+                        old: first,
+                        new: last,
+                        ..
+                    } = self.log[index as usize];
+                    first <= value && value <= last
+                });
+            }
+            let place = proof.latest[slot.0 as usize] as usize + bit as usize;
+            proof
+                .hole_events
+                .get(place)
+                .copied()
+                .filter(|&index| index != NONE)
+        }))
+    }
+
     pub(crate) fn deduce(&mut self, asserted: Lit, why: Why) {
         self.link_events();
         let first_event = self.log.len() as u32;
@@ -149,6 +221,9 @@ impl Domains {
                 deduction,
                 previous,
             });
+            if self.log[index].slot.aspect() == Event::NARROW_HOLES {
+                proof.link_holes(&self.log[index], index as u32);
+            }
         }
     }
 }

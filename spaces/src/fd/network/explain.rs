@@ -14,6 +14,11 @@ impl Network {
         self.domains.start_proof();
     }
 
+    /// Stops recording reasons. Checkpoints stay valid.
+    pub fn stop_explaining(&mut self) {
+        self.domains.proof = None;
+    }
+
     /// Each literal that was deduced since explaining began, with premises that imply it. After a
     /// failure the last one is false. Literals that were told are left out.
     pub fn explanations(&mut self) -> Vec<(Lit, Vec<Lit>)> {
@@ -40,7 +45,7 @@ impl Network {
             return;
         };
         match deduction.why {
-            Why::Told => {}
+            Why::Told | Why::Learned(_) => {}
             Why::Listed { start, end } => {
                 lits.extend_from_slice(&proof.lits[start as usize..end as usize]);
             }

@@ -7,6 +7,7 @@ mod cycles;
 mod differences;
 mod equal;
 mod explain;
+mod graph;
 mod program;
 mod propagate;
 mod queue;
@@ -17,6 +18,7 @@ use std::ops::Deref;
 use std::sync::Arc;
 
 pub use aliases::Aliases;
+pub(crate) use propagate::Hook;
 pub use subscriptions::Subscriptions;
 
 use super::domains::{Cell, Cells, Domains, Fail, Mark, Why};
@@ -158,7 +160,7 @@ impl Network {
     }
 
     #[inline]
-    fn narrow(&mut self, step: impl FnOnce(&mut Domains) -> Result<(), Fail>) {
+    pub(crate) fn narrow(&mut self, step: impl FnOnce(&mut Domains) -> Result<(), Fail>) {
         if !self.is_failed && step(&mut self.domains).is_err() {
             self.is_failed = true;
             self.culprit = Culprit::WatcherOf(0);
@@ -238,6 +240,18 @@ impl Network {
     /// The number of propagator runs since this was last asked. A clone starts at zero.
     pub fn take_propagations(&mut self) -> u64 {
         std::mem::take(&mut self.propagations)
+    }
+
+    /// A measure of the effort spent on propagation, which unlike time is the same in every run.
+    /// A clone starts at zero.
+    #[inline]
+    pub fn work(&self) -> u64 {
+        self.queue.work
+    }
+
+    #[inline]
+    pub(crate) fn domains_mut(&mut self) -> &mut Domains {
+        &mut self.domains
     }
 
     /// The number of constraints that were posted on the variable under `x`.

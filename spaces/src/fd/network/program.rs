@@ -67,6 +67,8 @@ pub(super) struct Entry {
     pub priority: Priority,
     /// Whether two of its subscriptions share a variable, which voids a claim of fixpoint.
     pub has_repeats: bool,
+    /// A guess at the work of one run.
+    pub cost: u32,
     scope_start: u32,
 }
 
@@ -225,8 +227,10 @@ impl Program {
         has_repeats: bool,
     ) {
         self.log(Edit::Propagator);
+        let priority = propagator.priority();
         self.propagators.push(Entry {
-            priority: propagator.priority(),
+            cost: 8 + ((scope.len() as u32) << priority.max(Priority::Linear) as u32),
+            priority,
             propagator,
             has_repeats,
             scope_start: self.scopes.len() as u32,

@@ -20,6 +20,21 @@ const STRIDE: usize = 1 << 12;
 /// The number of events in one propagation at which slow convergence is first suspected.
 const SUSPICIOUS: usize = 1 << 16;
 
+/// The number of events in one propagation at which explaining is given up, to save memory.
+const UNEXPLAINABLE: usize = 1 << 22;
+
+/// A propagator from outside the program. It runs whenever the events have all been read.
+pub(crate) trait Hook {
+    fn run(&mut self, domains: &mut Domains) -> Result<(), Fail>;
+}
+
+impl Hook for () {
+    #[inline]
+    fn run(&mut self, _: &mut Domains) -> Result<(), Fail> {
+        Ok(())
+    }
+}
+
 impl Network {
     /// Propagates until no constraint can prune any more.
     pub fn propagate(&mut self) -> Result<(), Stop> {
@@ -29,9 +44,17 @@ impl Network {
 
     /// [`propagate`](Network::propagate), stopping soon after `interrupt` is raised.
     pub fn propagate_until(&mut self, interrupt: &AtomicBool) -> Result<(), Stop> {
+        self.propagate_with(&mut (), interrupt)
+    }
+
+    pub(crate) fn propagate_with(
+        &mut self,
+        hook: &mut impl Hook,
+        interrupt: &AtomicBool,
+    ) -> Result<(), Stop> {
         let (mut events, mut suspicious) = (0, SUSPICIOUS);
         while !self.is_failed {
-            match self.run_stride(interrupt) {
+            match self.run_stride(hook, interrupt) {
                 Err(_) => self.is_failed = true,
                 Ok(true) => {
                     self.forget_unless_needed();
@@ -43,6 +66,10 @@ impl Network {
                     if events >= suspicious {
                         suspicious *= 2;
                         self.refute_cycles_within(events);
+                    }
+                    if events >= UNEXPLAINABLE && self.is_explaining() && !self.is_failed {
+                        self.stop_explaining();
+                        return self.propagate_until(interrupt);
                     }
                     self.bound_the_log(events);
                 }
@@ -76,7 +103,7 @@ impl Network {
 
     /// Works for about `STRIDE` events, and says whether that reached stability.
     #[inline]
-    fn run_stride(&mut self, interrupt: &AtomicBool) -> Result<bool, Fail> {
+    fn run_stride(&mut self, hook: &mut impl Hook, interrupt: &AtomicBool) -> Result<bool, Fail> {
         let Network {
             domains,
             program,
@@ -106,6 +133,11 @@ impl Network {
                 }
                 outcome?;
             }
+            hook.run(domains)
+                .inspect_err(|_| *culprit = Culprit::WatcherOf(0))?;
+            if *read < domains.log.len() {
+                continue;
+            }
             if interrupt.load(Ordering::Relaxed) {
                 return Ok(queue.is_empty());
             }
@@ -118,6 +150,7 @@ impl Network {
                 proof.running = id;
             }
             *propagations += 1;
+            queue.work += u64::from(entry.cost);
             match entry.propagator.propagate(domains) {
                 Ok(Progress::Entailed) => queue.retire(id),
                 Ok(Progress::Fixpoint) if domains.log.len() > *read && !entry.has_repeats => {
@@ -149,6 +182,7 @@ fn dispatch(
     let removals = &all[Slot::UNEQUAL as usize];
     let unequal = slot.with(Slot::UNEQUAL);
     if !slot.is_bound() {
+        queue.work += 10;
         wake_all(removals, program, queue);
         if !removals.atoms.is_empty() {
             for (from, to) in domains.removed_by(&event) {
@@ -159,6 +193,7 @@ fn dispatch(
     }
 
     let bound = &all[slot.side()];
+    queue.work += (12 + 2 * bound.sums.len() + bound.edges.len()) as u64;
     wake_all(bound, program, queue);
     if !bound.sums.is_empty() {
         for term in program.sums.get(bound.sums) {
@@ -190,6 +225,7 @@ fn dispatch(
         let (fixing, value) = (&all[Slot::EQUAL as usize], slot.orient(new));
         wake_all(fixing, program, queue);
         if !fixing.edges.is_empty() {
+            queue.work += 2 * fixing.edges.len() as u64;
             for edge in program.edges.get(fixing.edges) {
                 differences::exclude_value(slot.var(), value, edge, domains)?;
             }
@@ -205,6 +241,7 @@ fn dispatch(
 #[inline]
 fn wake_all(watchers: &Watchers, program: &Program, queue: &mut Queue) {
     if !watchers.wakes.is_empty() {
+        queue.work += watchers.wakes.len() as u64;
         for &wake in program.wakes.get(watchers.wakes) {
             queue.wake(wake);
         }
@@ -241,6 +278,7 @@ fn fire(
     domains: &mut Domains,
     queue: &mut Queue,
 ) -> Result<(), Fail> {
+    queue.work += 2 + 2 * triggers.len() as u64;
     for trigger in program.triggers.get(triggers) {
         match *trigger {
             Trigger::Imply(implied) => domains.enforce(implied, [lit])?,

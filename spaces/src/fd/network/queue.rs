@@ -20,6 +20,8 @@ pub(super) struct Queue {
     lanes: [VecDeque<u32>; 4],
     /// The entailed propagators, in order.
     retired: Vec<u32>,
+    /// See [`Network::work`](super::Network::work). One unit is about a visit to a watcher.
+    pub work: u64,
 }
 
 impl Queue {
@@ -106,6 +108,7 @@ impl Queue {
     pub fn copy_from(&mut self, source: &Queue) {
         self.fired.clone_from(&source.fired);
         self.lanes.clone_from(&source.lanes);
+        self.work = 0;
         self.retired.clear();
     }
 

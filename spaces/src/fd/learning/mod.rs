@@ -1,0 +1,249 @@
+//! Clause learning: what a search keeps beside a network in order to learn from its failures.
+//!
+//! The learner is no part of the space and is never cloned with it. Its clauses follow from the
+//! constraints and the root alone, because everything else enters as a decision.
+
+mod activity;
+mod analysis;
+mod atoms;
+mod database;
+mod minimise;
+mod watches;
+
+use std::sync::atomic::AtomicBool;
+
+use super::domains::{Domains, Fail};
+use super::lit::Lit;
+use super::network::{Hook, Network, Stop};
+use super::var::IntVar;
+use activity::Activity;
+use analysis::Analysis;
+use atoms::{Atoms, Code};
+use database::Database;
+
+/// Learns clauses from the failures of one network, and propagates them.
+///
+/// A search calls [`attach`](Learner::attach) at the root, and then tells the learner of every
+/// [`decide`](Learner::decide) and [`backtrack`](Learner::backtrack). Level `n` is the state
+/// after `n` decisions.
+#[derive(Default)]
+pub struct Learner {
+    atoms: Atoms,
+    database: Database,
+    activity: Activity,
+    analysis: Analysis,
+    levels: Vec<Level>,
+    /// Literals that hold at the root, but were found above it.
+    facts: Vec<Lit>,
+    /// The clause of the last conflict, with its asserting literal first.
+    lesson: Vec<Code>,
+    lesson_span: u32,
+    work: u64,
+}
+
+/// Where a level starts.
+#[derive(Clone, Copy, Debug)]
+struct Level {
+    decision: Lit,
+    first_step: u32,
+    first_event: usize,
+    first_assigned: usize,
+}
+
+/// What analysing a failure has shown.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Conflict {
+    /// The decisions up to this level have no solution. At 0, nothing has.
+    pub level: usize,
+    /// The lowest level at which the learned clause prunes.
+    pub backjump: usize,
+    /// The number of levels that the clause's literals are on: its LBD.
+    pub span: u32,
+}
+
+impl Learner {
+    /// A learner that knows nothing yet.
+    pub fn new() -> Learner {
+        Learner::default()
+    }
+
+    /// Starts learning with the present state as the root, which gives up the network's
+    /// checkpoints. After the first time, the root must imply the previous one.
+    pub fn attach(&mut self, network: &mut Network) {
+        network.start_explaining();
+        self.levels.clear();
+        self.lesson.clear();
+        self.atoms.read_afresh(network);
+        self.activity.offer_all();
+    }
+
+    /// The number of decisions in force.
+    #[inline]
+    pub fn level(&self) -> usize {
+        self.levels.len()
+    }
+
+    /// Opens a level and makes `lit`, which must not be false, true. The last propagation must
+    /// have reached stability.
+    #[inline]
+    pub fn decide(&mut self, network: &mut Network, lit: Lit) {
+        self.levels.push(Level {
+            decision: lit,
+            first_step: network.step_count(),
+            first_event: network.changes(),
+            first_assigned: self.atoms.assigned_count(),
+        });
+        network.tell(lit);
+    }
+
+    /// Forgets the levels above `level`. The caller rolls the network back to the same place.
+    pub fn backtrack(&mut self, level: usize) {
+        if let Some(&first) = self.levels.get(level) {
+            let activity = &mut self.activity;
+            self.atoms
+                .undo(level, first.first_assigned, first.first_event, |code| {
+                    activity.release(code);
+                });
+            self.levels.truncate(level);
+        }
+    }
+
+    /// Adds a literal that all solutions of interest satisfy, such as a better objective.
+    pub fn add_fact(&mut self, lit: Lit) {
+        self.facts.retain(|fact| {
+            !(fact.slot == lit.slot && lit.slot.is_bound() && fact.value <= lit.value)
+        });
+        self.facts.push(lit);
+    }
+
+    /// Adds a clause that another learner found in the same problem. Only at level 0.
+    pub fn import(&mut self, network: &Network, lits: &[Lit]) {
+        debug_assert_eq!(self.level(), 0);
+        self.atoms.read(network);
+        if lits.iter().any(|&lit| network.is_true(lit)) {
+            return;
+        }
+        let open: Vec<Lit> = lits
+            .iter()
+            .copied()
+            .filter(|&lit| !network.is_false(lit))
+            .collect();
+        if open.len() < 2 {
+            return self.add_fact(open.first().copied().unwrap_or(Lit::FALSE));
+        }
+        let codes: Vec<Code> = open.into_iter().map(|lit| self.intern(lit)).collect();
+        self.database.add(&codes, codes.len() as u32);
+    }
+
+    /// Propagates the network and the learned clauses together, after adding the clause of the
+    /// last conflict.
+    ///
+    /// A propagation that crawls for millions of steps [stops
+    /// explaining](Network::stop_explaining). The learner is then of no use until attached again.
+    pub fn propagate(&mut self, network: &mut Network, interrupt: &AtomicBool) -> Result<(), Stop> {
+        if !self.lesson.is_empty() {
+            self.keep_lesson(network);
+        }
+        for &fact in &self.facts {
+            network.narrow(|domains| domains.enforce(fact, []));
+        }
+        if self.levels.is_empty() {
+            self.facts.clear();
+        }
+        network.propagate_with(self, interrupt)
+    }
+
+    fn keep_lesson(&mut self, network: &mut Network) {
+        if self.database.is_full() {
+            self.database.reduce(network.domains_mut());
+            let mentioned = self.database.codes().chain(self.lesson.iter().copied());
+            self.atoms.sweep(mentioned);
+        }
+        let lesson = std::mem::take(&mut self.lesson);
+        let asserted = self.atoms.lit(lesson[0]);
+        if let [_, second, ..] = lesson[..] {
+            let clause = self.database.add(&lesson, self.lesson_span);
+            if self.atoms.is_true(!second) {
+                network.narrow(|domains| domains.enforce(asserted, clause.as_reason()));
+            }
+        } else {
+            self.add_fact(asserted);
+        }
+        self.lesson = lesson;
+        self.lesson.clear();
+    }
+
+    /// The clause that the last [`analyse`](Learner::analyse) found, until the next propagation.
+    pub fn lesson(&self) -> impl ExactSizeIterator<Item = Lit> + '_ {
+        self.lesson.iter().map(|&code| self.atoms.lit(code))
+    }
+
+    /// The undecided literal that has been most active in recent conflicts.
+    ///
+    /// Its sign agrees with `guide`, a solution by variable index, or else with its last value.
+    pub fn most_active(&mut self, guide: Option<&[i64]>) -> Option<Lit> {
+        let lit = self.atoms.lit(self.activity.most_active(&self.atoms)?);
+        let value = guide.and_then(|values| values.get(lit.var().index()));
+        Some(if value.is_none_or(|&value| lit.accepts(value)) {
+            lit
+        } else {
+            !lit
+        })
+    }
+
+    /// Makes a literal a candidate for [`most_active`](Learner::most_active), with this weight
+    /// against one conflict's 1. Only in a stable network.
+    pub fn suggest(&mut self, network: &Network, lit: Lit, weight: f64) {
+        if !network.is_true(lit) && !network.is_false(lit) {
+            let code = self.intern(lit);
+            self.activity.bump_by(code, weight);
+            self.activity.release(code);
+        }
+    }
+
+    /// The variables of the literals that [`most_active`](Learner::most_active) ranks, with their
+    /// activities.
+    pub fn activities(&self) -> impl Iterator<Item = (IntVar, f64)> + '_ {
+        self.activity
+            .scores()
+            .map(|(code, score)| (self.atoms.lit(code).var(), score))
+    }
+
+    /// The number of clauses kept.
+    pub fn clause_count(&self) -> usize {
+        self.database.len()
+    }
+
+    /// The effort spent on learning so far, in the units of [`Network::work`].
+    pub fn work(&self) -> u64 {
+        self.work
+    }
+
+    /// The code of a literal. If it is new, it starts as undecided.
+    fn intern(&mut self, lit: Lit) -> Code {
+        let code = self.atoms.intern(lit);
+        self.database.cover(self.atoms.code_count());
+        self.activity.cover(self.atoms.code_count() / 2);
+        code
+    }
+
+    /// The level that a step of the proof belongs to.
+    #[inline]
+    fn level_of(&self, step: u32) -> usize {
+        self.levels
+            .partition_point(|level| level.first_step <= step)
+    }
+}
+
+impl Hook for Learner {
+    #[inline]
+    fn run(&mut self, domains: &mut Domains) -> Result<(), Fail> {
+        self.atoms.read(domains);
+        while let Some(code) = self.atoms.next_unvisited() {
+            self.database
+                .visit(!code, &mut self.atoms, domains, &mut self.work)?;
+        }
+        Ok(())
+    }
+}
