@@ -1,0 +1,4 @@
+//! Tests of the finite-domain kernel.
+
+mod domains;
+mod network;
