@@ -1,1 +1,34 @@
 //! The distribution strategies and search engines of ozspace.
+//!
+//! A [`Distribution`] shapes the search tree and an [`Engine`] explores it; any of the one works
+//! with any of the other. [`SpaceSearch`] puts them together on a space and gives a [`Run`].
+
+mod cancel;
+mod distribution;
+mod engine;
+mod engines;
+mod limits;
+mod monitor;
+mod projection;
+mod restarts;
+mod run;
+mod seen;
+mod space_search;
+mod statistics;
+mod tree;
+
+pub use cancel::Cancel;
+pub use distribution::{
+    Branch, Dice, Distribution, Select, first_fail, generic, naive, split, warm_start,
+};
+pub use engine::{Engine, Exploration, Objective, Problem, SearchError};
+pub use engines::{
+    BestFirst, Bfs, CloningDfs, Dfs, IterativeDeepening, LimitedDiscrepancy, Parallel,
+};
+pub use limits::{Limit, Limits, Outcome};
+pub use monitor::Monitor;
+pub use restarts::{Neighbourhood, Restarts};
+pub use run::Run;
+pub use space_search::SpaceSearch;
+pub use statistics::Statistics;
+pub use tree::Tree;

@@ -20,4 +20,10 @@ pub trait Distributor: Send + Sync + 'static {
     fn on_failure(&self, network: &Network) {
         let _ = network;
     }
+
+    /// Whether its choices depend on more than the network, such as failures on other branches.
+    /// Engines that visit a node twice must know, since the tree may have changed in between.
+    fn is_adaptive(&self) -> bool {
+        false
+    }
 }

@@ -1,9 +1,25 @@
 //! Finite-domain models: variables and constraints as data, before any simplification.
 
+mod check;
+mod count;
+mod handles;
+mod plan;
+mod search;
+mod solution;
+
+use std::sync::Arc;
+
 use ozspace_propagators::Constraint;
-use ozspace_spaces::{Domains, INFINITY, IntSet, IntVar, Network};
+use ozspace_spaces::{Domains, INFINITY, IntSet, IntVar, Network, Propagator};
+
+pub use handles::{Bool, Int};
+pub use search::{Report, Search};
+pub use solution::{Solution, SolutionView, Solutions, SolveError};
 
 /// Variables and the constraints between them.
+///
+/// Building one never fails: a contradiction or an overflow shows when it is solved. A variable
+/// belongs to the model that made it, and to that model's clones.
 #[derive(Clone, Debug, Default)]
 pub struct Model {
     /// Holds the declared domains, and no constraints.
@@ -11,6 +27,19 @@ pub struct Model {
     pub(crate) constraints: Vec<Constraint>,
     /// The constraints that have a name, by position and in order.
     pub(crate) names: Vec<(usize, Box<str>)>,
+    /// The variables that the user made, as opposed to those that stand for expressions.
+    decisions: Vec<IntVar>,
+    scripts: Vec<Script>,
+}
+
+/// Posts the user's own propagators.
+#[derive(Clone)]
+struct Script(Arc<dyn Fn(&mut Network) + Send + Sync>);
+
+impl std::fmt::Debug for Script {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.write_str("Script")
+    }
 }
 
 impl Model {
@@ -20,8 +49,47 @@ impl Model {
     }
 
     /// A new variable with these values.
-    pub fn int(&mut self, values: impl Into<IntSet>) -> IntVar {
-        self.declared.new_var_in(&values.into())
+    pub fn int(&mut self, values: impl Into<IntSet>) -> Int {
+        let x = self.int_in(&values.into());
+        self.decisions.push(x);
+        Int(x)
+    }
+
+    /// A few new variables with these values: `let [x, y] = model.ints(0..=9)`.
+    pub fn ints<const N: usize>(&mut self, values: impl Into<IntSet>) -> [Int; N] {
+        let values = values.into();
+        std::array::from_fn(|_| self.int(values.clone()))
+    }
+
+    /// `count` new variables with these values.
+    pub fn int_vec(&mut self, count: usize, values: impl Into<IntSet>) -> Vec<Int> {
+        let values = values.into();
+        (0..count).map(|_| self.int(values.clone())).collect()
+    }
+
+    /// A new variable without bounds.
+    pub fn unbounded_int(&mut self) -> Int {
+        self.int(-INFINITY..=INFINITY)
+    }
+
+    /// A new Boolean.
+    pub fn bool(&mut self) -> Bool {
+        Bool(self.int(0..=1))
+    }
+
+    /// A few new Booleans: `let [a, b] = model.bools()`.
+    pub fn bools<const N: usize>(&mut self) -> [Bool; N] {
+        std::array::from_fn(|_| self.bool())
+    }
+
+    /// `count` new Booleans.
+    pub fn bool_vec(&mut self, count: usize) -> Vec<Bool> {
+        (0..count).map(|_| self.bool()).collect()
+    }
+
+    /// A new variable with these values.
+    pub(crate) fn int_in(&mut self, values: &IntSet) -> IntVar {
+        self.declared.new_var_in(values)
     }
 
     /// A new variable with the values `min..=max`, where either may be infinite.
@@ -29,19 +97,14 @@ impl Model {
         self.declared.new_var(min, max)
     }
 
-    /// A new variable without bounds.
-    pub fn unbounded_int(&mut self) -> IntVar {
-        self.int_between(-INFINITY, INFINITY)
-    }
-
-    /// A variable with only this value.
+    /// A variable with only this value, for [`add`](Model::add).
     pub fn constant(&mut self, value: i64) -> IntVar {
         self.declared.constant(value)
     }
 
     /// Removes the values of `x` that are not in `values`.
-    pub fn restrict(&mut self, x: IntVar, values: &IntSet) {
-        self.declared.restrict(x, values);
+    pub fn restrict(&mut self, x: impl Into<IntVar>, values: &IntSet) {
+        self.declared.restrict(x.into(), values);
     }
 
     /// The domains as declared, before any constraint has narrowed them.
@@ -49,7 +112,7 @@ impl Model {
         &self.declared
     }
 
-    /// Adds a constraint.
+    /// Adds a constraint from [`constraints`](crate::constraints), with all its options.
     pub fn add(&mut self, constraint: impl Into<Constraint>) {
         self.constraints.push(constraint.into());
     }
@@ -58,5 +121,21 @@ impl Model {
     pub fn add_named(&mut self, name: &str, constraint: impl Into<Constraint>) {
         self.names.push((self.constraints.len(), name.into()));
         self.add(constraint);
+    }
+
+    /// Adds a propagator of your own.
+    pub fn add_propagator(&mut self, propagator: impl Propagator) {
+        let shared: Arc<dyn Propagator> = Arc::new(propagator);
+        self.add_script(move |network| network.post_shared(Arc::clone(&shared)));
+    }
+
+    /// Has each search run `script` on its network, to post propagators that need cells.
+    pub fn add_script(&mut self, script: impl Fn(&mut Network) + Send + Sync + 'static) {
+        self.scripts.push(Script(Arc::new(script)));
+    }
+
+    /// All its variables but the constant.
+    fn vars(&self) -> impl Iterator<Item = IntVar> + Clone + use<> {
+        (1..self.declared.var_count()).map(IntVar::from_index)
     }
 }

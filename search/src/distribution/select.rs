@@ -1,0 +1,178 @@
+//! The ways to choose the next variable.
+
+use std::cmp::Reverse;
+use std::sync::Arc;
+
+use ozspace_spaces::{Distributor, Domains, IntVar, Network};
+
+use super::branch::Branch;
+use super::brancher::Brancher;
+use super::dice::Dice;
+use super::scores::{Impacts, Weights};
+
+/// Which open variable to split next. It is chosen anew at every node, and the first wins a tie.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Select {
+    /// The first.
+    InputOrder,
+    /// The one with the fewest values.
+    FirstFail,
+    /// The one with the most values.
+    AntiFirstFail,
+    /// The one with the least value.
+    Smallest,
+    /// The one with the greatest value.
+    Largest,
+    /// The one in the most constraints.
+    Occurrence,
+    /// The one with the fewest values, and of those the one in the most constraints.
+    MostConstrained,
+    /// The one with the widest gap between its two least values.
+    MaxRegret,
+    /// The one with the fewest values for the number of its constraints and their failures.
+    DomWDeg,
+    /// The one whose choices have so far shrunk the domains most.
+    Impact,
+    /// Any, with equal chances.
+    Random,
+}
+
+impl Select {
+    /// Every choice, with its name in FlatZinc.
+    pub const ALL: &[(&str, Select)] = &[
+        ("input_order", Select::InputOrder),
+        ("first_fail", Select::FirstFail),
+        ("anti_first_fail", Select::AntiFirstFail),
+        ("smallest", Select::Smallest),
+        ("largest", Select::Largest),
+        ("occurrence", Select::Occurrence),
+        ("most_constrained", Select::MostConstrained),
+        ("max_regret", Select::MaxRegret),
+        ("dom_w_deg", Select::DomWDeg),
+        ("impact", Select::Impact),
+        ("random", Select::Random),
+    ];
+
+    /// The choice with this name in FlatZinc.
+    pub fn from_name(name: &str) -> Option<Select> {
+        let found = Select::ALL.iter().find(|(known, _)| *known == name);
+        found.map(|&(_, select)| select)
+    }
+
+    pub(super) fn distributor(
+        self,
+        network: &mut Network,
+        vars: &[IntVar],
+        branch: Branch,
+        dice: Dice,
+    ) -> Arc<dyn Distributor> {
+        // Each selector is a type of its own, so that its loop is compiled for it.
+        macro_rules! using {
+            ($selector:expr) => {
+                Arc::new(Brancher::new($selector, network, vars, branch, dice))
+            };
+        }
+        match self {
+            Select::InputOrder => using!(First),
+            Select::FirstFail => using!(FewestValues),
+            Select::AntiFirstFail => using!(Least(|n: &Network, x| Reverse(n.size(x)))),
+            Select::Smallest => using!(Least(|n: &Network, x| n.min(x))),
+            Select::Largest => using!(Least(|n: &Network, x| Reverse(n.max(x)))),
+            Select::Occurrence => using!(Least(|n: &Network, x| Reverse(n.degree(x)))),
+            Select::MostConstrained => {
+                using!(Least(|n: &Network, x| (n.size(x), Reverse(n.degree(x)))))
+            }
+            Select::MaxRegret => using!(Least(|n: &Network, x| Reverse(regret(n, x)))),
+            Select::DomWDeg => using!(Weights::new(vars)),
+            Select::Impact => using!(Impacts::new(network, vars)),
+            Select::Random => using!(Any(dice)),
+        }
+    }
+}
+
+pub(super) trait Selector: Send + Sync + 'static {
+    const IS_ADAPTIVE: bool = false;
+
+    /// The place of an open variable, given that of the first.
+    fn select(&self, network: &mut Network, vars: &[IntVar], first: usize) -> usize;
+
+    fn on_failure(&self, _: &Network) {}
+}
+
+/// The place of the first open variable with the least rank.
+#[inline]
+pub(super) fn least<K: PartialOrd>(
+    domains: &Domains,
+    vars: &[IntVar],
+    first: usize,
+    rank: impl Fn(usize, IntVar) -> K,
+) -> usize {
+    let (mut best, mut best_rank) = (first, rank(first, vars[first]));
+    for (place, &x) in (first + 1..).zip(&vars[first + 1..]) {
+        if !domains.is_fixed(x) {
+            let rank = rank(place, x);
+            if rank < best_rank {
+                (best, best_rank) = (place, rank);
+            }
+        }
+    }
+    best
+}
+
+fn regret(domains: &Domains, x: IntVar) -> u64 {
+    let min = domains.min(x);
+    (domains.next_value(x, min + 1)).map_or(0, |second| second.abs_diff(min))
+}
+
+struct First;
+
+impl Selector for First {
+    #[inline]
+    fn select(&self, _: &mut Network, _: &[IntVar], first: usize) -> usize {
+        first
+    }
+}
+
+pub(super) struct FewestValues;
+
+impl Selector for FewestValues {
+    #[inline]
+    fn select(&self, network: &mut Network, vars: &[IntVar], first: usize) -> usize {
+        let (mut best, mut fewest) = (first, u64::MAX);
+        for (place, &x) in (first..).zip(&vars[first..]) {
+            if network.is_fixed(x) {
+                continue;
+            }
+            let size = network.size(x);
+            if size == 2 {
+                return place;
+            }
+            if size < fewest {
+                (best, fewest) = (place, size);
+            }
+        }
+        best
+    }
+}
+
+struct Least<F>(F);
+
+impl<K: Ord, F: Fn(&Network, IntVar) -> K + Send + Sync + 'static> Selector for Least<F> {
+    #[inline]
+    fn select(&self, network: &mut Network, vars: &[IntVar], first: usize) -> usize {
+        least(network, vars, first, |_, x| self.0(network, x))
+    }
+}
+
+struct Any(Dice);
+
+impl Selector for Any {
+    fn select(&self, network: &mut Network, vars: &[IntVar], first: usize) -> usize {
+        let open = vars[first..].iter().filter(|&&x| !network.is_fixed(x));
+        let count = open.count() as u64;
+        let n = self.0.roll(network, ..count) as usize;
+        let mut places = (first..vars.len()).filter(|&place| !network.is_fixed(vars[place]));
+        places.nth(n).unwrap_or(first)
+    }
+}

@@ -1,0 +1,140 @@
+//! The traits that every search engine implements, and what an engine is given.
+
+use std::sync::Arc;
+
+use ozspace_spaces::{Distributor, Domains, IntVar, Lit, Space, SpaceError};
+
+use crate::distribution::Dice;
+use crate::monitor::Monitor;
+use crate::restarts::{Neighbourhood, Restarts};
+
+/// A way to explore search trees.
+pub trait Engine {
+    /// Sets out on a problem. The work is done in [`Exploration::advance`].
+    fn explore(&self, problem: Problem) -> Box<dyn Exploration>;
+
+    /// Whether it looks up a model's variables in the spaces, as a cost function does. They then
+    /// keep their identity, at the price of some simplification.
+    fn reads_variables(&self) -> bool {
+        false
+    }
+}
+
+impl<E: Engine + ?Sized> Engine for Box<E> {
+    fn explore(&self, problem: Problem) -> Box<dyn Exploration> {
+        (**self).explore(problem)
+    }
+
+    fn reads_variables(&self) -> bool {
+        (**self).reads_variables()
+    }
+}
+
+impl<E: Engine + ?Sized> Engine for &E {
+    fn explore(&self, problem: Problem) -> Box<dyn Exploration> {
+        (**self).explore(problem)
+    }
+
+    fn reads_variables(&self) -> bool {
+        (**self).reads_variables()
+    }
+}
+
+/// One engine at work on one problem.
+///
+/// It must find every solution once. With an objective it may skip those that are no better than
+/// one it has found; the caller drops any that it does not skip.
+pub trait Exploration: Send {
+    /// Goes on to the next solution, or says `false` when there is none left. After `false` or an
+    /// error it is not called again.
+    fn advance(&mut self, monitor: &mut Monitor) -> Result<bool, SearchError>;
+
+    /// The solution that [`advance`](Exploration::advance) has just found.
+    fn solution(&mut self) -> &mut Space;
+
+    /// The number of choice points with an alternative still to try.
+    fn open_nodes(&self) -> usize {
+        0
+    }
+}
+
+/// What an engine is asked to solve.
+#[non_exhaustive]
+pub struct Problem {
+    /// The root of the tree, with all its distributors.
+    pub root: Space,
+    /// What to improve from one solution to the next.
+    pub objective: Option<Objective>,
+    /// The variables on which solutions must differ, when that is not all of them. The root sees
+    /// to it, so this matters only to an engine that uses `distributors` by itself.
+    pub projection: Option<Vec<IntVar>>,
+    /// The distributors that the search added to the root, in order and without the projection.
+    pub distributors: Vec<Arc<dyn Distributor>>,
+    /// When to go back to the root.
+    pub restarts: Restarts,
+    /// What to keep of the best solution at a restart.
+    pub neighbourhood: Option<Neighbourhood>,
+    /// The seed for the engine's own random choices.
+    pub seed: u64,
+    /// Where the distributors get theirs, if they make any. An engine reseeds it at a restart.
+    pub dice: Option<Dice>,
+}
+
+impl Problem {
+    /// Whether a node may be split differently when it is visited again.
+    pub fn is_adaptive(&self) -> bool {
+        self.distributors.iter().any(|d| d.is_adaptive())
+    }
+}
+
+/// A variable to make as small or as large as possible.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Objective {
+    /// Smaller is better.
+    Minimize(IntVar),
+    /// Larger is better.
+    Maximize(IntVar),
+}
+
+impl Objective {
+    /// The view that is minimised.
+    #[inline]
+    pub fn cost(self) -> IntVar {
+        match self {
+            Objective::Minimize(x) => x,
+            Objective::Maximize(x) => -x,
+        }
+    }
+
+    /// The objective's value at this value of [`cost`](Objective::cost).
+    pub fn value_at(self, cost: i64) -> i64 {
+        match self {
+            Objective::Minimize(_) => cost,
+            Objective::Maximize(_) => -cost,
+        }
+    }
+
+    /// The literal that holds in exactly the solutions that are better than this one.
+    #[inline]
+    pub fn better_than(self, solution: &Domains) -> Lit {
+        self.cost().at_most(solution.min(self.cost()) - 1)
+    }
+}
+
+/// Why a search could not go on.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum SearchError {
+    /// An operation on a space failed, as it does on an overflow.
+    #[error(transparent)]
+    Space(#[from] SpaceError),
+    /// The spaces outgrew [`Limits::memory`](crate::Limits::memory).
+    #[error("the search needs more than its memory limit of {limit} bytes")]
+    Memory {
+        /// The limit, in bytes.
+        limit: usize,
+    },
+    /// The system refused to start threads.
+    #[error("cannot start the search's threads: {0}")]
+    Threads(String),
+}

@@ -1,0 +1,68 @@
+//! Depth-first search, which with an objective is branch and bound.
+
+use ozspace_spaces::{Space, Status};
+
+use super::Bound;
+use super::restarting::Restarting;
+use super::walk::Walk;
+use crate::engine::{Engine, Exploration, Problem, SearchError};
+use crate::monitor::Monitor;
+use crate::restarts::Restarts;
+
+/// Depth-first search, which with an objective is branch and bound.
+///
+/// It keeps one space and rolls it back. It follows the problem's restarts and neighbourhood.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Dfs;
+
+/// [`Dfs`] with a clone at every choice point. Both explore the same tree.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct CloningDfs;
+
+impl Engine for Dfs {
+    fn explore(&self, problem: Problem) -> Box<dyn Exploration> {
+        explore(problem, false)
+    }
+}
+
+impl Engine for CloningDfs {
+    fn explore(&self, problem: Problem) -> Box<dyn Exploration> {
+        explore(problem, true)
+    }
+}
+
+fn explore(problem: Problem, always_copies: bool) -> Box<dyn Exploration> {
+    let relaxes = problem.neighbourhood.is_some() && problem.objective.is_some();
+    if relaxes || problem.restarts != Restarts::Never {
+        return Box::new(Restarting::new(problem, always_copies));
+    }
+    Box::new(DepthFirst {
+        walk: Walk::new(problem.root, always_copies),
+        bound: Bound::new(problem.objective),
+    })
+}
+
+struct DepthFirst {
+    walk: Walk,
+    bound: Bound,
+}
+
+impl Exploration for DepthFirst {
+    fn advance(&mut self, monitor: &mut Monitor) -> Result<bool, SearchError> {
+        while self.walk.seek()? {
+            if self.walk.visit(&self.bound, monitor)? == Status::Succeeded {
+                self.bound.tighten(self.walk.space());
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+
+    fn solution(&mut self) -> &mut Space {
+        self.walk.space()
+    }
+
+    fn open_nodes(&self) -> usize {
+        self.walk.open_nodes()
+    }
+}

@@ -1,0 +1,123 @@
+//! Depth-first search with restarts and large neighbourhoods.
+//!
+//! Runs of a bounded length, or in a neighbourhood, might never prove anything. So the very first
+//! run is suspended instead of given up, and gets every eighth turn: the search always ends.
+
+use ozspace_spaces::{Space, Status};
+
+use super::Bound;
+use super::walk::Walk;
+use crate::engine::{Exploration, Problem, SearchError};
+use crate::monitor::Monitor;
+use crate::restarts::Restarts;
+
+const FIRST_RUN_EVERY: u64 = 8;
+
+/// The schedule for a neighbourhood that comes without one.
+const NEIGHBOURHOOD_RESTARTS: Restarts = Restarts::Luby { scale: 100 };
+
+pub(super) struct Restarting {
+    problem: Problem,
+    /// The first run and the latest.
+    walks: [Walk; 2],
+    turn: u64,
+    restarts: u64,
+    failures_left: u64,
+    /// Whether the latest run is confined to a neighbourhood, so that its end proves nothing.
+    is_confined: bool,
+    bound: Bound,
+    /// The values of the neighbourhood's variables in the best solution.
+    best: Option<Vec<Option<i64>>>,
+    random: fastrand::Rng,
+}
+
+impl Restarting {
+    pub fn new(mut problem: Problem, always_copies: bool) -> Restarting {
+        if problem.restarts == Restarts::Never {
+            problem.restarts = NEIGHBOURHOOD_RESTARTS;
+        }
+        let roots = [problem.root.fork(), Space::default()];
+        Restarting {
+            walks: roots.map(|root| Walk::new(root, always_copies)),
+            turn: 0,
+            restarts: 0,
+            failures_left: problem.restarts.cutoff(0),
+            is_confined: false,
+            bound: Bound::new(problem.objective),
+            best: None,
+            random: fastrand::Rng::with_seed(problem.seed),
+            problem,
+        }
+    }
+
+    fn current(&self) -> usize {
+        usize::from(!self.turn.is_multiple_of(FIRST_RUN_EVERY))
+    }
+
+    fn next_turn(&mut self, monitor: &mut Monitor) {
+        self.turn += 1;
+        self.is_confined = false;
+        if self.current() == 1 {
+            self.restarts += 1;
+            monitor.counters().restarts += 1;
+            self.restart();
+        }
+        self.failures_left = self.problem.restarts.cutoff(self.restarts);
+    }
+
+    fn restart(&mut self) {
+        let (problem, walk) = (&mut self.problem, &mut self.walks[1]);
+        self.bound.impose(&mut problem.root);
+        walk.restart(&mut problem.root);
+        if let Some(dice) = problem.dice {
+            dice.reseed(walk.space().network_mut(), self.random.u64(..));
+        }
+        if let (Some(neighbourhood), Some(best)) = (&problem.neighbourhood, &self.best) {
+            neighbourhood.impose(best, walk.space().network_mut(), self.random.u64(..));
+            self.is_confined = true;
+        }
+    }
+
+    fn note_solution(&mut self) {
+        let solution = self.walks[self.current()].space();
+        self.bound.tighten(solution);
+        if self.problem.objective.is_none() {
+            // No other run has found a solution, so this one lists each exactly once.
+            self.failures_left = u64::MAX;
+        } else if let Some(neighbourhood) = &self.problem.neighbourhood {
+            self.best = Some(neighbourhood.values_in(solution.network()));
+        }
+    }
+}
+
+impl Exploration for Restarting {
+    fn advance(&mut self, monitor: &mut Monitor) -> Result<bool, SearchError> {
+        loop {
+            let walk = &mut self.walks[self.current()];
+            let has_node = walk.seek()?;
+            if !has_node && !self.is_confined {
+                return Ok(false);
+            }
+            if !has_node || self.failures_left == 0 {
+                self.next_turn(monitor);
+                continue;
+            }
+            match walk.visit(&self.bound, monitor)? {
+                Status::Failed => self.failures_left -= 1,
+                Status::Succeeded => {
+                    self.note_solution();
+                    return Ok(true);
+                }
+                _ => {}
+            }
+        }
+    }
+
+    fn solution(&mut self) -> &mut Space {
+        self.walks[self.current()].space()
+    }
+
+    fn open_nodes(&self) -> usize {
+        self.walks[self.current()].open_nodes()
+    }
+}

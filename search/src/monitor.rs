@@ -1,0 +1,217 @@
+//! Counting nodes and enforcing limits, with no clock and no lock on the way of a node.
+
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
+use std::sync::{Arc, Mutex, OnceLock};
+use std::time::{Duration, Instant};
+
+use crossbeam::channel::{self, RecvTimeoutError, Sender};
+use ozspace_spaces::{Space, SpaceError, Status};
+
+use crate::cancel::{Cancel, lock};
+use crate::engine::SearchError;
+use crate::limits::{Limit, Limits};
+use crate::statistics::Statistics;
+
+/// The most nodes that a thread visits between two looks at what the threads share.
+const GRANT: u64 = 1024;
+
+/// The limits and the counters of a search, as one thread sees them.
+///
+/// An engine that visits every node through [`ask`](Monitor::ask) keeps all limits. A clone
+/// counts towards the same limits and totals.
+#[derive(Debug)]
+pub struct Monitor {
+    shared: Arc<Shared>,
+    interrupt: Cancel,
+    /// The work that is not yet in the shared totals.
+    own: Statistics,
+    /// The nodes that this thread may visit before it asks for more.
+    granted: u64,
+    held_bytes: usize,
+}
+
+#[derive(Debug)]
+struct Shared {
+    limits: Limits,
+    started: Instant,
+    alarm: Alarm,
+    nodes_left: AtomicU64,
+    totals: Mutex<Statistics>,
+    /// Dropping it ends the timer's thread.
+    _timer: Option<Sender<()>>,
+}
+
+/// Stops the whole search, and remembers why.
+#[derive(Clone, Debug)]
+struct Alarm {
+    all: Cancel,
+    cause: Arc<OnceLock<Limit>>,
+}
+
+impl Alarm {
+    fn raise(&self, cause: Limit) {
+        self.cause.get_or_init(|| cause);
+        self.all.cancel();
+    }
+
+    fn raise_after(self, time: Duration) -> Option<Sender<()>> {
+        if time.is_zero() {
+            self.raise(Limit::Time);
+            return None;
+        }
+        let (keep_alive, ended) = channel::bounded(0);
+        std::thread::spawn(move || {
+            if ended.recv_timeout(time) == Err(RecvTimeoutError::Timeout) {
+                self.raise(Limit::Time);
+            }
+        });
+        Some(keep_alive)
+    }
+}
+
+impl Monitor {
+    /// Starts the clock.
+    pub fn new(limits: Limits) -> Monitor {
+        let alarm = Alarm {
+            all: limits.cancel.child(),
+            cause: Arc::default(),
+        };
+        let interrupt = alarm.all.clone();
+        let shared = Shared {
+            started: Instant::now(),
+            nodes_left: limits.nodes.unwrap_or(u64::MAX).into(),
+            totals: Mutex::default(),
+            _timer: limits.time.and_then(|time| alarm.clone().raise_after(time)),
+            alarm,
+            limits,
+        };
+        Monitor::over(Arc::new(shared), interrupt)
+    }
+
+    fn over(shared: Arc<Shared>, interrupt: Cancel) -> Monitor {
+        Monitor {
+            shared,
+            interrupt,
+            own: Statistics::default(),
+            granted: 0,
+            held_bytes: 0,
+        }
+    }
+
+    /// A monitor for helper threads, and a handle that stops it and its clones alone.
+    pub fn for_helpers(&self) -> (Monitor, Cancel) {
+        let interrupt = self.interrupt.child();
+        let monitor = Monitor::over(Arc::clone(&self.shared), interrupt.clone());
+        (monitor, interrupt)
+    }
+
+    /// Asks a space that lies `depth` choices below the root, and counts it as a node.
+    ///
+    /// At a limit it gives [`SpaceError::Interrupted`], which the engine passes on.
+    #[inline]
+    pub fn ask(&mut self, space: &mut Space, depth: u64) -> Result<Status, SearchError> {
+        if self.granted == 0 {
+            self.check_memory(space.memory() + space.shared_memory())?;
+        }
+        self.count_node(depth)?;
+        let status = space.ask_until(self.interrupt.flag());
+        // A space of terms alone has no network, and asking for it to write would make one.
+        if space.network().propagator_count() > 0 {
+            self.own.propagations += space.network_mut().take_propagations();
+        }
+        let status = status?;
+        self.own.failures += u64::from(status == Status::Failed);
+        self.own.stuck += u64::from(status == Status::Stuck);
+        Ok(status)
+    }
+
+    /// Counts a node and checks the limits, for an engine that propagates by itself.
+    #[inline]
+    pub fn count_node(&mut self, depth: u64) -> Result<(), SpaceError> {
+        if self.granted == 0 {
+            self.renew_grant();
+        }
+        if self.granted == 0 || self.interrupt.is_cancelled() {
+            return Err(SpaceError::Interrupted);
+        }
+        self.granted -= 1;
+        self.own.nodes += 1;
+        self.own.peak_depth = self.own.peak_depth.max(depth);
+        Ok(())
+    }
+
+    /// Grants shrink near the limit, so that few nodes are left unused with other threads.
+    #[cold]
+    fn renew_grant(&mut self) {
+        self.publish();
+        let grant = |left: u64| (left / 64).clamp(1, GRANT);
+        let take = |left: u64| left.checked_sub(grant(left));
+        match (self.shared.nodes_left).fetch_update(Ordering::Relaxed, Ordering::Relaxed, take) {
+            Ok(left) => self.granted = grant(left),
+            Err(_) => self.shared.alarm.raise(Limit::Nodes),
+        }
+    }
+
+    /// Declares how many bytes the engine keeps in spaces that wait for their turn.
+    #[inline]
+    pub fn hold(&mut self, bytes: usize) -> Result<(), SearchError> {
+        self.held_bytes = bytes;
+        self.check_memory(0)
+    }
+
+    fn check_memory(&self, in_use: usize) -> Result<(), SearchError> {
+        let limit = self.shared.limits.memory;
+        if self.held_bytes.saturating_add(in_use) > limit {
+            return Err(SearchError::Memory { limit });
+        }
+        Ok(())
+    }
+
+    /// The flag that is raised at a limit, for propagation to watch.
+    #[inline]
+    pub fn interrupt(&self) -> &AtomicBool {
+        self.interrupt.flag()
+    }
+
+    /// The limits that it enforces.
+    pub fn limits(&self) -> &Limits {
+        &self.shared.limits
+    }
+
+    /// Why the flag was raised.
+    pub fn cause(&self) -> Limit {
+        *self.shared.alarm.cause.get().unwrap_or(&Limit::Cancelled)
+    }
+
+    /// Counters for an engine to add to. They are emptied into the totals from time to time.
+    #[inline]
+    pub fn counters(&mut self) -> &mut Statistics {
+        &mut self.own
+    }
+
+    /// Adds this thread's work to the totals. Dropping the monitor does so too.
+    pub fn publish(&mut self) {
+        lock(&self.shared.totals).add_work(&std::mem::take(&mut self.own));
+    }
+
+    /// The work of this thread and what the others have published, with the time since the start.
+    pub fn statistics(&self) -> Statistics {
+        let mut totals = lock(&self.shared.totals).clone();
+        totals.add_work(&self.own);
+        totals.solve_time = self.shared.started.elapsed();
+        totals
+    }
+}
+
+impl Clone for Monitor {
+    fn clone(&self) -> Monitor {
+        Monitor::over(Arc::clone(&self.shared), self.interrupt.clone())
+    }
+}
+
+impl Drop for Monitor {
+    fn drop(&mut self) {
+        self.publish();
+        (self.shared.nodes_left).fetch_add(self.granted, Ordering::Relaxed);
+    }
+}

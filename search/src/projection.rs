@@ -1,0 +1,152 @@
+//! Making solutions differ on the output variables.
+//!
+//! Once the outputs are fixed, one completion of the rest is enough. Two leaves can then agree on
+//! the outputs only if their paths part at a choice on another variable, so only the solutions
+//! below such a choice have to be remembered.
+
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+
+use fixedbitset::FixedBitSet;
+use ozspace_spaces::{Cell, Distributor, Domains, IntVar, Lit, Network, Stop};
+
+use crate::distribution::Unfixed;
+use crate::monitor::Monitor;
+use crate::seen::Seen;
+
+/// Follows the other distributors until the outputs are fixed, then finds one completion.
+pub(crate) struct Projection {
+    distributors: Vec<Arc<dyn Distributor>>,
+    /// The distributors before this one have finished.
+    current: Cell,
+    outputs: Unfixed,
+    is_output: FixedBitSet,
+    may_repeat: Cell,
+    monitor: Monitor,
+}
+
+/// Drops the solutions that a [`Projection`] gives a second time.
+pub(crate) struct Repeats {
+    may_repeat: Cell,
+    seen: Seen,
+}
+
+impl Repeats {
+    #[inline]
+    pub fn is_repeat(&mut self, solution: &Domains) -> bool {
+        solution.get(self.may_repeat) != 0 && !self.seen.insert(solution)
+    }
+}
+
+impl Projection {
+    /// `None` if every variable that is not fixed is an output.
+    pub fn new(
+        network: &mut Network,
+        outputs: &[IntVar],
+        distributors: &[Arc<dyn Distributor>],
+        monitor: &Monitor,
+    ) -> Option<(Projection, Repeats)> {
+        let mut is_output = FixedBitSet::with_capacity(network.var_count());
+        is_output.extend(outputs.iter().map(|x| x.index()));
+        let is_open = |x: &IntVar| !network.is_fixed(*x);
+        let mut others = is_output.zeroes().map(IntVar::from_index);
+        others.find(is_open)?;
+        let outputs = is_output.ones().map(IntVar::from_index);
+        let outputs: Vec<_> = outputs.filter(is_open).collect();
+        let cells = network.new_cells([0, 0]);
+        let may_repeat = cells.at(1);
+        let projection = Projection {
+            distributors: distributors.to_vec(),
+            current: cells.at(0),
+            outputs: Unfixed::new(network, &outputs),
+            is_output,
+            may_repeat,
+            monitor: monitor.clone(),
+        };
+        let seen = Seen::new(outputs);
+        Some((projection, Repeats { may_repeat, seen }))
+    }
+
+    #[inline]
+    fn next_choice(
+        &self,
+        network: &mut Network,
+        interrupt: &AtomicBool,
+    ) -> Result<Option<Lit>, Stop> {
+        let start = network.get(self.current) as usize;
+        for (place, distributor) in self.distributors.iter().enumerate().skip(start) {
+            let choice = distributor.choose(network, interrupt)?;
+            if choice.is_some() {
+                if place != start {
+                    network.set(self.current, place as i64);
+                }
+                return Ok(choice);
+            }
+            if network.is_failed() || !network.is_stable() {
+                network.propagate_until(interrupt)?;
+            }
+        }
+        Ok(None)
+    }
+
+    /// Searches depth-first from a choice, and leaves the network at the first solution.
+    fn complete(
+        &self,
+        network: &mut Network,
+        first: Lit,
+        interrupt: &AtomicBool,
+    ) -> Result<(), Stop> {
+        let mut monitor = self.monitor.clone();
+        let (mut open, mut next) = (Vec::new(), Ok(Some(first)));
+        loop {
+            let lit = match next {
+                Ok(None) => return Ok(()),
+                Ok(Some(lit)) => {
+                    open.push((network.checkpoint(), !lit));
+                    lit
+                }
+                Err(Stop::Failed) => {
+                    let (checkpoint, lit) = open.pop().ok_or(Stop::Failed)?;
+                    monitor.counters().failures += 1;
+                    self.on_failure(network);
+                    network.rollback(&checkpoint);
+                    lit
+                }
+                Err(stop) => return Err(stop),
+            };
+            monitor.count_node(0).map_err(|_| Stop::Interrupted)?;
+            network.tell(lit);
+            next = (network.propagate_until(interrupt))
+                .and_then(|()| self.next_choice(network, interrupt));
+        }
+    }
+}
+
+impl Distributor for Projection {
+    fn choose(&self, network: &mut Network, interrupt: &AtomicBool) -> Result<Option<Lit>, Stop> {
+        let Some(lit) = self.next_choice(network, interrupt)? else {
+            return Ok(None);
+        };
+        let is_on_output = self.is_output.contains(lit.var().index());
+        if is_on_output || self.outputs.first(network).is_some() {
+            if !is_on_output && network.get(self.may_repeat) == 0 {
+                network.set(self.may_repeat, 1);
+            }
+            return Ok(Some(lit));
+        }
+        let start = network.checkpoint();
+        let completion = self.complete(network, lit, interrupt);
+        if completion == Err(Stop::Interrupted) {
+            network.rollback(&start);
+        }
+        completion.map(|()| None)
+    }
+
+    fn on_failure(&self, network: &Network) {
+        (self.distributors.iter()).for_each(|distributor| distributor.on_failure(network));
+    }
+
+    fn is_adaptive(&self) -> bool {
+        self.distributors.iter().any(|d| d.is_adaptive())
+    }
+}

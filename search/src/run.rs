@@ -1,0 +1,132 @@
+//! A search under way: the part that is the same for every engine.
+
+use ozspace_spaces::{INFINITY, Space, SpaceError};
+
+use crate::engine::{Engine, Exploration, Objective, Problem, SearchError};
+use crate::limits::{Limit, Outcome};
+use crate::monitor::Monitor;
+use crate::projection::Repeats;
+use crate::statistics::Statistics;
+
+/// A lazy stream of solved spaces.
+///
+/// It ends at a limit or an error as well as at the last solution, so ask for its
+/// [`outcome`](Run::outcome) afterwards.
+pub struct Run {
+    exploration: Option<Box<dyn Exploration>>,
+    monitor: Monitor,
+    repeats: Option<Repeats>,
+    objective: Option<Objective>,
+    best_cost: i64,
+    /// The statistics that the monitor does not keep.
+    facts: Statistics,
+    end: Option<Result<Outcome, SearchError>>,
+}
+
+impl Run {
+    pub(crate) fn new(
+        engine: &dyn Engine,
+        problem: Problem,
+        repeats: Option<Repeats>,
+        monitor: Monitor,
+    ) -> Run {
+        let (network, objective) = (problem.root.network(), problem.objective);
+        let bound = objective.map(|objective| objective.value_at(network.min(objective.cost())));
+        let facts = Statistics {
+            variables: network.var_count() as u64 - 1,
+            propagators: network.propagator_count() as u64,
+            objective_bound: bound.filter(|bound| bound.abs() < INFINITY && !network.is_failed()),
+            init_time: monitor.statistics().solve_time,
+            ..Statistics::default()
+        };
+        Run {
+            exploration: Some(engine.explore(problem)),
+            monitor,
+            repeats,
+            objective,
+            best_cost: i64::MAX,
+            facts,
+            end: None,
+        }
+    }
+
+    /// The next solution, lent until the search goes on. Unlike `next` it copies nothing.
+    pub fn next_space(&mut self) -> Option<&mut Space> {
+        self.exploration.as_ref()?;
+        let end = match self.advance() {
+            Ok(true) => return Some(self.exploration.as_mut()?.solution()),
+            Ok(false) if self.is_at_solution_limit() => Ok(Outcome::Stopped(Limit::Solutions)),
+            Ok(false) if self.monitor.statistics().stuck > 0 => Ok(Outcome::Stuck),
+            Ok(false) => Ok(Outcome::Exhausted),
+            Err(SearchError::Space(SpaceError::Interrupted)) => {
+                Ok(Outcome::Stopped(self.monitor.cause()))
+            }
+            Err(error) => Err(error),
+        };
+        self.finish(end);
+        None
+    }
+
+    fn is_at_solution_limit(&self) -> bool {
+        self.monitor.limits().solutions == Some(self.facts.solutions)
+    }
+
+    fn advance(&mut self) -> Result<bool, SearchError> {
+        let is_at_limit = self.is_at_solution_limit();
+        let Some(exploration) = self.exploration.as_mut().filter(|_| !is_at_limit) else {
+            return Ok(false);
+        };
+        while exploration.advance(&mut self.monitor)? {
+            let solution = exploration.solution().network();
+            if let Some(objective) = self.objective {
+                let cost = solution.min(objective.cost());
+                if cost >= self.best_cost {
+                    continue;
+                }
+                self.best_cost = cost;
+                self.facts.objective = Some(objective.value_at(cost));
+            }
+            if !self.repeats.as_mut().is_some_and(|r| r.is_repeat(solution)) {
+                self.facts.solutions += 1;
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+
+    fn finish(&mut self, end: Result<Outcome, SearchError>) {
+        // Dropping the exploration waits for its threads, whose work then is in the totals.
+        let open_nodes = self.exploration.take().map_or(0, |e| e.open_nodes());
+        self.facts = self.statistics();
+        self.facts.open_nodes = open_nodes as u64;
+        if end == Ok(Outcome::Exhausted) {
+            self.facts.objective_bound = self.facts.objective;
+        }
+        self.end = Some(end);
+    }
+
+    /// How the search ended. One that could go on counts as stopped by [`Limit::Solutions`].
+    pub fn outcome(&self) -> Result<Outcome, SearchError> {
+        (self.end.clone()).unwrap_or(Ok(Outcome::Stopped(Limit::Solutions)))
+    }
+
+    /// What the search has done so far.
+    pub fn statistics(&self) -> Statistics {
+        let mut statistics = self.facts.clone();
+        if self.end.is_none() {
+            let work = self.monitor.statistics();
+            statistics.add_work(&work);
+            statistics.solve_time = work.solve_time - statistics.init_time;
+            statistics.open_nodes = self.exploration.as_ref().map_or(0, |e| e.open_nodes()) as u64;
+        }
+        statistics
+    }
+}
+
+impl Iterator for Run {
+    type Item = Space;
+
+    fn next(&mut self) -> Option<Space> {
+        self.next_space().map(Space::fork)
+    }
+}

@@ -1,0 +1,143 @@
+//! Setting up a search on any space.
+
+use ozspace_spaces::{IntVar, Space};
+
+use crate::distribution::{Dice, Distribution};
+use crate::engine::{Engine, Objective, Problem};
+use crate::limits::Limits;
+use crate::monitor::Monitor;
+use crate::projection::Projection;
+use crate::restarts::{Neighbourhood, Restarts};
+use crate::run::Run;
+
+/// A search of a space that is ready made, with whatever distributors and goals it has.
+#[must_use = "a search does nothing until it is started"]
+pub struct SpaceSearch<E> {
+    root: Space,
+    engine: E,
+    distributions: Vec<Distribution>,
+    fixes_all: bool,
+    objective: Option<Objective>,
+    outputs: Option<Vec<IntVar>>,
+    restarts: Restarts,
+    neighbourhood: Option<Neighbourhood>,
+    seed: u64,
+}
+
+impl<E: Engine> SpaceSearch<E> {
+    /// A search for all solutions of `root`.
+    pub fn new(root: Space, engine: E) -> SpaceSearch<E> {
+        SpaceSearch {
+            root,
+            engine,
+            distributions: Vec::new(),
+            fixes_all: false,
+            objective: None,
+            outputs: None,
+            restarts: Restarts::Never,
+            neighbourhood: None,
+            seed: 0,
+        }
+    }
+
+    /// Adds a strategy, to be used when the earlier ones have finished.
+    pub fn distribute(mut self, distribution: impl Into<Distribution>) -> Self {
+        self.distributions.push(distribution.into());
+        self
+    }
+
+    /// Has the default strategy fix every variable of the root that the others leave open.
+    pub fn fix_all(mut self) -> Self {
+        self.fixes_all = true;
+        self
+    }
+
+    /// Makes each solution better than the last, by branch and bound.
+    pub fn optimize(mut self, objective: Objective) -> Self {
+        self.objective = Some(objective);
+        self
+    }
+
+    /// Gives one solution for each assignment of `outputs` that has any. With an objective it only
+    /// has the default strategy start with them. It implies [`fix_all`](Self::fix_all), and the
+    /// root must have no distributors or goals of its own.
+    pub fn project(mut self, outputs: Vec<IntVar>) -> Self {
+        self.outputs = Some(outputs);
+        self.fix_all()
+    }
+
+    /// Has [`Dfs`](crate::Dfs) go back to the root by this schedule.
+    pub fn restarts(mut self, restarts: Restarts) -> Self {
+        self.restarts = restarts;
+        self
+    }
+
+    /// Has [`Dfs`](crate::Dfs) keep part of the best solution at each restart.
+    pub fn neighbourhood(mut self, neighbourhood: Neighbourhood) -> Self {
+        self.neighbourhood = Some(neighbourhood);
+        self
+    }
+
+    /// Seeds all random choices. The default is 0.
+    pub fn seed(mut self, seed: u64) -> Self {
+        self.seed = seed;
+        self
+    }
+
+    /// Starts with the default limits.
+    pub fn start(self) -> Run {
+        self.start_with(Monitor::new(Limits::default()))
+    }
+
+    /// Starts under the limits of a monitor, whose clock may be running already.
+    pub fn start_with(mut self, monitor: Monitor) -> Run {
+        if self.fixes_all || self.objective.is_some() {
+            // A failure or an overflow stays in the network, for the first node to report.
+            let _ = self.root.network_mut().propagate_until(monitor.interrupt());
+        }
+        self.add_defaults();
+        let is_random = self.distributions.iter().any(Distribution::is_random);
+        let dice = is_random.then(|| Dice::new(self.root.network_mut(), self.seed));
+        let distributors: Vec<_> = (self.distributions.iter())
+            .map(|distribution| distribution.build(self.root.network_mut(), dice))
+            .collect();
+
+        let enumerates = self.objective.is_none() && monitor.limits().solutions != Some(1);
+        let outputs = self.outputs.filter(|_| enumerates);
+        let (projection, repeats) = (outputs.as_ref())
+            .and_then(|xs| Projection::new(self.root.network_mut(), xs, &distributors, &monitor))
+            .unzip();
+        match projection {
+            Some(projection) => self.root.distribute(std::sync::Arc::new(projection)),
+            None => (distributors.iter().cloned()).for_each(|d| self.root.distribute(d)),
+        }
+        let problem = Problem {
+            root: self.root,
+            objective: self.objective,
+            projection: outputs.filter(|_| repeats.is_some()),
+            distributors,
+            restarts: self.restarts,
+            neighbourhood: self.neighbourhood,
+            seed: self.seed,
+            dice,
+        };
+        Run::new(&self.engine, problem, repeats, monitor)
+    }
+
+    /// The outputs, then the other variables, then the objective, which by then is seldom open.
+    fn add_defaults(&mut self) {
+        let cost = self.objective.map(Objective::cost);
+        if self.fixes_all {
+            let network = self.root.network();
+            let is_due =
+                |x: &IntVar| !network.is_fixed(*x) && cost.is_none_or(|c| c.index() != x.index());
+            let outputs = self.outputs.iter().flatten().copied();
+            let all = (1..network.var_count()).map(IntVar::from_index);
+            self.distributions.extend([
+                Distribution::default().over(outputs.filter(is_due)),
+                Distribution::default().over(all.filter(is_due)),
+            ]);
+        }
+        self.distributions.extend(cost.map(Distribution::lowest));
+    }
+}

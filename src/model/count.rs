@@ -1,0 +1,237 @@
+//! Counting solutions as a product over the independent parts of a model.
+
+use num_bigint::BigUint;
+use ozspace_propagators::{Assignment, Constraint, Family, Visitor};
+use ozspace_search::{Engine, Monitor, Outcome};
+use ozspace_spaces::{Domains, IntVar, Lit, Network};
+use petgraph::unionfind::UnionFind;
+use rustc_hash::FxHashMap;
+
+use super::plan::Plan;
+use super::solution::SolveError;
+use super::{Model, Report};
+use crate::simplify::{Needs, lower};
+
+/// A part with no more variables is not worth a pass over the strategies of the whole model.
+const TINY_PART: usize = 8;
+
+pub(super) fn count(
+    mut model: Model,
+    plan: Plan,
+    engine: &dyn Engine,
+    monitor: Monitor,
+) -> Result<Report<BigUint>, SolveError> {
+    let is_opaque = plan.has_user_code(&model) || engine.reads_variables();
+    if !is_opaque
+        && monitor.limits().solutions.is_none()
+        && let Some(root) = propagated(&model, &monitor)
+        && let Some(parts) = Parts::of(&mut model, &plan, &root)
+    {
+        return parts.count(engine, &monitor);
+    }
+    enumerate(model, plan, engine, monitor, u64::MAX)
+}
+
+/// Counts one by one, up to `enough`.
+fn enumerate(
+    model: Model,
+    plan: Plan,
+    engine: &dyn Engine,
+    monitor: Monitor,
+    enough: u64,
+) -> Result<Report<BigUint>, SolveError> {
+    let mut solutions = plan.start(model, engine, monitor)?;
+    let mut count = 0;
+    while count < enough && solutions.next_view().is_some() {
+        count += 1;
+    }
+    solutions.report(count.into())
+}
+
+/// The model's own variables after propagation, unless that ends in any other way.
+fn propagated(model: &Model, monitor: &Monitor) -> Option<Network> {
+    let needs = Needs {
+        vars: model.vars().collect(),
+        is_projected: false,
+        keeps_identity: true,
+    };
+    let (mut network, _) = lower(model.clone(), &needs, monitor.interrupt())?;
+    network.propagate_until(monitor.interrupt()).ok()?;
+    Some(network)
+}
+
+struct Parts {
+    /// The smallest first.
+    constrained: Vec<(Model, Plan)>,
+    /// The number of values of each counted variable that is in no constraint, if it is finite.
+    free: Vec<Option<u64>>,
+    variables: u64,
+}
+
+impl Parts {
+    /// `None` if splitting gains nothing. Otherwise the model has lost its constraints.
+    fn of(model: &mut Model, plan: &Plan, root: &Domains) -> Option<Parts> {
+        let mut links = Links {
+            root,
+            sets: UnionFind::new(root.var_count()),
+            last: None,
+        };
+        let fixed = Assignment::of(root);
+        let mut anchors = Vec::with_capacity(model.constraints.len());
+        for constraint in &mut model.constraints {
+            constraint.visit(&mut links);
+            let anchor = links.last.take();
+            if anchor.is_none() && !constraint.holds(&fixed) {
+                return None;
+            }
+            anchors.push(anchor);
+        }
+        let set_of = links.sets.into_labeling();
+        let open = model.vars().filter(|&x| !root.is_fixed(x));
+        let first_set = set_of[open.clone().next()?.index()];
+        let is_connected = open.clone().all(|x| set_of[x.index()] == first_set);
+        if is_connected && anchors.iter().any(Option::is_some) {
+            return None;
+        }
+
+        let mut is_counted = vec![plan.outputs.is_none(); root.var_count()];
+        (plan.outputs.iter().flatten()).for_each(|x| is_counted[x.index()] = true);
+        let mut parts: FxHashMap<usize, Part> = FxHashMap::default();
+        for (constraint, anchor) in model.constraints.drain(..).zip(anchors) {
+            if let Some(anchor) = anchor {
+                let part = parts.entry(set_of[anchor]);
+                part.or_insert_with(|| Part::new(root)).add(constraint);
+            }
+        }
+        let is_free = |x: &IntVar| is_counted[x.index()] && !parts.contains_key(&set_of[x.index()]);
+        let free = (open.filter(is_free))
+            .map(|x| root.is_bounded(x).then(|| root.size(x)))
+            .collect();
+        let parts = parts.into_values();
+        let mut constrained: Vec<_> = parts.map(|part| part.finish(plan, &is_counted)).collect();
+        constrained.sort_by_key(|(model, _)| model.declared.var_count());
+        Some(Parts {
+            constrained,
+            free,
+            variables: model.vars().count() as u64,
+        })
+    }
+
+    fn count(self, engine: &dyn Engine, monitor: &Monitor) -> Result<Report<BigUint>, SolveError> {
+        let init_time = monitor.statistics().solve_time;
+        let report = |value: BigUint, outcome| {
+            let mut statistics = monitor.statistics();
+            statistics.solutions = u64::try_from(&value).unwrap_or(u64::MAX);
+            statistics.variables = self.variables;
+            statistics.init_time = init_time;
+            statistics.solve_time -= init_time;
+            Ok(Report {
+                value,
+                outcome,
+                statistics,
+            })
+        };
+        // One part without a solution settles it, however many the others have. After this pass,
+        // every partial product is a lower bound.
+        for (model, plan) in &self.constrained {
+            let first = enumerate(model.clone(), plan.clone(), engine, monitor.clone(), 1)?;
+            if first.value == BigUint::ZERO {
+                return report(first.value, first.outcome);
+            }
+        }
+        let mut product = BigUint::from(1_u8);
+        for size in self.free {
+            product *= size.ok_or(SolveError::Overflow)?;
+        }
+        for (model, plan) in self.constrained {
+            let part = enumerate(model, plan, engine, monitor.clone(), u64::MAX)?;
+            product *= part.value.max(1_u8.into());
+            if part.outcome != Outcome::Exhausted {
+                return report(product, part.outcome);
+            }
+        }
+        report(product, Outcome::Exhausted)
+    }
+}
+
+/// Joins the open variables of each constraint that it visits.
+struct Links<'a> {
+    root: &'a Domains,
+    sets: UnionFind<usize>,
+    last: Option<usize>,
+}
+
+impl Visitor for Links<'_> {
+    fn var(&mut self, x: &mut IntVar) {
+        if !self.root.is_fixed(*x)
+            && let Some(last) = self.last.replace(x.index())
+        {
+            self.sets.union(last, x.index());
+        }
+    }
+
+    fn lit(&mut self, lit: &mut Lit) {
+        self.var(&mut lit.var());
+    }
+}
+
+/// One part, as a model of its own.
+struct Part<'a> {
+    root: &'a Domains,
+    model: Model,
+    /// From the index of a variable in the whole model to its copy.
+    copies: FxHashMap<usize, IntVar>,
+}
+
+impl<'a> Part<'a> {
+    fn new(root: &'a Domains) -> Part<'a> {
+        Part {
+            root,
+            model: Model::new(),
+            copies: [(0, IntVar::ZERO)].into_iter().collect(),
+        }
+    }
+
+    fn add(&mut self, mut constraint: Constraint) {
+        constraint.visit(self);
+        self.model.add(constraint);
+    }
+
+    /// The same view of the copy, if the variable is in this part.
+    fn view(&self, x: IntVar) -> Option<IntVar> {
+        let copy = *self.copies.get(&x.index())?;
+        let signed = if x.is_negated() { -copy } else { copy };
+        self.model.declared.shifted(signed, x.offset())
+    }
+
+    fn finish(self, whole: &Plan, is_counted: &[bool]) -> (Model, Plan) {
+        let counted = self.copies.iter().filter(|(index, _)| is_counted[**index]);
+        let mut outputs: Vec<_> = counted.map(|(_, &copy)| copy).collect();
+        outputs.sort_unstable();
+        let strategies = whole.distributions.iter();
+        let strategies = strategies.filter(|_| self.copies.len() > TINY_PART);
+        let plan = Plan {
+            distributions: strategies.map(|d| d.renamed(|x| self.view(x))).collect(),
+            outputs: whole.outputs.as_ref().map(|_| outputs),
+            seed: whole.seed,
+            checks: whole.checks,
+            ..Plan::default()
+        };
+        (self.model, plan)
+    }
+}
+
+impl Visitor for Part<'_> {
+    fn var(&mut self, x: &mut IntVar) {
+        let underlying = IntVar::from_index(x.index());
+        let copy = || self.model.int_in(&self.root.domain(underlying));
+        self.copies.entry(x.index()).or_insert_with(copy);
+        *x = (self.view(*x)).expect("a view stays in range when its domain shrinks");
+    }
+
+    fn lit(&mut self, lit: &mut Lit) {
+        let mut x = lit.var();
+        self.var(&mut x);
+        *lit = lit.about(x);
+    }
+}

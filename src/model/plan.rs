@@ -1,0 +1,113 @@
+//! From a model and the wishes for its search to a running search.
+
+use ozspace_search::{
+    Distribution, Engine, Monitor, Neighbourhood, Objective, Restarts, SpaceSearch,
+};
+use ozspace_spaces::{IntVar, Space, Stop};
+
+use super::Model;
+use super::check::Checker;
+use super::solution::{Solutions, SolveError};
+use crate::simplify::{Needs, VarMap, lower};
+
+/// How to search a model, in terms of the model's own variables.
+#[derive(Clone, Default)]
+pub(super) struct Plan {
+    pub distributions: Vec<Distribution>,
+    pub objective: Option<Objective>,
+    pub outputs: Option<Vec<IntVar>>,
+    pub restarts: Restarts,
+    pub neighbourhood: Option<Neighbourhood>,
+    pub seed: u64,
+    pub checks: bool,
+}
+
+impl Plan {
+    /// Whether code of the user's speaks of the model's variables.
+    pub fn has_user_code(&self, model: &Model) -> bool {
+        !model.scripts.is_empty() || self.distributions.iter().any(Distribution::is_custom)
+    }
+
+    pub fn start(
+        mut self,
+        mut model: Model,
+        engine: &dyn Engine,
+        monitor: Monitor,
+    ) -> Result<Solutions, SolveError> {
+        self.prefer_decisions(&model);
+        let needs = self.needs(&model, engine);
+        let checker = self.checks.then(|| Checker::new(model.clone()));
+        let vars = model.declared.var_count();
+        let scripts = std::mem::take(&mut model.scripts);
+        let Some((mut network, map)) = lower(model, &needs, monitor.interrupt()) else {
+            // The flag is up, so this search stops before its first node.
+            let run = SpaceSearch::new(Space::default(), ozspace_search::Dfs).start_with(monitor);
+            return Ok(Solutions::new(run, None, vars, None));
+        };
+        scripts.iter().for_each(|script| script.0(&mut network));
+        if network.propagate_until(monitor.interrupt()) == Err(Stop::Overflow) {
+            return Err(SolveError::Overflow);
+        }
+        let search = self.apply(SpaceSearch::new(network.into(), engine), &map);
+        let run = search.start_with(monitor);
+        Ok(Solutions::new(run, Some(map), vars, checker))
+    }
+
+    /// Points the strategies at the variables that the user made, rather than at those which
+    /// stand for expressions.
+    fn prefer_decisions(&mut self, model: &Model) {
+        if model.decisions.is_empty() {
+            return;
+        }
+        let decisions = model.decisions.iter().copied();
+        for distribution in &mut self.distributions {
+            if distribution.vars().is_none() {
+                *distribution = std::mem::take(distribution).over(decisions.clone());
+            }
+        }
+        if self.outputs.is_none() {
+            let cost = self.objective.map(|objective| objective.cost().index());
+            let open = decisions.filter(|x| Some(x.index()) != cost);
+            self.distributions.push(Distribution::default().over(open));
+        }
+    }
+
+    fn needs(&self, model: &Model, engine: &dyn Engine) -> Needs {
+        if self.has_user_code(model) || engine.reads_variables() {
+            return Needs {
+                vars: model.vars().collect(),
+                is_projected: false,
+                keeps_identity: true,
+            };
+        }
+        let branched = self.distributions.iter().filter_map(Distribution::vars);
+        let kept = self.neighbourhood.iter().flat_map(|n| &n.vars);
+        let vars = (branched.flatten().chain(kept)).chain(self.outputs.iter().flatten());
+        let cost = self.objective.map(Objective::cost);
+        Needs {
+            vars: vars.copied().chain(cost).collect(),
+            is_projected: self.outputs.is_some(),
+            keeps_identity: false,
+        }
+    }
+
+    /// Tells a search of the network what this plan says of the model.
+    fn apply<E: Engine>(self, mut search: SpaceSearch<E>, map: &VarMap) -> SpaceSearch<E> {
+        let mapped = |vars: Vec<IntVar>| vars.into_iter().map(|x| map.var(x)).collect();
+        for distribution in self.distributions {
+            search = search.distribute(distribution.renamed(|x| Some(map.var(x))));
+        }
+        search = match self.objective {
+            Some(Objective::Minimize(x)) => search.optimize(Objective::Minimize(map.var(x))),
+            Some(Objective::Maximize(x)) => search.optimize(Objective::Maximize(map.var(x))),
+            None => search,
+        };
+        if let Some(outputs) = self.outputs {
+            search = search.project(mapped(outputs));
+        }
+        if let Some(Neighbourhood { vars, percent, .. }) = self.neighbourhood {
+            search = search.neighbourhood(Neighbourhood::new(mapped(vars), percent));
+        }
+        search.restarts(self.restarts).seed(self.seed).fix_all()
+    }
+}
