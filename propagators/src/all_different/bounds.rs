@@ -1,0 +1,153 @@
+//! Bounds consistency, by finding Hall intervals: ranges that the variables inside them fill.
+//!
+//! Variables are taken by rising upper bound, and each gets the least free value from its lower
+//! bound on. When that fills a block of values right up to its upper bound, the block is a Hall
+//! interval, and later variables must start beyond it.
+
+use ozspace_spaces::{
+    Cells, Change, Domains, Fail, INFINITY, IntVar, Network, Premises, Priority, Progress,
+    Propagator, Subscriptions, because,
+};
+
+use crate::support::{insertion_sort, scratch};
+
+scratch!(WORK: Work);
+
+#[derive(Default)]
+struct Work {
+    spans: Vec<Span>,
+    /// The values given out, as ascending blocks that do not touch.
+    blocks: Vec<(i64, i64)>,
+    /// The maximal Hall intervals, ascending.
+    halls: Vec<(i64, i64)>,
+}
+
+#[derive(Clone, Copy)]
+struct Span {
+    min: i64,
+    max: i64,
+    position: usize,
+}
+
+pub(super) fn post(network: &mut Network, xs: &[IntVar]) {
+    let orders = [(); 2].map(|()| network.new_cells(0..xs.len() as i64));
+    let sides = [xs.into(), xs.iter().map(|&x| -x).collect()];
+    network.post(HallIntervals { sides, orders });
+}
+
+struct HallIntervals {
+    /// The variables, and their negations, whose lower bounds are the upper bounds.
+    sides: [Box<[IntVar]>; 2],
+    /// For each side, the positions as last sorted.
+    orders: [Cells; 2],
+}
+
+/// Raises lower bounds past Hall intervals, and says whether one then skipped a hole.
+fn raise(
+    xs: &[IntVar],
+    order: Cells,
+    domains: &mut Domains,
+    work: &mut Work,
+) -> Result<bool, Fail> {
+    let Work {
+        spans,
+        blocks,
+        halls,
+    } = work;
+    spans.clear();
+    spans.extend(domains.row(order).iter().map(|&position| {
+        let position = position as usize;
+        let (min, max) = domains.bounds(xs[position]);
+        Span { min, max, position }
+    }));
+    insertion_sort(spans, |span| span.max);
+    for (cell, span) in domains.row_untrailed(order).iter_mut().zip(&*spans) {
+        *cell = span.position as i64;
+    }
+    blocks.clear();
+    halls.clear();
+    let mut has_skipped = false;
+    for &Span { min, max, position } in spans.iter().filter(|span| span.min > -INFINITY) {
+        let x = xs[position];
+        let around = halls.iter().rev().take_while(|hall| hall.1 >= min).last();
+        if let Some(&(first, last)) = around.filter(|hall| hall.0 <= min) {
+            let why = because(|premises| explain_hall(premises, xs, position, first, last));
+            domains.set_min(x, last + 1, why)?;
+            has_skipped |= domains.min(x) > last + 1;
+        }
+        if max == INFINITY {
+            continue;
+        }
+        let (first, last) = take_value(blocks, min);
+        if last == max {
+            while halls.pop_if(|hall| hall.0 >= first).is_some() {}
+            halls.push((first, last));
+        }
+    }
+    Ok(has_skipped)
+}
+
+/// Gives out the least free value from `min` on, and returns the block that it joins.
+#[inline]
+fn take_value(blocks: &mut Vec<(i64, i64)>, min: i64) -> (i64, i64) {
+    let place = blocks.partition_point(|block| block.1 < min - 1);
+    match blocks.get_mut(place) {
+        Some(block) if block.0 <= min => block.1 += 1,
+        Some(block) if block.0 == min + 1 => block.0 = min,
+        _ => blocks.insert(place, (min, min)),
+    }
+    if (blocks.get(place + 1)).is_some_and(|next| next.0 == blocks[place].1 + 1) {
+        blocks[place].1 = blocks.remove(place + 1).1;
+    }
+    blocks[place]
+}
+
+/// Explains that others filled the values up to `last` from the lower bound of `xs[pruned]` on,
+/// by the shortest Hall interval within `first..=last`.
+fn explain_hall(premises: &mut Premises, xs: &[IntVar], pruned: usize, first: i64, last: i64) {
+    let others = xs.iter().enumerate().filter(|&(place, _)| place != pruned);
+    let mut inside: smallvec::SmallVec<[(i64, IntVar); 32]> = others
+        .filter(|&(_, &x)| premises.min(x) >= first && premises.max(x) <= last)
+        .map(|(_, &x)| (premises.min(x), x))
+        .collect();
+    inside.sort_unstable_by_key(|&(min, _)| -min);
+    let reach = premises.min(xs[pruned]).min(last);
+    let fills = |count: &usize| {
+        let from = last + 1 - *count as i64;
+        from <= reach && inside[count - 1].0 >= from
+    };
+    let count = (1..inside.len()).find(fills).unwrap_or(inside.len());
+    let from = last + 1 - count as i64;
+    premises.push(xs[pruned].at_least(from));
+    for &(_, x) in &inside[..count] {
+        premises.push(x.at_least(from));
+        premises.push(x.at_most(last));
+    }
+}
+
+impl Propagator for HallIntervals {
+    fn subscribe(&self, to: &mut Subscriptions) {
+        to.on_each(&self.sides[0], Change::Bounds);
+    }
+
+    fn propagate(&self, domains: &mut Domains) -> Result<Progress, Fail> {
+        WORK.with_borrow_mut(|work| {
+            let mut has_skipped = false;
+            for (xs, &order) in self.sides.iter().zip(&self.orders) {
+                has_skipped |= raise(xs, order, domains, work)?;
+            }
+            Ok(match has_skipped {
+                true => Progress::Rerun,
+                false => Progress::Fixpoint,
+            })
+        })
+    }
+
+    fn priority(&self) -> Priority {
+        Priority::Quadratic
+    }
+
+    fn name(&self) -> &'static str {
+        "all different on bounds"
+    }
+}
