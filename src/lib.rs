@@ -10,9 +10,9 @@ pub use ozspace_propagators as constraints;
 /// Distribution strategies and engines, and the traits for writing your own.
 pub use ozspace_search as search;
 pub use ozspace_search::{
-    BestFirst, Bfs, Branch, Cancel, CloningDfs, Dfs, Distribution, Engine, IterativeDeepening,
-    Limit, LimitedDiscrepancy, Outcome, Parallel, Restarts, Select, Statistics, first_fail,
-    generic, naive, split, warm_start,
+    Adaptive, BestFirst, Bfs, Branch, Cancel, CloningDfs, Dfs, Distribution, Engine,
+    IterativeDeepening, Learning, Limit, LimitedDiscrepancy, Outcome, Parallel, Restarts, Select,
+    Statistics, first_fail, generic, naive, split, warm_start,
 };
 /// Computation spaces, their store, and the traits for writing propagators and distributors.
 pub use ozspace_spaces as spaces;
@@ -20,8 +20,8 @@ pub use ozspace_spaces as spaces;
 /// What most models need: `use ozspace::prelude::*`.
 pub mod prelude {
     pub use crate::{
-        BestFirst, Bfs, Bool, Branch, Cancel, CloningDfs, Dfs, Distribution, Engine, Int,
-        IterativeDeepening, Limit, LimitedDiscrepancy, Model, Outcome, Parallel, Restarts, Select,
-        Solution, SolveError, first_fail, generic, naive, split, warm_start,
+        Adaptive, BestFirst, Bfs, Bool, Branch, Cancel, CloningDfs, Dfs, Distribution, Engine, Int,
+        IterativeDeepening, Learning, Limit, LimitedDiscrepancy, Model, Outcome, Parallel,
+        Restarts, Select, Solution, SolveError, first_fail, generic, naive, split, warm_start,
     };
 }

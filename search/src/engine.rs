@@ -6,6 +6,7 @@ use ozspace_spaces::{Distributor, Domains, IntVar, Lit, Space, SpaceError};
 
 use crate::distribution::Dice;
 use crate::monitor::Monitor;
+use crate::projection::Outputs;
 use crate::restarts::{Neighbourhood, Restarts};
 
 /// A way to explore search trees.
@@ -78,6 +79,11 @@ pub struct Problem {
     pub seed: u64,
     /// Where the distributors get theirs, if they make any. An engine reseeds it at a restart.
     pub dice: Option<Dice>,
+    /// Whether more than one solution is wanted, with no objective.
+    pub(crate) enumerates: bool,
+    /// The variables that the given distributions name, or else the outputs, or else all.
+    pub(crate) decision_vars: Vec<IntVar>,
+    pub(crate) outputs: Option<Outputs>,
 }
 
 impl Problem {

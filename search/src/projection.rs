@@ -20,9 +20,25 @@ pub(crate) struct Projection {
     /// The distributors before this one have finished.
     current: Cell,
     outputs: Unfixed,
+    pub choices: Outputs,
+    monitor: Monitor,
+}
+
+/// Keeps track of whether a path has a choice on a variable that is no output.
+#[derive(Clone)]
+pub(crate) struct Outputs {
     is_output: FixedBitSet,
     may_repeat: Cell,
-    monitor: Monitor,
+}
+
+impl Outputs {
+    /// Must hear of every choice, also when it is replayed.
+    #[inline]
+    pub fn note_choice(&self, lit: Lit, network: &mut Network) {
+        if !self.is_output.contains(lit.var().index()) && network.get(self.may_repeat) == 0 {
+            network.set(self.may_repeat, 1);
+        }
+    }
 }
 
 /// Drops the solutions that a [`Projection`] gives a second time.
@@ -59,8 +75,10 @@ impl Projection {
             distributors: distributors.to_vec(),
             current: cells.at(0),
             outputs: Unfixed::new(network, &outputs),
-            is_output,
-            may_repeat,
+            choices: Outputs {
+                is_output,
+                may_repeat,
+            },
             monitor: monitor.clone(),
         };
         let seen = Seen::new(outputs);
@@ -127,11 +145,9 @@ impl Distributor for Projection {
         let Some(lit) = self.next_choice(network, interrupt)? else {
             return Ok(None);
         };
-        let is_on_output = self.is_output.contains(lit.var().index());
+        let is_on_output = self.choices.is_output.contains(lit.var().index());
         if is_on_output || self.outputs.first(network).is_some() {
-            if !is_on_output && network.get(self.may_repeat) == 0 {
-                network.set(self.may_repeat, 1);
-            }
+            self.choices.note_choice(lit, network);
             return Ok(Some(lit));
         }
         let start = network.checkpoint();

@@ -1,5 +1,6 @@
 //! Setting up a search on any space.
 
+use fixedbitset::FixedBitSet;
 use ozspace_spaces::{IntVar, Space};
 
 use crate::distribution::{Dice, Distribution};
@@ -95,6 +96,7 @@ impl<E: Engine> SpaceSearch<E> {
             // A failure or an overflow stays in the network, for the first node to report.
             let _ = self.root.network_mut().propagate_until(monitor.interrupt());
         }
+        let decision_vars = self.decision_vars();
         self.add_defaults();
         let is_random = self.distributions.iter().any(Distribution::is_random);
         let dice = is_random.then(|| Dice::new(self.root.network_mut(), self.seed));
@@ -107,6 +109,9 @@ impl<E: Engine> SpaceSearch<E> {
         let (projection, repeats) = (outputs.as_ref())
             .and_then(|xs| Projection::new(self.root.network_mut(), xs, &distributors, &monitor))
             .unzip();
+        let choices = projection
+            .as_ref()
+            .map(|projection| projection.choices.clone());
         match projection {
             Some(projection) => self.root.distribute(std::sync::Arc::new(projection)),
             None => (distributors.iter().cloned()).for_each(|d| self.root.distribute(d)),
@@ -120,8 +125,30 @@ impl<E: Engine> SpaceSearch<E> {
             neighbourhood: self.neighbourhood,
             seed: self.seed,
             dice,
+            enumerates,
+            decision_vars,
+            outputs: choices,
         };
         Run::new(&self.engine, problem, repeats, monitor)
+    }
+
+    fn decision_vars(&self) -> Vec<IntVar> {
+        let network = self.root.network();
+        let mut is_listed = FixedBitSet::with_capacity(network.var_count());
+        let mut is_new = |x: &IntVar| !network.is_fixed(*x) && !is_listed.put(x.index());
+        let named = self.distributions.iter().filter_map(Distribution::vars);
+        let mut vars: Vec<_> = named.flatten().copied().filter(&mut is_new).collect();
+        if vars.len() < 2 {
+            vars.extend(self.outputs.iter().flatten().copied().filter(&mut is_new));
+        }
+        if vars.len() < 2 {
+            vars.extend(
+                (1..network.var_count())
+                    .map(IntVar::from_index)
+                    .filter(is_new),
+            );
+        }
+        vars
     }
 
     /// The outputs, then the other variables, then the objective, which by then is seldom open.

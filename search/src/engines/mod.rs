@@ -29,7 +29,7 @@ fn copy_into(target: &mut Space, source: &mut Space) {
 #[derive(Clone, Copy)]
 pub(crate) struct Bound {
     objective: Option<Objective>,
-    better: Option<Lit>,
+    pub better: Option<Lit>,
 }
 
 impl Bound {

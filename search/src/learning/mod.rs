@@ -1,0 +1,147 @@
+//! The search that learns clauses, and decides for itself when that pays.
+
+mod exchange;
+mod neighbourhoods;
+mod path;
+mod payoff;
+mod solver;
+mod tactics;
+
+use ozspace_spaces::{Space, Status};
+
+use crate::engine::{Engine, Exploration, Problem, SearchError};
+use crate::engines::{Bound, Parallel};
+use crate::monitor::Monitor;
+use crate::restarts::Restarts;
+use exchange::Exchange;
+use payoff::{FIRST_SAMPLE, Payoff};
+use solver::Solver;
+use tactics::Tactics;
+
+/// Whether a search learns clauses from its failures.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Learning {
+    /// Whenever it is measured to pay. A search that restarts always learns.
+    #[default]
+    Auto,
+    /// Always.
+    On,
+    /// Never.
+    Off,
+}
+
+/// Depth-first search with clause learning. This is the engine to use unless you need another.
+///
+/// It finds the solutions that [`Dfs`](crate::Dfs) finds, under every setting. A space that runs
+/// goals is searched without learning.
+#[derive(Clone, Copy, Debug)]
+pub struct Adaptive {
+    learning: Learning,
+    is_free: bool,
+    threads: usize,
+    first_sample: u64,
+}
+
+impl Default for Adaptive {
+    fn default() -> Adaptive {
+        Adaptive {
+            learning: Learning::Auto,
+            is_free: false,
+            threads: 1,
+            first_sample: FIRST_SAMPLE,
+        }
+    }
+}
+
+impl Adaptive {
+    /// Learns when it pays, follows the given distribution, and runs on one thread.
+    pub fn new() -> Adaptive {
+        Adaptive::default()
+    }
+
+    /// Sets when it learns.
+    #[must_use]
+    pub fn learning(self, learning: Learning) -> Adaptive {
+        Adaptive { learning, ..self }
+    }
+
+    /// Lets it take turns between the given distribution, branching on conflict activity and
+    /// searching near the best solution. That needs learning, and does not apply when solutions
+    /// are listed under a projection.
+    #[must_use]
+    pub fn free(self, is_free: bool) -> Adaptive {
+        Adaptive { is_free, ..self }
+    }
+
+    /// Runs on this many threads, or with 0 on one for each processor. They split the tree
+    /// between them, or in a free search each take all of it in their own way.
+    #[must_use]
+    pub fn threads(self, threads: usize) -> Adaptive {
+        Adaptive { threads, ..self }
+    }
+
+    /// Has [`Learning::Auto`] switch after next to no work, so that small tests see it switch.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn restless(self) -> Adaptive {
+        Adaptive {
+            first_sample: 100,
+            ..self
+        }
+    }
+
+    fn solver(&self, problem: &Problem, root: Space, member: usize) -> Solver {
+        let mut solver = Solver::new(root);
+        solver.is_optimising = problem.objective.is_some();
+        solver.outputs = problem.outputs.clone();
+        let is_free = self.is_free && problem.outputs.is_none();
+        if is_free || problem.restarts != Restarts::Never || problem.neighbourhood.is_some() {
+            solver.tactics = Some(Tactics::new(problem, is_free, member));
+        }
+        if self.learning == Learning::Auto && solver.tactics.is_none() {
+            solver.payoff = Some(Payoff::new(self.first_sample));
+        } else {
+            solver.path.attach_learner();
+        }
+        solver
+    }
+}
+
+impl Engine for Adaptive {
+    fn explore(&self, mut problem: Problem) -> Box<dyn Exploration> {
+        if self.learning == Learning::Off || problem.root.task().is_some() {
+            return Parallel::new(self.threads).explore(problem);
+        }
+        let root = std::mem::take(&mut problem.root);
+        Box::new(Alone {
+            solver: self.solver(&problem, root, 0),
+            bound: Bound::new(problem.objective),
+        })
+    }
+}
+
+struct Alone {
+    solver: Solver,
+    bound: Bound,
+}
+
+impl Exploration for Alone {
+    fn advance(&mut self, monitor: &mut Monitor) -> Result<bool, SearchError> {
+        while self.solver.seek() {
+            if self.solver.visit(self.bound.better, monitor)? == Status::Succeeded {
+                self.bound.tighten(self.solver.space());
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+
+    fn solution(&mut self) -> &mut Space {
+        self.solver.space()
+    }
+
+    fn open_nodes(&self) -> usize {
+        self.solver.open_nodes()
+    }
+}

@@ -1,0 +1,314 @@
+//! One thread's search, with learning on or off, one node at a time.
+
+use ozspace_spaces::{Choice, Lit, Space, SpaceError, Status, Stop};
+
+use super::exchange::Port;
+use super::path::{Decision, Path};
+use super::payoff::Payoff;
+use super::tactics::Tactics;
+use crate::engine::SearchError;
+use crate::monitor::Monitor;
+use crate::projection::Outputs;
+
+/// The depth at which a path is first looked at for closed decisions to merge.
+const LONG_PATH: usize = 1 << 12;
+
+/// The work of a node apart from propagation.
+const NODE_WORK: u64 = 60;
+
+pub(crate) struct Solver {
+    pub(super) path: Path,
+    /// Present if learning is switched by measurement.
+    pub(super) payoff: Option<Payoff>,
+    /// Present if the search restarts.
+    pub(super) tactics: Option<Tactics>,
+    pub(super) port: Option<Port>,
+    pub(super) outputs: Option<Outputs>,
+    pub(super) is_optimising: bool,
+    /// The last bound that the learner was given.
+    bound: Option<Lit>,
+    is_at_solution: bool,
+    is_exhausted: bool,
+    long_path: usize,
+    nodes: u64,
+}
+
+impl Solver {
+    pub(super) fn new(root: Space) -> Solver {
+        Solver {
+            path: Path::new(root),
+            payoff: None,
+            tactics: None,
+            port: None,
+            outputs: None,
+            is_optimising: false,
+            bound: None,
+            is_at_solution: false,
+            is_exhausted: false,
+            long_path: LONG_PATH,
+            nodes: 0,
+        }
+    }
+
+    #[inline]
+    fn now(&self) -> u64 {
+        self.path.work() + NODE_WORK * self.nodes
+    }
+
+    #[inline]
+    fn is_on_trial(&self) -> bool {
+        self.payoff.as_ref().is_some_and(Payoff::is_on_trial)
+    }
+
+    #[inline]
+    pub fn space(&mut self) -> &mut Space {
+        &mut self.path.space
+    }
+
+    /// Goes to the next node to visit, and says whether there is one.
+    #[inline]
+    pub fn seek(&mut self) -> bool {
+        // With learning, the better bound makes a solution fail, and that teaches something.
+        if std::mem::take(&mut self.is_at_solution)
+            && !(self.is_optimising && self.path.is_learning())
+        {
+            self.finish_subtree(self.path.depth());
+        }
+        !self.is_exhausted && !self.port.as_ref().is_some_and(Port::is_over)
+    }
+
+    /// Visits the node that [`seek`](Solver::seek) went to. After a solution, the space is that.
+    #[inline]
+    pub fn visit(
+        &mut self,
+        bound: Option<Lit>,
+        monitor: &mut Monitor,
+    ) -> Result<Status, SearchError> {
+        self.nodes += 1;
+        monitor.count_node(self.path.depth() as u64)?;
+        let status = self.expand(bound, monitor);
+        monitor.counters().propagations += self.path.space.network_mut().take_propagations();
+        match status? {
+            Status::Failed => {
+                monitor.counters().failures += 1;
+                self.recover(monitor);
+                Ok(Status::Failed)
+            }
+            Status::Succeeded if !self.is_on_trial() => {
+                self.note_solution();
+                Ok(Status::Succeeded)
+            }
+            // A trial goes over old ground.
+            Status::Succeeded | Status::Stuck => {
+                self.finish_subtree(self.path.depth());
+                Ok(Status::Failed)
+            }
+            choice => Ok(choice),
+        }
+    }
+
+    /// Propagates, and makes the next decision if the node is neither failed nor solved.
+    #[inline]
+    fn expand(&mut self, bound: Option<Lit>, monitor: &mut Monitor) -> Result<Status, SearchError> {
+        const GOES_ON: Status = Status::Alternatives(2);
+        match self.propagate(bound, monitor) {
+            Ok(()) => {}
+            Err(Stop::Failed) => return Ok(self.path.space.ask()?),
+            Err(stop) => return Err(SpaceError::from(stop).into()),
+        }
+        let now = self.now();
+        if self.replay(now) || self.steer(now, monitor) {
+            return Ok(GOES_ON);
+        }
+        let lit = match self
+            .tactics
+            .as_mut()
+            .and_then(|tactics| tactics.choose(&mut self.path))
+        {
+            Some(lit) => lit,
+            None => {
+                let changes = self.path.space.network().changes();
+                // A choice from before a backjump or a restart is out of date.
+                self.path.space.store_mut();
+                let status = self.path.space.ask_until(monitor.interrupt())?;
+                let Some(Choice::Split(lit)) = self.path.space.choice() else {
+                    return Ok(status);
+                };
+                if self.path.is_learning() && self.path.space.network().changes() != changes {
+                    return Ok(GOES_ON);
+                }
+                self.tactics
+                    .as_ref()
+                    .map_or(lit, |tactics| tactics.adjust(lit, &self.path))
+            }
+        };
+        self.path.push(Decision::open(lit), now);
+        Ok(GOES_ON)
+    }
+
+    #[inline]
+    fn propagate(&mut self, bound: Option<Lit>, monitor: &Monitor) -> Result<(), Stop> {
+        let is_learning = self.path.is_learning();
+        let Path { space, learner, .. } = &mut self.path;
+        if !is_learning {
+            bound
+                .into_iter()
+                .for_each(|bound| space.network_mut().tell(bound));
+            return space.network_mut().propagate_until(monitor.interrupt());
+        }
+        if let Some(bound) = bound.filter(|&bound| self.bound != Some(bound)) {
+            self.bound = Some(bound);
+            learner.add_fact(bound);
+        }
+        if let Some(port) = self.port.as_mut().filter(|_| learner.level() == 0) {
+            port.import(learner, space.network());
+        }
+        learner.propagate(space.network_mut(), monitor.interrupt())
+    }
+
+    /// Makes the next pending decision, and says whether there was one.
+    #[inline]
+    fn replay(&mut self, now: u64) -> bool {
+        while let Some(decision) = self.path.pending.pop_front() {
+            let network = self.path.space.network_mut();
+            if let Some(outputs) = &self.outputs {
+                outputs.note_choice(decision.lit, network);
+            }
+            if network.is_false(decision.lit) {
+                self.path.pending.clear();
+                if decision.closed.is_none() {
+                    return false;
+                }
+                self.finish_subtree(self.path.depth());
+                return true;
+            }
+            if !network.is_true(decision.lit) {
+                self.path.push(decision, now);
+                return true;
+            }
+        }
+        false
+    }
+
+    /// Switches learning or restarts if it is time, and says whether the path has moved.
+    #[inline]
+    fn steer(&mut self, now: u64, monitor: &mut Monitor) -> bool {
+        if self.path.floor_at(self.path.depth()) >= self.long_path {
+            self.path.shorten();
+            self.long_path = LONG_PATH.max(2 * self.path.pending.len());
+            return true;
+        }
+        if let Some(payoff) = &mut self.payoff {
+            return payoff.steer(&mut self.path, now);
+        }
+        let Some(tactics) = &mut self.tactics else {
+            return false;
+        };
+        if let Some(port) = &mut self.port {
+            port.exchange_solutions(tactics);
+        }
+        let has_restarted = tactics.steer(&mut self.path, now);
+        monitor.counters().restarts += u64::from(has_restarted);
+        has_restarted
+    }
+
+    fn note_solution(&mut self) {
+        self.is_at_solution = true;
+        if let Some(payoff) = &mut self.payoff {
+            payoff.must_not_repeat |= !self.is_optimising;
+        }
+        let now = self.now();
+        if let Some(tactics) = &mut self.tactics {
+            tactics.note_solution(self.path.space.network(), now);
+        }
+    }
+
+    /// Leaves a failed node.
+    #[inline]
+    fn recover(&mut self, monitor: &mut Monitor) {
+        let was_replaying = !self.path.pending.is_empty();
+        self.path.pending.clear();
+        if !self.path.is_learning() {
+            return self.finish_subtree(self.path.depth());
+        }
+        let Path { space, learner, .. } = &mut self.path;
+        // Terms can fail a space without the network's knowing.
+        space.network_mut().fail();
+        let conflict = learner.analyse(space.network_mut());
+        monitor.counters().nogoods += 1;
+        if let Some(port) = &mut self.port {
+            port.export(learner, &conflict);
+        }
+        if let Some(tactics) = &mut self.tactics {
+            tactics.note_conflict(&conflict);
+        }
+        let floor = self.path.floor_at(conflict.level);
+        if floor == conflict.level || was_replaying {
+            return self.finish_subtree(conflict.level);
+        }
+        let target = conflict.backjump.max(floor);
+        monitor.counters().backjumps += u64::from(target + 1 < self.path.depth());
+        self.path.retreat(target);
+    }
+
+    /// Moves on from the subtree under the first `depth` decisions, in which nothing is left.
+    #[inline]
+    fn finish_subtree(&mut self, depth: usize) {
+        let now = self.now();
+        match (self.path.last_open(depth), &mut self.payoff) {
+            (Some(open), payoff) => {
+                if let Some(payoff) = payoff {
+                    payoff.note_finished(&self.path, open, now);
+                }
+                self.path.flip(open, now);
+            }
+            (None, Some(payoff)) if payoff.is_on_trial() => {
+                payoff.end_trial(&mut self.path, now, true);
+            }
+            (None, _) => {
+                self.is_exhausted = true;
+                self.port.iter().for_each(Port::note_exhausted);
+            }
+        }
+    }
+
+    pub fn open_nodes(&self) -> usize {
+        self.path
+            .decisions()
+            .filter(|decision| decision.closed.is_none())
+            .count()
+    }
+
+    /// Whether [`split`](Solver::split) has anything to give.
+    #[inline]
+    pub fn has_spare_work(&self) -> bool {
+        match self.port.as_ref().filter(|port| port.is_portfolio()) {
+            Some(port) => port.has_idle_members(),
+            None => {
+                !self.is_on_trial()
+                    && self.path.pending.is_empty()
+                    && self.path.first_open().is_some()
+            }
+        }
+    }
+
+    /// Cuts off work for another solver: the way to a subtree, which in a portfolio is the root.
+    pub fn split(&mut self) -> Vec<Decision> {
+        match self.port.as_ref().filter(|port| port.is_portfolio()) {
+            Some(port) => {
+                port.enlist_member();
+                Vec::new()
+            }
+            None => self
+                .path
+                .give_away()
+                .unwrap_or_else(|| vec![Decision::given(Lit::FALSE)]),
+        }
+    }
+
+    /// Takes over what another solver has cut off. This one must have finished.
+    pub fn adopt(&mut self, way: Vec<Decision>) {
+        self.path.start_over(way);
+        (self.is_exhausted, self.is_at_solution) = (false, false);
+    }
+}
