@@ -1,5 +1,7 @@
 //! A constraint solver built on Oz's computation spaces.
 
+pub mod flatzinc;
+mod input;
 mod model;
 mod simplify;
 

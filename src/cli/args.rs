@@ -1,0 +1,134 @@
+//! The command line.
+
+use std::ffi::OsString;
+use std::path::PathBuf;
+
+use clap::{Args, Parser, Subcommand, ValueEnum};
+
+const EXAMPLES: &str = "\
+Examples:
+  ozspace model.fzn             the first solution, or the best one
+  ozspace -a -p 4 model.fzn     every solution, on four threads
+  ozspace model.mzn data.dzn    compile with MiniZinc, then solve
+  ozspace minizinc install      make `minizinc --solver ozspace` work";
+
+/// A constraint solver built on Oz's computation spaces
+#[derive(Parser)]
+#[command(
+    name = "ozspace",
+    version,
+    after_help = EXAMPLES,
+    arg_required_else_help = true,
+    args_conflicts_with_subcommands = true,
+    args_override_self = true,
+    subcommand_negates_reqs = true,
+    disable_help_subcommand = true
+)]
+pub struct Cli {
+    #[command(subcommand)]
+    pub command: Option<Command>,
+
+    /// FlatZinc (.fzn, .fzn.json, or - for standard input), or a MiniZinc model and its data
+    #[arg(value_name = "FILE", required = true)]
+    pub files: Vec<PathBuf>,
+
+    #[command(flatten)]
+    pub flags: Flags,
+
+    /// Data for a MiniZinc model, such as "n=8"
+    #[arg(short = 'D', long, value_name = "DATA")]
+    pub data: Vec<OsString>,
+
+    /// Further arguments for the MiniZinc driver
+    #[arg(last = true, value_name = "MINIZINC ARGUMENTS")]
+    pub driver_arguments: Vec<OsString>,
+}
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Work with the MiniZinc driver
+    #[command(subcommand)]
+    Minizinc(MinizincCommand),
+}
+
+#[derive(Subcommand)]
+pub enum MinizincCommand {
+    /// Register this program as the MiniZinc solver `ozspace`
+    Install {
+        /// Where to write ozspace.msc and the library [default: ~/.minizinc/solvers]
+        #[arg(long)]
+        dir: Option<PathBuf>,
+    },
+}
+
+/// How to search, and what to print.
+#[derive(Args)]
+pub struct Flags {
+    /// Print every solution; when optimising, every improvement
+    #[arg(short, long)]
+    pub all_solutions: bool,
+
+    /// Stop after K solutions; 0 means all
+    #[arg(short, long, value_name = "K")]
+    pub num_solutions: Option<u64>,
+
+    /// When optimising, print every improvement
+    #[arg(short, long)]
+    pub intermediate: bool,
+
+    /// Let the solver depart from the model's search annotations
+    #[arg(short, long)]
+    pub free_search: bool,
+
+    /// Print statistics
+    #[arg(short, long)]
+    pub statistics: bool,
+
+    /// Log sizes and times on standard error
+    #[arg(short, long)]
+    pub verbose: bool,
+
+    /// Search on K threads; 0 means one for each core
+    #[arg(short, long, value_name = "K", value_parser = clap::value_parser!(u16).range(..=1024))]
+    pub parallel: Option<u16>,
+
+    /// Seed for random choices
+    #[arg(short, long, value_name = "SEED", value_parser = seed, allow_negative_numbers = true)]
+    pub random_seed: Option<u64>,
+
+    /// Stop after MS milliseconds, loading included; 0 means no limit
+    #[arg(short, long, value_name = "MS")]
+    pub time_limit: Option<u64>,
+
+    /// The order in which to explore the search tree
+    #[arg(long, value_name = "ORDER", default_value = "dfs")]
+    pub search: Order,
+
+    /// Print the number of solutions instead of the solutions, ignoring any objective
+    #[arg(long)]
+    pub count: bool,
+
+    /// With -p, print solutions in the order that one thread would
+    #[arg(long)]
+    pub in_order: bool,
+
+    /// Verify each solution against the model's constraints before printing it
+    #[arg(long)]
+    pub check: bool,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub enum Order {
+    /// Depth first
+    Dfs,
+    /// Depth first, cloning the space at every choice
+    Cloning,
+    /// Breadth first
+    Bfs,
+}
+
+/// MiniZinc passes a negative seed on as its two's complement, so both spellings mean the same.
+fn seed(text: &str) -> Result<u64, std::num::ParseIntError> {
+    text.parse()
+        .or_else(|_| text.parse().map(i64::cast_unsigned))
+}

@@ -1,0 +1,115 @@
+//! Solves a MiniZinc model by calling the MiniZinc driver, which calls this program back.
+
+use std::path::{Path, PathBuf};
+use std::process::{self, Command, ExitCode};
+use std::time::SystemTime;
+use std::{env, fs, io};
+
+use clap::ValueEnum;
+
+use super::args::Cli;
+use super::{Failure, install};
+
+const MISSING: &str = "\
+a .mzn model needs the MiniZinc driver, and `minizinc` is not on the PATH.
+Install it with `apt install minizinc` or `brew install minizinc`, or from
+https://www.minizinc.org. If it is installed elsewhere, set MINIZINC to its path.";
+
+pub fn run(cli: &Cli) -> Result<ExitCode, Failure> {
+    // Becoming the driver lets signals reach it, but leaves nobody to clean up: hence the cache.
+    #[cfg(unix)]
+    if let Some(folder) = cached_installation() {
+        use std::os::unix::process::CommandExt;
+        let mut driver = command(cli, &folder);
+        let error = driver.exec();
+        return Err(cannot_start(&driver, &error));
+    }
+    let folder = fresh_installation(&env::temp_dir())
+        .map_err(|error| format!("cannot write the MiniZinc library: {error}"))?;
+    let mut driver = command(cli, &folder);
+    let status = driver.status();
+    let _ = fs::remove_dir_all(&folder);
+    match status.map_err(|error| cannot_start(&driver, &error))? {
+        status if status.success() => Ok(ExitCode::SUCCESS),
+        _ => Ok(ExitCode::FAILURE),
+    }
+}
+
+fn command(cli: &Cli, installation: &Path) -> Command {
+    let mut driver = Command::new(env::var_os("MINIZINC").unwrap_or("minizinc".into()));
+    driver.arg("--solver");
+    driver.arg(installation.join(install::CONFIGURATION_FILE));
+    let flags = &cli.flags;
+    let switches = [
+        ("-a", flags.all_solutions),
+        ("-i", flags.intermediate),
+        ("-f", flags.free_search),
+        ("-s", flags.statistics),
+        ("--verbose-solving", flags.verbose),
+        ("--count", flags.count),
+        ("--in-order", flags.in_order),
+        ("--check", flags.check),
+    ];
+    driver.args(switches.iter().filter(|(_, on)| *on).map(|(flag, _)| flag));
+    let numbers = [
+        ("-n", flags.num_solutions),
+        ("-p", flags.parallel.map(u64::from)),
+        ("--time-limit", flags.time_limit),
+    ];
+    for (flag, value) in numbers {
+        if let Some(value) = value {
+            driver.args([flag, &value.to_string()]);
+        }
+    }
+    if let Some(seed) = flags.random_seed {
+        // The driver's own `-r` keeps only 32 bits.
+        driver.args(["--fzn-flags", &format!("-r {seed}")]);
+    }
+    if let Some(order) = flags.search.to_possible_value() {
+        driver.args(["--search", order.get_name()]);
+    }
+    for data in &cli.data {
+        driver.arg("-D").arg(data);
+    }
+    driver.args(&cli.driver_arguments).args(&cli.files);
+    driver
+}
+
+fn cannot_start(driver: &Command, error: &io::Error) -> Failure {
+    let program = driver.get_program();
+    if error.kind() == io::ErrorKind::NotFound && program == "minizinc" {
+        return MISSING.into();
+    }
+    format!(
+        "cannot run the MiniZinc driver {}: {error}",
+        program.display()
+    )
+    .into()
+}
+
+#[cfg(unix)]
+fn cached_installation() -> Option<PathBuf> {
+    let cache = env::var_os("XDG_CACHE_HOME").map(PathBuf::from);
+    let cache = cache.filter(|path| path.is_absolute());
+    let cache = cache.or_else(|| Some(env::home_dir()?.join(".cache")))?;
+    let cache = cache.join("ozspace");
+    let folder = cache.join(format!("{:016x}", install::fingerprint().ok()?));
+    if !folder.exists() {
+        // Renamed into place, so that a run at the same time never sees half a library.
+        let fresh = fresh_installation(&cache).ok()?;
+        if fs::rename(&fresh, &folder).is_err() {
+            let _ = fs::remove_dir_all(fresh);
+        }
+    }
+    let is_whole = folder.join(install::CONFIGURATION_FILE).exists();
+    is_whole.then_some(folder)
+}
+
+fn fresh_installation(parent: &Path) -> io::Result<PathBuf> {
+    let now = SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default();
+    let folder = parent.join(format!("ozspace-{}-{}", process::id(), now.as_nanos()));
+    fs::create_dir_all(parent)?;
+    fs::create_dir(&folder)?;
+    install::write(&folder)?;
+    Ok(folder)
+}

@@ -1,0 +1,83 @@
+//! The command: it tells the kinds of input apart and reports failures.
+
+mod args;
+mod driver;
+mod install;
+mod printer;
+mod solve;
+mod statistics;
+mod watchdog;
+
+use std::fmt::Display;
+use std::io::{self, Write};
+use std::path::Path;
+use std::process::ExitCode;
+use std::time::Instant;
+
+use clap::Parser;
+
+use args::{Cli, Command, MinizincCommand, Order};
+
+pub fn main() -> ExitCode {
+    let started = Instant::now();
+    run(Cli::parse(), started).unwrap_or_else(|failure| failure.report().into())
+}
+
+fn run(cli: Cli, started: Instant) -> Result<ExitCode, Failure> {
+    if let Some(Command::Minizinc(MinizincCommand::Install { dir })) = cli.command {
+        let report = install::run(dir)?;
+        writeln!(io::stdout(), "{report}").map_err(Failure::Output)?;
+        return Ok(ExitCode::SUCCESS);
+    }
+    if cli.flags.search != Order::Dfs && cli.flags.parallel.is_some_and(|threads| threads != 1) {
+        return Err("this --search order runs on one thread; leave out -p".into());
+    }
+    let any_file = |extension| cli.files.iter().any(|file| has_extension(file, extension));
+    if any_file("mzn") {
+        return driver::run(&cli);
+    }
+    if any_file("dzn") || !cli.data.is_empty() {
+        return Err("MiniZinc data needs a .mzn model beside it".into());
+    }
+    // After `--` come the driver's arguments, and there is no driver here.
+    match (&cli.files[..], &cli.driver_arguments[..]) {
+        ([file], []) => solve::run(file, &cli.flags, started).map(|()| ExitCode::SUCCESS),
+        _ => Err("expected one FlatZinc file, or a .mzn model and its data".into()),
+    }
+}
+
+fn has_extension(file: &Path, extension: &str) -> bool {
+    file.extension()
+        .is_some_and(|found| found.eq_ignore_ascii_case(extension))
+}
+
+/// Writes a line to standard error. Unlike `eprintln!` it does not panic if nobody is reading.
+fn log(line: impl Display) {
+    let _ = io::stderr().write_all(format!("{line}\n").as_bytes());
+}
+
+/// Why the command ends early.
+enum Failure {
+    Message(String),
+    /// Standard output could not be written.
+    Output(io::Error),
+}
+
+impl Failure {
+    /// Tells the user, and returns the exit code.
+    fn report(self) -> u8 {
+        match self {
+            // The reader has all that it wants, as with `| head`.
+            Failure::Output(error) if error.kind() == io::ErrorKind::BrokenPipe => return 0,
+            Failure::Output(error) => log(format_args!("error: cannot write the output: {error}")),
+            Failure::Message(message) => log(format_args!("error: {message}")),
+        }
+        1
+    }
+}
+
+impl<T: Display> From<T> for Failure {
+    fn from(message: T) -> Failure {
+        Failure::Message(message.to_string())
+    }
+}

@@ -1,0 +1,47 @@
+//! The statistics of `-s`, under MiniZinc's standard names.
+
+use std::time::Duration;
+
+use ozspace::Statistics;
+use ozspace::flatzinc::Size;
+
+pub fn lines(search: &Statistics, size: Size, load_time: Duration) -> Vec<(&'static str, String)> {
+    let seconds = |time: Duration| Some(format!("{:.6}", time.as_secs_f64()));
+    let count = |count: u64| Some(count.to_string());
+    let lines = [
+        ("loadTime", seconds(load_time)),
+        ("initTime", seconds(load_time + search.init_time)),
+        ("solveTime", seconds(search.solve_time)),
+        ("intVariables", count(size.int_variables as u64)),
+        ("boolVariables", count(size.bool_variables as u64)),
+        ("variables", count(search.variables)),
+        ("propagators", count(search.propagators)),
+        ("propagations", count(search.propagations)),
+        ("nodes", count(search.nodes)),
+        ("openNodes", count(search.open_nodes)),
+        ("failures", count(search.failures)),
+        ("restarts", count(search.restarts)),
+        ("nogoods", count(search.nogoods)),
+        ("backjumps", count(search.backjumps)),
+        ("peakDepth", count(search.peak_depth)),
+        ("solutions", count(search.solutions)),
+        ("objective", search.objective.map(|value| value.to_string())),
+        (
+            "objectiveBound",
+            search.objective_bound.map(|value| value.to_string()),
+        ),
+        ("peakMem", peak_megabytes().map(|size| format!("{size:.2}"))),
+    ];
+    let known = lines
+        .into_iter()
+        .filter_map(|(name, value)| Some((name, value?)));
+    known.collect()
+}
+
+/// Known only where there is a `/proc`.
+fn peak_megabytes() -> Option<f64> {
+    let status = std::fs::read_to_string("/proc/self/status").ok()?;
+    let (_, rest) = status.split_once("VmHWM:")?;
+    let kilobytes: f64 = rest.split_whitespace().next()?.parse().ok()?;
+    Some(kilobytes / 1024.0)
+}

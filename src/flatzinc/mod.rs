@@ -1,0 +1,116 @@
+//! Loads FlatZinc, as text or JSON.
+//!
+//! ```
+//! use ozspace::Dfs;
+//! use ozspace::flatzinc::Problem;
+//!
+//! let text = "var 1..9: x :: output_var; constraint int_lin_le([3],[x],20); solve maximize x;";
+//! let (search, output) = Problem::read(text.as_bytes())?.into_search(Dfs);
+//! let mut solutions = search.solve()?;
+//! let mut best = None;
+//! while let Some(solution) = solutions.next_view() {
+//!     best = output.values("x", &solution);
+//! }
+//! assert_eq!(best, Some(vec![6]));
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+mod arguments;
+mod builder;
+mod builtins;
+mod error;
+mod functions;
+mod globals;
+mod json;
+mod output;
+mod scanner;
+mod scope;
+mod strategy;
+mod syntax;
+mod text;
+
+use std::fs::File;
+use std::io::Read;
+use std::path::Path;
+
+pub use crate::input::Location;
+use crate::input::Source;
+use crate::{Engine, Model, Search};
+use builder::Builder;
+pub use error::Diagnostic;
+pub use output::Output;
+use strategy::Strategy;
+
+/// A FlatZinc model with its goal, its search annotations and its output.
+pub struct Problem {
+    model: Model,
+    strategy: Strategy,
+    output: Output,
+    warnings: Vec<Diagnostic>,
+    size: Size,
+}
+
+/// How much a FlatZinc model declares, before any simplification.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Size {
+    /// Integer variables, apart from aliases.
+    pub int_variables: usize,
+    /// Boolean variables, apart from aliases.
+    pub bool_variables: usize,
+    /// Constraint items.
+    pub constraints: usize,
+}
+
+impl Problem {
+    /// Loads a file. Its contents decide whether it is read as text or as JSON.
+    pub fn open(path: impl AsRef<Path>) -> Result<Problem, Diagnostic> {
+        let path = path.as_ref();
+        let loaded = File::open(path).map_err(Into::into).and_then(Problem::read);
+        let mut problem = loaded.map_err(|error| error.in_file(path))?;
+        let warnings = problem.warnings.into_iter();
+        problem.warnings = warnings.map(|warning| warning.in_file(path)).collect();
+        Ok(problem)
+    }
+
+    /// Loads text or JSON from a reader, which need not be buffered.
+    pub fn read(reader: impl Read) -> Result<Problem, Diagnostic> {
+        let mut source = Source::new(reader)?;
+        let mut builder = Builder::default();
+        if json::is_json(source.window()) {
+            source.read_rest()?;
+            json::read(&source, &mut builder).map_err(|fault| fault.locate(&source))?;
+        } else {
+            text::read(&mut source, &mut builder)?;
+        }
+        Ok(Problem {
+            model: builder.model,
+            strategy: builder.strategy.unwrap_or_default(),
+            output: builder.output,
+            warnings: builder.warnings,
+            size: builder.size,
+        })
+    }
+
+    /// What was ignored in loading, such as unknown search annotations.
+    pub fn warnings(&self) -> &[Diagnostic] {
+        &self.warnings
+    }
+
+    /// The numbers of variables and constraints.
+    pub fn size(&self) -> Size {
+        self.size
+    }
+
+    /// Whether it minimises or maximises, so that each solution is better than the last.
+    pub fn has_objective(&self) -> bool {
+        self.strategy.objective.is_some()
+    }
+
+    /// The search that the model asks for, and the means to read its solutions, which are
+    /// distinct on the output variables.
+    pub fn into_search<E: Engine>(self, engine: E) -> (Search<'static, E>, Output) {
+        let search = self.strategy.apply(self.model.into_search(engine));
+        (search.project(self.output.variables()), self.output)
+    }
+}

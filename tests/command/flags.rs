@@ -1,0 +1,291 @@
+//! The standard flags, search annotations, limits and signals.
+
+use std::io::{BufRead, BufReader};
+
+use crate::support::{EXHAUSTED, Run, UNKNOWN, example, ozspace, queens, run, solve, start};
+
+const IN_ORDER: &str = "solve :: int_search(q,input_order,indomain_min,complete)";
+
+fn all_queens(n: i64) -> String {
+    format!("{}{IN_ORDER} satisfy;", queens(n))
+}
+
+/// With `x` at 0 there is a solution at once. At 1 the pigeons lack a hole, which takes for ever
+/// to find out: sums hide the disequalities from any reasoning about cliques.
+fn pigeons(goal: &str) -> String {
+    let mut text = "var 0..1: x :: output_var; var 0..1: zero;".to_owned();
+    for i in 0..30 {
+        text += &format!("var 1..30: p{i}; constraint int_lin_le([1,1],[p{i},x],30);");
+        for j in 0..i {
+            text += &format!("constraint int_lin_ne([1,-1,100],[p{i},p{j},zero],0);");
+        }
+    }
+    text += "constraint int_lin_le([1,1,1],[zero,x,p0],31); constraint int_times(zero,p1,0);";
+    text + "solve :: int_search([x],input_order,indomain_min,complete) " + goal
+}
+
+#[test]
+fn satisfaction_prints_as_many_solutions_as_asked() {
+    for (flags, count, status) in [
+        ("", 1, None),
+        ("-i", 1, None),
+        ("-n 3", 3, None),
+        ("-a -n 3", 3, None),
+        ("-n 5", 4, Some(EXHAUSTED)),
+        ("-n 0", 4, Some(EXHAUSTED)),
+        ("-a", 4, Some(EXHAUSTED)),
+    ] {
+        let run = solve(flags, all_queens(6));
+        assert_eq!(
+            (run.solutions().len(), run.status()),
+            (count, status),
+            "{flags}"
+        );
+        assert_eq!(run.solutions()[0], "q = array1d(1..6,[2,4,6,1,3,5]);");
+    }
+}
+
+#[test]
+fn optimisation_prints_the_best_or_every_improvement() {
+    let model = format!("{}{IN_ORDER} maximize q0;", queens(6));
+    assert_eq!(
+        solve("", &model).all_solutions(),
+        ["q = array1d(1..6,[5,3,1,6,4,2]);"]
+    );
+    for flags in ["-a", "-i"] {
+        assert_eq!(solve(flags, &model).all_solutions().len(), 4);
+    }
+    for flags in ["-p 3", "--search bfs", "-f"] {
+        assert_eq!(solve(flags, &model).out, solve("", &model).out, "{flags}");
+    }
+}
+
+#[test]
+fn every_engine_finds_the_same_solutions() {
+    let expected = solve("-a", all_queens(7)).all_solutions();
+    assert_eq!(expected.len(), 40);
+    for flags in ["--search bfs", "-p 4", "-p 0", "-f", "-f -p 2", "-r -5"] {
+        let found = solve(&format!("-a {flags}"), all_queens(7)).all_solutions();
+        assert_eq!(found, expected, "{flags}");
+    }
+}
+
+#[test]
+fn count_prints_only_a_number() {
+    assert_eq!(
+        solve("--count", all_queens(8)).out,
+        "% 92 solutions\n==========\n"
+    );
+    assert_eq!(
+        solve("--count -p 2", all_queens(8)).out,
+        "% 92 solutions\n==========\n"
+    );
+    assert_eq!(
+        solve("--count -n 5", all_queens(8)).out,
+        "% at least 5 solutions\n"
+    );
+    let none = solve("--count", all_queens(3)).out;
+    assert_eq!(none, "% 0 solutions\n=====UNSATISFIABLE=====\n");
+    let hidden = "var 1..3: x :: output_var; var 1..9: y; solve minimize y;";
+    assert_eq!(solve("--count", hidden).out, "% 3 solutions\n==========\n");
+}
+
+#[test]
+fn statistics_and_log_go_to_their_own_streams() {
+    let run = solve("-s -v", format!("{}{IN_ORDER} maximize q0;", queens(6)));
+    assert_eq!(run.statistic("objective"), "5");
+    for name in [
+        "nodes",
+        "failures",
+        "propagations",
+        "propagators",
+        "variables",
+        "peakDepth",
+    ] {
+        assert!(run.statistic(name).parse::<u64>().unwrap() > 0, "{name}");
+    }
+    for name in ["initTime", "solveTime"] {
+        assert!(run.statistic(name).parse::<f64>().is_ok(), "{name}");
+    }
+    assert!(run.out.ends_with("%%%mzn-stat-end\n"));
+    assert!(
+        run.err.contains("6 variables") && run.err.contains("45 constraints"),
+        "{}",
+        run.err
+    );
+    assert_eq!(solve("", all_queens(6)).err, "");
+}
+
+#[test]
+fn value_choices_pick_their_value_first() {
+    for (choice, first) in [
+        ("indomain", 1),
+        ("indomain_min", 1),
+        ("indomain_max", 20),
+        ("indomain_median", 3),
+        ("indomain_middle", 9),
+        ("indomain_split", 1),
+        ("indomain_reverse_split", 20),
+        ("indomain_interval", 1),
+        ("outdomain_min", 20),
+        ("outdomain_max", 1),
+    ] {
+        let model = format!(
+            "var {{1,2,3,9,20}}: x :: output_var;
+             solve :: int_search([x],input_order,{choice},complete) satisfy;"
+        );
+        let run = solve("", model);
+        assert_eq!(run.solutions(), [format!("x = {first};")], "{choice}");
+        assert_eq!(run.err, "");
+    }
+}
+
+#[test]
+fn variable_choices_pick_their_variable_first() {
+    // Whichever variable is chosen first takes 5, and the other cannot.
+    for (choice, x_domain, y_domain) in [
+        ("first_fail", "5..9", "5..6"),
+        ("most_constrained", "5..9", "5..6"),
+        ("dom_w_deg", "5..9", "5..6"),
+        ("anti_first_fail", "5..6", "5..9"),
+        ("largest", "5..7", "{5,9}"),
+        ("max_regret", "5..9", "{5,8,9}"),
+    ] {
+        let model = format!(
+            "var {x_domain}: x :: output_var; var {y_domain}: y :: output_var;
+             constraint int_ne(x,y);
+             solve :: int_search([x,y],{choice},indomain_min,complete) satisfy;"
+        );
+        assert_eq!(solve("", model).solutions(), ["x = 6; y = 5;"], "{choice}");
+    }
+}
+
+#[test]
+fn a_seed_repeats_a_run_exactly() {
+    let model = queens(8) + "solve :: int_search(q,first_fail,indomain_random,complete) satisfy;";
+    let order = |seed: &str| solve(&format!("-a -r {seed}"), &model).out;
+    assert_eq!(order("-5"), order("18446744073709551611"));
+    assert_ne!(order("1"), order("2"));
+}
+
+#[test]
+fn a_warm_start_is_tried_first_and_is_only_a_hint() {
+    let model = |hint| queens(6) + &format!("solve :: warm_start_array([{hint}]) satisfy;");
+    let good = solve("", model("warm_start(q,array1d(0..5,[4,1,5,2,6,3]))"));
+    assert_eq!(good.solutions(), ["q = array1d(1..6,[4,1,5,2,6,3]);"]);
+    let bad = solve("-a", model("warm_start(q,[1,1,99])"));
+    assert_eq!(bad.all_solutions().len(), 4);
+}
+
+#[test]
+fn restarts_keep_the_search_complete() {
+    for restart in ["none", "luby(2)", "linear(2)", "geometric(1.5,2)"] {
+        let search = format!("{}{IN_ORDER} :: restart_{restart}", queens(8));
+        let best = solve("-s", format!("{search} maximize q7;"));
+        assert_eq!(
+            (best.status(), best.statistic("objective")),
+            (Some(EXHAUSTED), "8")
+        );
+        assert_eq!(best.statistic("restarts") == "0", restart == "none");
+        assert_eq!(solve("-a", search + " satisfy;").all_solutions().len(), 92);
+    }
+}
+
+#[test]
+fn neighbourhood_search_improves_on_its_first_solution() {
+    let search = ":: restart_constant(20) :: relax_and_reconstruct(q,40) maximize q0;";
+    let run = solve("-s -t 500", format!("{}{IN_ORDER} {search}", queens(8)));
+    assert_eq!((run.statistic("objective"), run.err.as_str()), ("8", ""));
+}
+
+#[test]
+fn a_time_limit_never_claims_completeness() {
+    for flags in ["-t 300", "-t 300 -p 2"] {
+        let best = solve(flags, pigeons("maximize x;"));
+        assert_eq!(
+            (best.out.as_str(), best.code),
+            ("x = 0;\n----------\n", Some(0))
+        );
+    }
+    let none = solve("-t 50", pigeons("satisfy;").replace("0..1: x", "1..1: x"));
+    assert_eq!((none.out.trim(), none.code), (UNKNOWN, Some(0)));
+}
+
+#[test]
+fn a_time_limit_holds_while_input_is_awaited() {
+    let mut command = ozspace("-t 50 -");
+    let mut child = command.stdin(std::process::Stdio::piped()).spawn().unwrap();
+    let _held_open = child.stdin.take();
+    assert_eq!(
+        Run::from(child.wait_with_output().unwrap()).out.trim(),
+        UNKNOWN
+    );
+}
+
+#[cfg(unix)]
+#[test]
+fn a_signal_prints_the_best_so_far() {
+    for signal in ["INT", "TERM"] {
+        let mut child = start(&mut ozspace("-v"), pigeons("maximize x;"));
+        let mut log = BufReader::new(child.stderr.take().unwrap()).lines();
+        assert!(log.any(|line| line.unwrap().contains("objective 0")));
+        let kill = format!("kill -{signal} {}", child.id());
+        run(std::process::Command::new("sh").args(["-c", &kill]));
+        let stopped = Run::from(child.wait_with_output().unwrap());
+        assert_eq!(
+            (stopped.out.as_str(), stopped.code),
+            ("x = 0;\n----------\n", Some(0))
+        );
+    }
+}
+
+#[test]
+fn solutions_stream_and_a_closed_pipe_ends_the_run_quietly() {
+    let endless = "var 0..1000000000000000: x :: output_var; solve satisfy;";
+    let mut child = start(&mut ozspace("-a"), endless);
+    let first = BufReader::new(child.stdout.take().unwrap()).lines().next();
+    assert_eq!(first.unwrap().unwrap(), "x = 0;");
+    let ended = Run::from(child.wait_with_output().unwrap());
+    assert_eq!((ended.code, ended.err.as_str()), (Some(0), ""));
+}
+
+#[test]
+fn a_solution_appears_while_the_search_goes_on() {
+    let mut child = start(&mut ozspace("-a"), pigeons("maximize x;"));
+    let first = BufReader::new(child.stdout.as_mut().unwrap())
+        .lines()
+        .next();
+    child.kill().unwrap();
+    child.wait().unwrap();
+    assert_eq!(first.unwrap().unwrap(), "x = 0;");
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn a_failed_write_is_an_error() {
+    let full = std::fs::File::options().write(true).open("/dev/full");
+    let child = start(ozspace("").stdout(full.unwrap()), all_queens(6));
+    Run::from(child.wait_with_output().unwrap()).assert_error(&["cannot write"]);
+}
+
+#[test]
+fn misuse_is_explained() {
+    for flags in ["", "--search sideways a.fzn", "-n many a.fzn", "-s"] {
+        assert_eq!(run(&mut ozspace(flags)).code, Some(2), "{flags}");
+    }
+    run(&mut ozspace("a.fzn b.fzn")).assert_error(&["one FlatZinc file"]);
+    run(&mut ozspace("data.dzn")).assert_error(&["needs a .mzn model"]);
+    run(&mut ozspace("--search bfs -p 2 a.fzn")).assert_error(&["one thread"]);
+    let without_driver = ozspace("model.mzn")
+        .env("PATH", "")
+        .env("XDG_CACHE_HOME", env!("CARGO_TARGET_TMPDIR"))
+        .env_remove("MINIZINC")
+        .output();
+    Run::from(without_driver.unwrap()).assert_error(&["apt install minizinc"]);
+}
+
+#[test]
+fn the_example_is_solved_to_optimality() {
+    let best = run(ozspace("").arg(example("job_shop.fzn"))).all_solutions();
+    assert!(best[0].contains("makespan = 0;"), "{best:?}");
+}

@@ -1,0 +1,9 @@
+//! End-to-end tests of the command, the FlatZinc front end and the MiniZinc library.
+
+mod builtins;
+mod errors;
+mod flags;
+mod json;
+mod minizinc;
+mod support;
+mod syntax;

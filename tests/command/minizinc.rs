@@ -1,0 +1,239 @@
+//! The library and the configuration, through the MiniZinc driver.
+
+use std::fs;
+use std::path::PathBuf;
+use std::process::Command;
+
+use crate::support::{Run, example, ozspace, run, scratch};
+
+/// The solver, installed in a folder of its own.
+struct Installation(PathBuf);
+
+impl Installation {
+    fn new(name: &str) -> Self {
+        let folder = scratch(name);
+        let installed = run(ozspace("minizinc install --dir").arg(&folder));
+        assert_eq!(installed.code, Some(0), "{installed:?}");
+        Installation(folder)
+    }
+
+    fn minizinc(&self, flags: &str, model: &str) -> Run {
+        let file = self.0.join("model.mzn");
+        fs::write(&file, model).unwrap();
+        let mut driver = Command::new("minizinc");
+        driver.env("MZN_SOLVER_PATH", &self.0).current_dir(&self.0);
+        driver.args(["--solver", "ozspace"]);
+        driver.args(flags.split_whitespace()).arg(file);
+        driver.output().expect("MiniZinc is installed").into()
+    }
+
+    /// Checks the number of solutions, with the driver's own removal of repeats switched off.
+    #[track_caller]
+    fn assert_count(&self, model: &str, expected: usize) {
+        let run = self.minizinc(
+            "-a --non-unique",
+            &format!("include \"globals.mzn\"; {model}"),
+        );
+        assert_eq!(run.all_solutions().len(), expected, "{model}");
+    }
+}
+
+#[test]
+fn installing_replaces_an_older_library() {
+    let Installation(folder) = Installation::new("reinstall");
+    let stale = folder.join("ozspace-mznlib/fzn_gone.mzn");
+    fs::write(&stale, "").unwrap();
+    run(ozspace("minizinc install --dir").arg(&folder));
+    assert!(!stale.exists() && folder.join("ozspace-mznlib/redefinitions.mzn").exists());
+    let file = folder.join("ozspace.msc");
+    run(ozspace("minizinc install --dir").arg(&file)).assert_error(&["cannot write to"]);
+}
+
+/// Compares one half of the cases in `globals.txt`, so that two tests share the work.
+fn compare_with_decompositions(half: usize) {
+    let solver = Installation::new(&format!("globals {half}"));
+    let cases = include_str!("globals.txt").lines();
+    let cases = cases.filter(|line| !line.is_empty() && !line.starts_with('%'));
+    for case in cases.skip(half).step_by(2) {
+        let parts: Vec<_> = case.splitn(3, " | ").collect();
+        let [native, variables, constraint] = parts[..] else {
+            panic!("malformed case: {case}");
+        };
+        let model = |rest| format!("include \"globals.mzn\"; {variables}; {rest};");
+        let plain = model(format!("constraint {constraint}"));
+        let expected = solver.minizinc("-a -G std", &plain).all_solutions();
+        assert!(expected.len() > 1, "{case}");
+        let found = solver.minizinc("-a --non-unique --fzn flat.fzn", &plain);
+        assert!(found.all_solutions() == expected, "{case}");
+        let flat = fs::read_to_string(solver.0.join("flat.fzn")).unwrap();
+        let mut constraints = flat.lines().filter(|line| line.starts_with("constraint"));
+        assert!(constraints.any(|line| line.contains(native)), "{case}");
+
+        if ["circuit", "regular", "precede"]
+            .iter()
+            .any(|name| native.contains(name))
+        {
+            continue;
+        }
+        // The shape hides from the compiler that the constraint must hold.
+        let reified = model(format!(
+            "constraint let {{ var bool: a = ({constraint}); var bool: b; var bool: c; }}
+             in (a xor b) /\\ (b xor c) /\\ (b -> c)"
+        ));
+        let found = solver.minizinc("-a --non-unique", &reified);
+        assert!(found.all_solutions() == expected, "reified: {case}");
+    }
+}
+
+#[test]
+#[ignore = "needs MiniZinc"]
+fn even_globals_match_their_decompositions() {
+    compare_with_decompositions(0);
+}
+
+#[test]
+#[ignore = "needs MiniZinc"]
+fn odd_globals_match_their_decompositions() {
+    compare_with_decompositions(1);
+}
+
+#[test]
+#[ignore = "needs MiniZinc"]
+fn awkward_models_have_the_right_number_of_solutions() {
+    let solver = Installation::new("awkward");
+    let cases = [
+        // A helper variable that is free while `on` is false: 6 such solutions, and 3 others.
+        (
+            "var bool: on; var 1..6: x; constraint let { var 0..9: h } in on -> x = 2 * h;",
+            9,
+        ),
+        // (4-1)! tours, of which a third leave node -3 for node -2.
+        (
+            "array[-3..0] of var -9..9: x; constraint circuit(x) /\\ x[-3] = -2;",
+            2,
+        ),
+        // The first task takes no time, so its demand is harmless; the others take turns.
+        (
+            "array[1..3] of var 0..1: s; constraint cumulative(s, [0,1,1], [9,2,1], 2);",
+            4,
+        ),
+        // -7 div 2 and 7 div -2 are -3; the remainder has the dividend's sign.
+        (
+            "var {-7,7}: a; var {-2,0,2}: b; constraint a div b = -3;",
+            2,
+        ),
+        (
+            "var {-7,7,8}: a; var {-2,0,2}: b; constraint a mod b = -1;",
+            2,
+        ),
+        // The comparison is false for both indices outside the array, and for one inside.
+        (
+            "array[3..4] of int: a = array1d(3..4, [8,9]); var 2..5: i; constraint not (a[i] = 8);",
+            3,
+        ),
+        (
+            "array[1..0] of var 1..3: e; var 0..1: n; var 0..1: m; var 1..3: k;
+             constraint all_different(e) /\\ count_eq(e, k, n) /\\ lex_less(e, [k]);
+             constraint global_cardinality(e, [1], [m]) /\\ increasing(e) /\\ inverse(e, e);
+             constraint subcircuit(e) /\\ circuit(e) /\\ bin_packing(1, e, []) /\\ diffn(e,e,e,e);",
+            3,
+        ),
+        // Only a > b, or a = b = 2, outweigh the constant.
+        (
+            "var 0..2: a; var 0..2: b; constraint 6000000001 * a - 5999999999 * b >= 4;",
+            4,
+        ),
+        // With a negative exponent every base beyond -1..1 gives 0, and base 0 has no value.
+        ("var -3..3: b; var -2..-1: e; constraint pow(b, e) = 0;", 8),
+        (
+            "var -1..1: b; var -3..0: e; var -9..9: p; constraint p = pow(b, e);",
+            9,
+        ),
+        // Below {1,3} come {}, {1}, {1,2} and {1,2,3}.
+        (
+            "var set of 1..3: s; var set of 1..3: t; constraint s < t /\\ t = {1,3};",
+            4,
+        ),
+        (
+            "var set of 1..4: s; var 1..4: x; constraint card(s) = 2 /\\ not (x in s);",
+            12,
+        ),
+        (
+            "array[1..2] of var -9000000..9000000: t; constraint t[1] + 3 <= t[2] /\\ t[2] - 2 <= t[1];",
+            0,
+        ),
+        (
+            "var 1..3: a; var 1..3: b; constraint table([a,b,a], [|1,2,1|1,3,2|3,3,3|2,1,3|]);",
+            2,
+        ),
+        // A reified table over an array that does not start at 1.
+        (
+            "array[0..1] of var 1..3: x; constraint not table(x, array2d(1..2, 0..1, [1,2,3,3]));",
+            7,
+        ),
+    ];
+    for (model, count) in cases {
+        solver.assert_count(model, count);
+    }
+}
+
+#[test]
+#[ignore = "needs MiniZinc"]
+fn unbounded_variables_reach_a_far_optimum() {
+    let model = "var int: a; var int: b; var 0..4: k;
+        constraint 3 * a + k = 900000001 /\\ b = 2 * a - 5 * k; solve maximize b;";
+    let best = Installation::new("unbounded").minizinc("", model);
+    assert_eq!(
+        best.all_solutions(),
+        ["a = 300000000; b = 599999995; k = 1;"]
+    );
+}
+
+#[test]
+#[ignore = "needs MiniZinc"]
+fn the_driver_passes_flags_on_and_reports_refusals() {
+    let solver = Installation::new("flags");
+    let model = "var 1..5: x;";
+    let run = solver.minizinc("-n 2 -s -f -p 2 -r -5 -t 60000", model);
+    assert_eq!(run.solutions().len(), 2);
+    assert!(run.out.contains("%%%mzn-stat: failures="));
+    assert_eq!(
+        solver
+            .minizinc("-a --search bfs", model)
+            .all_solutions()
+            .len(),
+        5
+    );
+    assert!(
+        solver
+            .minizinc("--count", model)
+            .out
+            .contains("% 5 solutions")
+    );
+    let refused = solver.minizinc("", "var 0.0..1.0: share;");
+    assert!(
+        refused.err.contains("float variable `share`"),
+        "{refused:?}"
+    );
+}
+
+#[test]
+#[ignore = "needs MiniZinc"]
+fn a_model_runs_with_no_install_step() {
+    let home = scratch("no install");
+    let (model, data) = (home.join("range.mzn"), home.join("my data.dzn"));
+    fs::write(&model, "int: low; int: high; var low..high: x;").unwrap();
+    fs::write(&data, "low = 3;").unwrap();
+    // The second home is a file, so it cannot hold a cache.
+    for home in [&home, &data] {
+        let mut command = ozspace("-a -r -5 -D high=4");
+        command.env("HOME", home).env_remove("XDG_CACHE_HOME");
+        let run = run(command.args([&model, &data]));
+        assert_eq!(run.all_solutions(), ["x = 3;", "x = 4;"]);
+    }
+    let mut command = ozspace("");
+    let best = run(command
+        .env("XDG_CACHE_HOME", &home)
+        .arg(example("job_shop.mzn")));
+    assert!(best.all_solutions()[0].contains("makespan 0"), "{best:?}");
+}
