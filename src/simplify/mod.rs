@@ -4,10 +4,12 @@
 //! |---|---|
 //! | [`rewrite`] | folds constants, merges equal variables, drops entailed constraints |
 //! | [`duplicates`] | drops repeated constraints, and merges the Booleans that reify one twice |
+//! | [`cliques`] | recovers all-different from disequalities |
 //! | [`booleans`] | replaces Booleans by the comparisons that they stand for |
 //! | [`emit`] | numbers the variables that are left, and posts |
 
 mod booleans;
+mod cliques;
 mod duplicates;
 mod emit;
 mod rewrite;
@@ -54,6 +56,7 @@ pub(crate) fn lower(
         rewrite_until_quiet(&mut constraints, &mut variables, interrupt)?;
     }
     if !variables.is_failed() {
+        cliques::recover(&mut constraints, &variables.declared);
         booleans::replace_reified_comparisons(&mut constraints, &mut variables);
         if needs.is_projected && !needs.keeps_identity {
             booleans::settle_free_guards(&mut constraints, &mut variables, &needs.vars, interrupt)?;
