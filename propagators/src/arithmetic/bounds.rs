@@ -51,8 +51,7 @@ where
         let Some(narrowed) = (self.rule)(bounds) else {
             return Err(domains.fail(Lazy(FAILURE)));
         };
-        for position in 0..3 {
-            let (x, (min, max)) = (self.vars[position], narrowed[position]);
+        for (position, (&x, (min, max))) in self.vars.iter().zip(narrowed).enumerate() {
             domains.set_min(x, min, Lazy(2 * position as u32))?;
             domains.set_max(x, max, Lazy(2 * position as u32 + 1))?;
         }

@@ -6,7 +6,7 @@ mod windows;
 use ozspace_spaces::{Cells, Domains, IntVar, Lit, Network, Progress};
 
 pub(crate) use premises::{explain_confined, explain_disjoint};
-pub(crate) use windows::{Windows, bits, low_bits, set_bit, word_bits};
+pub(crate) use windows::{Windows, bits, has_bit, low_bits, set_bit, word_bits};
 
 use crate::{Clause, Condition, Family, Linear, Relation};
 

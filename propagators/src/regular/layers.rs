@@ -1,0 +1,216 @@
+//! Domain propagation on the automaton unrolled over the word.
+
+use ozspace_spaces::{
+    Cells, Change, Domains, Fail, IntVar, Lazy, Network, Premises, Priority, Progress, Propagator,
+    Subscriptions,
+};
+
+use super::Regular;
+use crate::support::{bits, low_bits, scratch, set_bit, woken};
+
+/// Posts a word that is not empty and is confined to the alphabet.
+pub(super) fn post(network: &mut Network, regular: &Regular) {
+    let states = regular.rows().len();
+    let (mut edges, mut firsts) = (Vec::<Edge>::new(), vec![0]);
+    for row in regular.rows() {
+        let moves = row.iter().enumerate();
+        let moves = moves.filter(|&(_, &to)| (1..=states).contains(&(to as usize)));
+        let mut moves: Vec<_> = moves.map(|(symbol, &to)| (to - 1, symbol)).collect();
+        moves.sort_unstable();
+        for group in moves.chunk_by(|a, b| a.0 == b.0 && a.1 / 64 == b.1 / 64) {
+            edges.push(Edge {
+                to: group[0].0,
+                window: (group[0].1 / 64) as u32,
+                symbols: group.iter().map(|&(_, symbol)| 1 << (symbol % 64)).sum(),
+            });
+        }
+        firsts.push(edges.len() as u32);
+    }
+    let words = states.div_ceil(64);
+    let mut accepting = vec![0; words];
+    for state in regular
+        .accepting
+        .intersection(&(1..=states as i64).into())
+        .values()
+    {
+        set_bit(&mut accepting, state as usize - 1);
+    }
+    let mut live = vec![0; words];
+    set_bit(&mut live, regular.start as usize - 1);
+    for _ in 1..regular.xs.len() {
+        live.extend((0..words).map(|word| low_bits(states - 64 * word)));
+    }
+    live.extend(&accepting);
+    let layers = Layers {
+        xs: regular.xs[..].into(),
+        first_symbol: regular.first_symbol,
+        windows: regular.symbols.div_ceil(64),
+        start: regular.start as usize - 1,
+        accepting,
+        edges,
+        firsts,
+        live: network.new_cells(live.into_iter().map(|word| word as i64)),
+    };
+    network.post(layers);
+}
+
+/// The symbols in one window that lead from one state to another.
+#[derive(Clone, Copy)]
+pub(super) struct Edge {
+    pub to: u32,
+    pub window: u32,
+    pub symbols: u64,
+}
+
+scratch!(WORK: (Vec<bool>, Vec<u64>));
+
+/// Only the live states of each layer are stored, and a
+/// change spreads from layer to layer for as long as it kills some.
+pub(super) struct Layers {
+    pub xs: Box<[IntVar]>,
+    pub first_symbol: i64,
+    /// The number of windows in the alphabet.
+    pub windows: usize,
+    pub start: usize,
+    pub accepting: Vec<u64>,
+    edges: Vec<Edge>,
+    /// By state, where its edges start.
+    pub firsts: Vec<u32>,
+    /// The live states before each variable, and after the last.
+    live: Cells,
+}
+
+impl Layers {
+    #[inline]
+    pub fn edges_from(&self, state: usize) -> &[Edge] {
+        &self.edges[self.firsts[state] as usize..self.firsts[state + 1] as usize]
+    }
+
+    #[inline]
+    fn window_start(&self, window: usize) -> i64 {
+        self.first_symbol + 64 * window as i64
+    }
+
+    /// Keeps the states and symbols of the edges that are left at one variable. Says whether the
+    /// layers before and after it lost a state.
+    #[inline(always)]
+    fn revise(
+        &self,
+        domains: &mut Domains,
+        place: usize,
+        sets: &mut [u64],
+        windows: usize,
+    ) -> Result<[bool; 2], Fail> {
+        let (x, words) = (self.xs[place], self.accepting.len());
+        let (states, symbols) = sets.split_at_mut(2 * words);
+        let (left, used) = symbols.split_at_mut(windows);
+        for window in 0..windows {
+            left[window] = domains.window(x, self.window_start(window));
+            used[window] = 0;
+        }
+        let (sources, targets) = states.split_at_mut(words);
+        targets.fill(0);
+        let (before, after) = domains.row(self.live)[place * words..][..2 * words].split_at(words);
+        for (word, source) in sources.iter_mut().enumerate() {
+            let mut kept = 0;
+            for bit in bits(before[word] as u64) {
+                let mut all = 0;
+                for edge in self.edges_from(64 * word + bit) {
+                    let window = if windows == 1 {
+                        0
+                    } else {
+                        edge.window as usize
+                    };
+                    let (target, shift) = (edge.to as usize / 64, edge.to % 64);
+                    let is_live = (after[target] >> shift & 1).wrapping_neg() as u64;
+                    let symbols = edge.symbols & left[window] & is_live;
+                    targets[target] |= u64::from(symbols != 0) << shift;
+                    used[window] |= symbols;
+                    all |= symbols;
+                }
+                kept |= u64::from(all != 0) << bit;
+            }
+            *source = kept;
+        }
+        for window in (0..windows).filter(|&window| used[window] != left[window]) {
+            let why = Lazy(place as u32);
+            domains.remove_window(x, self.window_start(window), !used[window], why)?;
+        }
+        let mut has_lost = [false; 2];
+        for (word, &kept) in states.iter().enumerate() {
+            let cell = self.live.at(place * words + word);
+            if domains.get(cell) != kept as i64 {
+                domains.set(cell, kept as i64);
+                has_lost[usize::from(word >= words)] = true;
+            }
+        }
+        Ok(has_lost)
+    }
+
+    /// `is_stale` has a spare entry at each end.
+    #[inline(always)]
+    fn sweep(
+        &self,
+        domains: &mut Domains,
+        is_stale: &mut [bool],
+        sets: &mut [u64],
+        windows: usize,
+    ) -> Result<(), Fail> {
+        let len = self.xs.len();
+        let (mut first, mut last) = (len, 0);
+        for place in woken(domains, 0, len) {
+            is_stale[place + 1] = true;
+            (first, last) = (first.min(place), place);
+        }
+        let mut place = first;
+        while place <= last.min(len - 1) {
+            if std::mem::take(&mut is_stale[place + 1]) {
+                let [before, after] = self.revise(domains, place, sets, windows)?;
+                is_stale[place] |= before;
+                is_stale[place + 2] |= after;
+                last = last.max(place + usize::from(after));
+            }
+            place += 1;
+        }
+        // States that die for want of a successor leave later layers as they are.
+        for place in (0..place.min(len)).rev() {
+            if is_stale[place + 1] {
+                is_stale[place] |= self.revise(domains, place, sets, windows)?[0];
+            } else if place < first {
+                break;
+            }
+        }
+        Ok(())
+    }
+}
+
+impl Propagator for Layers {
+    fn subscribe(&self, to: &mut Subscriptions) {
+        to.on_each(&self.xs, Change::Domain);
+    }
+
+    fn propagate(&self, domains: &mut Domains) -> Result<Progress, Fail> {
+        WORK.with_borrow_mut(|(is_stale, sets)| {
+            is_stale.clear();
+            is_stale.resize(self.xs.len() + 2, false);
+            sets.resize(2 * (self.accepting.len() + self.windows), 0);
+            match self.windows {
+                1 => self.sweep(domains, is_stale, sets, 1),
+                windows => self.sweep(domains, is_stale, sets, windows),
+            }
+        })?;
+        Ok(Progress::Fixpoint)
+    }
+
+    fn priority(&self) -> Priority {
+        Priority::Quadratic
+    }
+
+    fn explain(&self, pruned: u32, premises: &mut Premises) {
+        self.explain_removal(pruned, premises);
+    }
+
+    fn name(&self) -> &'static str {
+        "regular"
+    }
+}

@@ -1,0 +1,167 @@
+//! Overload checking and edge finding, by the energy (duration times demand) in windows of time.
+//!
+//! The activities that lie inside a window leave it some slack. Any other can overlap the window
+//! only as long as that slack allows, so if it cannot end early enough it must start late enough.
+//! Repeated to a fixpoint, this gives all that extended edge finding does.
+
+use ozspace_spaces::{
+    Cells, Change, Domains, Fail, IntVar, Network, Premises, Priority, Progress, Propagator,
+    Subscriptions, because,
+};
+
+use super::activity::{Activity, Span, sort_spans};
+use crate::support::scratch;
+
+scratch!(SPANS: Vec<Span>);
+
+/// Posts this redundant propagator, unless energies could overflow.
+pub(super) fn post(network: &mut Network, activities: &[Activity], capacity: IntVar) {
+    let magnitude = |x: IntVar| i128::from(network.max(x).max(-network.min(x)));
+    let time = (activities.iter().flat_map(|a| [a.start, a.end, a.duration])).map(magnitude);
+    let demands = activities.iter().map(|a| a.demand).chain([capacity]);
+    let energy = (time.max().unwrap_or(0) + 1).saturating_mul(demands.map(magnitude).sum());
+    if energy < 1 << 60 {
+        let orders = [(); 2].map(|()| network.new_cells(0..activities.len() as i64));
+        network.post(Energy {
+            sides: Activity::both_ways(activities),
+            orders,
+            capacity,
+        });
+    }
+}
+
+struct Energy {
+    sides: [Box<[Activity]>; 2],
+    orders: [Cells; 2],
+    capacity: IntVar,
+}
+
+/// A window of time, and the spans that start in it.
+struct Window<'a> {
+    from: i64,
+    until: i64,
+    capacity: i64,
+    spans: &'a [Span],
+}
+
+impl Energy {
+    /// Adds why the activities inside a window leave so little, less those within `spare` energy.
+    fn explain_window(
+        &self,
+        premises: &mut Premises,
+        side: usize,
+        window: &Window,
+        mut spare: i64,
+    ) {
+        premises.push(self.capacity.at_most(window.capacity));
+        for span in window.spans {
+            let (activity, energy) = (
+                &self.sides[side][span.number as usize],
+                span.length * span.demand,
+            );
+            if !span.is_present || span.latest_end > window.until {
+                continue;
+            }
+            if energy <= spare {
+                spare -= energy;
+            } else {
+                activity.explain_work_from(premises, span, window.from);
+                premises.push(activity.end.at_most(window.until));
+                premises.push(activity.demand.at_least(span.demand));
+            }
+        }
+    }
+
+    /// Keeps an activity from overlapping a window by more than its slack allows.
+    #[inline]
+    fn push(
+        &self,
+        domains: &mut Domains,
+        side: usize,
+        window: &Window,
+        slack: i64,
+        span: &Span,
+    ) -> Result<(), Fail> {
+        let overlap = (span.earliest_end.min(window.until) - span.earliest_start.max(window.from))
+            .min(span.length);
+        if overlap * span.demand <= slack {
+            return Ok(());
+        }
+        let (activity, allowed) = (&self.sides[side][span.number as usize], slack / span.demand);
+        let start = window.until - allowed;
+        let cramped = |premises: &mut Premises| {
+            premises.push(activity.end.at_least(window.from + allowed + 1));
+            premises.push(activity.duration.at_least(allowed + 1));
+            premises.push(activity.demand.at_least(span.demand));
+            self.explain_window(
+                premises,
+                side,
+                window,
+                (allowed + 1) * span.demand - slack - 1,
+            );
+        };
+        activity.start_from(domains, span, start, cramped)
+    }
+
+    fn pass(&self, domains: &mut Domains, side: usize, spans: &mut Vec<Span>) -> Result<(), Fail> {
+        sort_spans(&self.sides[side], self.orders[side], domains, spans);
+        let capacity = domains.max(self.capacity);
+        spans.retain(|span| span.length > 0 && span.demand > 0);
+        for last in spans.iter().filter(|span| span.is_present) {
+            let until = last.latest_end;
+            let early = &spans[..spans.partition_point(|span| span.earliest_start < until)];
+            let is_candidate = |span: &&Span| !span.is_present || span.latest_end > until;
+            let reach = |s: &Span| s.demand * s.length.min(until - s.earliest_start);
+            let most = early.iter().filter(is_candidate).map(reach).max();
+            let mut energy = 0;
+            for (place, first) in early.iter().enumerate().rev() {
+                if is_candidate(&first) {
+                    continue;
+                }
+                energy += first.length * first.demand;
+                let from = first.earliest_start;
+                let slack = capacity * (until - from) - energy;
+                if slack >= most.unwrap_or(0) {
+                    continue;
+                }
+                let window = Window {
+                    from,
+                    until,
+                    capacity,
+                    spans: &early[place..],
+                };
+                if slack < 0 {
+                    let why = because(|premises| {
+                        self.explain_window(premises, side, &window, -slack - 1)
+                    });
+                    return Err(domains.fail(why));
+                }
+                for span in early.iter().filter(is_candidate) {
+                    self.push(domains, side, &window, slack, span)?;
+                }
+            }
+        }
+        Ok(())
+    }
+}
+
+impl Propagator for Energy {
+    fn subscribe(&self, to: &mut Subscriptions) {
+        self.sides[0].iter().for_each(|a| a.subscribe(to));
+        to.on(self.capacity, Change::Max);
+    }
+
+    fn propagate(&self, domains: &mut Domains) -> Result<Progress, Fail> {
+        SPANS
+            .with_borrow_mut(|spans| (0..2).try_for_each(|side| self.pass(domains, side, spans)))?;
+        Ok(Progress::Rerun)
+    }
+
+    fn priority(&self) -> Priority {
+        Priority::Cubic
+    }
+
+    fn name(&self) -> &'static str {
+        "edge finding"
+    }
+}

@@ -1,0 +1,206 @@
+//! Rectangles that do not overlap.
+
+use ozspace_spaces::{
+    Change, Domains, Fail, INFINITY, IntVar, Lit, MAX_VALUE, Network, Premises, Progress,
+    Propagator, Subscriptions, because,
+};
+
+use super::activity::Activity;
+use super::timetable;
+use crate::family::{Assignment, Family, Visitor};
+use crate::support::{either, sum_of};
+
+/// A rectangle with its sides along the axes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Rectangle {
+    /// Its left edge.
+    pub x: IntVar,
+    /// Its bottom edge.
+    pub y: IntVar,
+    /// Its extent along `x`.
+    pub width: IntVar,
+    /// Its extent along `y`.
+    pub height: IntVar,
+}
+
+/// Of any two rectangles, one ends before the other starts along some axis. MiniZinc calls it
+/// `diffn`.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct NoOverlap {
+    /// The rectangles.
+    pub rectangles: Vec<Rectangle>,
+    /// Whether a rectangle with no width or no height must stay out of the others too.
+    pub is_strict: bool,
+}
+
+impl Family for NoOverlap {
+    fn post(&self, network: &mut Network) {
+        if self.rectangles.len() < 2 {
+            return;
+        }
+        let shape = |r: &Rectangle| Shape {
+            starts: [r.x, r.y],
+            ends: [
+                sum_of(network, r.x, r.width),
+                sum_of(network, r.y, r.height),
+            ],
+            is_solid: match self.is_strict {
+                true => Lit::TRUE,
+                false => !either(network, r.width.equals(0), r.height.equals(0)),
+            },
+        };
+        let shapes: Box<[Shape]> = self.rectangles.iter().map(shape).collect();
+        let sizes: Vec<_> = self
+            .rectangles
+            .iter()
+            .map(|r| [r.width, r.height])
+            .collect();
+        if shapes.len() > 2 && sizes.iter().flatten().all(|&size| network.min(size) >= 0) {
+            (0..2).for_each(|axis| post_projection(network, &shapes, &sizes, axis));
+        }
+        network.post(Apart { shapes });
+    }
+
+    fn holds(&self, assignment: &Assignment) -> bool {
+        let values = |r: &Rectangle| [r.x, r.y, r.width, r.height].map(|x| assignment.value(x));
+        let mut placed: Vec<[i64; 4]> = self.rectangles.iter().map(values).collect();
+        placed.retain(|r| self.is_strict || (r[2] != 0 && r[3] != 0));
+        let precedes = |a: &[i64; 4], b: &[i64; 4]| a[0] + a[2] <= b[0] || a[1] + a[3] <= b[1];
+        let is_apart = |(place, a): (usize, &[i64; 4])| {
+            (placed[..place].iter()).all(|b| precedes(a, b) || precedes(b, a))
+        };
+        placed.iter().enumerate().all(is_apart)
+    }
+
+    fn visit(&mut self, visitor: &mut dyn Visitor) {
+        for r in &mut self.rectangles {
+            for x in [&mut r.x, &mut r.y, &mut r.width, &mut r.height] {
+                visitor.var(x);
+            }
+        }
+    }
+}
+
+/// Along one axis the rectangles are tasks, whose resource is the extent of the other axis.
+fn post_projection(network: &mut Network, shapes: &[Shape], sizes: &[[IntVar; 2]], axis: usize) {
+    let across = 1 - axis;
+    let (floor, ceiling) = shapes
+        .iter()
+        .fold((INFINITY, -INFINITY), |(min, max), shape| {
+            let (start, end) = (shape.starts[across], shape.ends[across]);
+            (min.min(network.min(start)), max.max(network.max(end)))
+        });
+    let demands = sizes
+        .iter()
+        .map(|size| i128::from(network.max(size[across])));
+    let extent = i128::from(ceiling) - i128::from(floor);
+    let is_bounded = -INFINITY < floor && ceiling < INFINITY;
+    if !is_bounded || extent > MAX_VALUE.into() || demands.sum::<i128>() <= extent {
+        return;
+    }
+    let activities = shapes.iter().zip(sizes).map(|(shape, size)| Activity {
+        start: shape.starts[axis],
+        end: shape.ends[axis],
+        duration: size[axis],
+        demand: size[across],
+        present: Lit::TRUE,
+    });
+    let capacity = network.constant(extent as i64);
+    timetable::post(network, &activities.collect::<Vec<_>>(), capacity);
+}
+
+#[derive(Clone, Copy)]
+struct Shape {
+    starts: [IntVar; 2],
+    ends: [IntVar; 2],
+    is_solid: Lit,
+}
+
+/// For each pair, enforces the last of the four ways to keep them apart.
+struct Apart {
+    shapes: Box<[Shape]>,
+}
+
+/// The number of subscriptions for each shape, a divisor of 64.
+const SUBSCRIPTIONS: usize = 4;
+
+impl Apart {
+    #[inline]
+    fn separate(domains: &mut Domains, a: &Shape, b: &Shape) -> Result<(), Fail> {
+        let ways = [
+            (a.ends[0], b.starts[0]),
+            (b.ends[0], a.starts[0]),
+            (a.ends[1], b.starts[1]),
+            (b.ends[1], a.starts[1]),
+        ];
+        let mut possible = 0_u32;
+        for (way, &(end, start)) in ways.iter().enumerate() {
+            possible |= u32::from(domains.min(end) <= domains.max(start)) << way;
+        }
+        if possible & possible.wrapping_sub(1) != 0 {
+            return Ok(());
+        }
+        let closed = |premises: &mut Premises| {
+            for (way, &(end, start)) in ways.iter().enumerate() {
+                if possible >> way & 1 == 0 {
+                    premises.upper(start);
+                    premises.push(end.at_least(premises.max(start) + 1));
+                }
+            }
+        };
+        let because_of = |lits: [Lit; 3]| {
+            because(move |premises| {
+                lits.into_iter().for_each(|lit| premises.push(lit));
+                closed(premises);
+            })
+        };
+        let (a, b) = (a.is_solid, b.is_solid);
+        match (
+            ways.get(possible.trailing_zeros() as usize),
+            domains.is_true(a),
+            domains.is_true(b),
+        ) {
+            (Some(&(end, start)), true, true) => {
+                for (source, target) in [(end, start), (-start, -end)] {
+                    let min = domains.min(source);
+                    domains.set_min(target, min, because_of([a, b, source.at_least(min)]))?;
+                }
+                Ok(())
+            }
+            (None, true, _) => domains.enforce(!b, because_of([a; 3])),
+            (None, _, true) => domains.enforce(!a, because_of([b; 3])),
+            _ => Ok(()),
+        }
+    }
+}
+
+impl Propagator for Apart {
+    fn subscribe(&self, to: &mut Subscriptions) {
+        for shape in &self.shapes {
+            for axis in 0..2 {
+                to.on(shape.starts[axis], Change::Max);
+                to.on(shape.ends[axis], Change::Min);
+            }
+        }
+        // These break the numbering, so a run looks at every pair if there are any.
+        (self.shapes.iter()).for_each(|shape| to.on_true(shape.is_solid));
+    }
+
+    fn propagate(&self, domains: &mut Domains) -> Result<Progress, Fail> {
+        let are_solid = self.shapes.iter().all(|shape| shape.is_solid == Lit::TRUE);
+        let woken_by = if are_solid { domains.woken_by() } else { !0 };
+        let has_moved = |place: usize| woken_by >> (SUBSCRIPTIONS * place % 64) & 15 != 0;
+        for (place, a) in self.shapes.iter().enumerate().filter(|s| has_moved(s.0)) {
+            for (other, b) in self.shapes.iter().enumerate() {
+                if other > place || !has_moved(other) {
+                    Apart::separate(domains, a, b)?;
+                }
+            }
+        }
+        Ok(Progress::Rerun)
+    }
+
+    fn name(&self) -> &'static str {
+        "no overlap"
+    }
+}

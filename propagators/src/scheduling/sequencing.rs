@@ -1,0 +1,146 @@
+//! Detectable precedences and not-last for activities that cannot overlap. Mirrored, not-last is
+//! not-first.
+//!
+//! Both rest on the earliest time by which a set of activities can be done. With the activities
+//! sorted by earliest start, one scan finds it.
+
+use ozspace_spaces::{
+    Cells, Domains, Fail, INFINITY, Network, Premises, Priority, Progress, Propagator,
+    Subscriptions,
+};
+
+use super::activity::{Activity, Span, sort_spans};
+use crate::support::scratch;
+
+scratch!(SPANS: Vec<Span>);
+
+pub(super) fn post(network: &mut Network, activities: &[Activity]) {
+    let orders = [(); 2].map(|()| network.new_cells(0..activities.len() as i64));
+    let sides = Activity::both_ways(activities);
+    network.post(Sequencing { sides, orders });
+}
+
+struct Sequencing {
+    sides: [Box<[Activity]>; 2],
+    orders: [Cells; 2],
+}
+
+/// How soon the other activities that must start before some time can all be done.
+struct Completion {
+    /// The members are the activities but this one that must start before `deadline`.
+    subject: u32,
+    deadline: i64,
+    time: i64,
+    /// The members from this span on make the time.
+    first: usize,
+    /// The latest start among those.
+    latest_start: i64,
+}
+
+impl Completion {
+    #[inline]
+    fn has(&self, span: &Span) -> bool {
+        span.latest_start < self.deadline && span.is_present && span.number != self.subject
+    }
+
+    #[inline]
+    fn of(spans: &[Span], subject: u32, deadline: i64) -> Completion {
+        let mut done = Completion {
+            subject,
+            deadline,
+            time: -INFINITY,
+            first: 0,
+            latest_start: -INFINITY,
+        };
+        for (place, span) in spans.iter().enumerate() {
+            if span.earliest_start >= deadline {
+                break;
+            }
+            if done.has(span) && span.earliest_start > -INFINITY {
+                if span.earliest_start >= done.time {
+                    (done.time, done.first) = (span.earliest_start, place);
+                    done.latest_start = span.latest_start;
+                }
+                done.time = (done.time + span.length).min(INFINITY);
+                done.latest_start = done.latest_start.max(span.latest_start);
+            }
+        }
+        done
+    }
+
+    /// Adds that the members which make the time all start by `latest_start`.
+    fn explain(&self, premises: &mut Premises, activities: &[Activity], spans: &[Span]) {
+        for span in spans[self.first..].iter().filter(|span| self.has(span)) {
+            let activity = &activities[span.number as usize];
+            activity.explain_work_from(premises, span, spans[self.first].earliest_start);
+            premises.push(activity.start.at_most(self.latest_start));
+        }
+    }
+}
+
+fn pass(domains: &mut Domains, activities: &[Activity], spans: &[Span]) -> Result<(), Fail> {
+    let stretchy = |span: &&Span| !activities[span.number as usize].is_rigid();
+    let has_stretchy = spans.iter().any(|span| stretchy(&span));
+    for span in spans {
+        let activity = &activities[span.number as usize];
+
+        // Whatever must start before this one can end comes before it.
+        let before = Completion::of(spans, span.number, span.earliest_end);
+        if before.time > span.earliest_start {
+            activity.start_from(domains, span, before.time, |premises| {
+                premises.push(activity.end.at_least(before.latest_start + 1));
+                before.explain(premises, activities, spans);
+            })?;
+        }
+        // With a variable duration, an end can be later than the start and the length imply.
+        for other in spans.iter().take_while(|_| has_stretchy).filter(stretchy) {
+            if before.has(other) && other.earliest_end > span.earliest_start {
+                let earlier = &activities[other.number as usize];
+                activity.start_from(domains, span, other.earliest_end, |premises| {
+                    premises.push(activity.end.at_least(other.latest_start + 1));
+                    premises.push(earlier.present);
+                    premises.push(earlier.start.at_most(other.latest_start));
+                    premises.push(earlier.end.at_least(other.earliest_end));
+                })?;
+            }
+        }
+
+        // If it cannot come after all of a set, it ends before one of them starts.
+        if span.earliest_end == span.latest_end && span.is_present {
+            continue;
+        }
+        let others = Completion::of(spans, span.number, span.latest_end);
+        if others.time > span.latest_start {
+            let mirrored = activity.mirrored();
+            mirrored.start_from(domains, span, -others.latest_start, |premises| {
+                premises.push(activity.start.at_most(others.time - 1));
+                others.explain(premises, activities, spans);
+            })?;
+        }
+    }
+    Ok(())
+}
+
+impl Propagator for Sequencing {
+    fn subscribe(&self, to: &mut Subscriptions) {
+        self.sides[0].iter().for_each(|a| a.subscribe(to));
+    }
+
+    fn propagate(&self, domains: &mut Domains) -> Result<Progress, Fail> {
+        SPANS.with_borrow_mut(|spans| {
+            for (activities, &order) in self.sides.iter().zip(&self.orders) {
+                sort_spans(activities, order, domains, spans);
+                pass(domains, activities, spans)?;
+            }
+            Ok(Progress::Rerun)
+        })
+    }
+
+    fn priority(&self) -> Priority {
+        Priority::Quadratic
+    }
+
+    fn name(&self) -> &'static str {
+        "disjunctive"
+    }
+}

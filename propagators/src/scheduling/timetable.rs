@@ -1,0 +1,352 @@
+//! Timetabling: an activity must keep clear of the times at which the compulsory parts of the
+//! others leave too little. A compulsory part runs from the latest start to the earliest end.
+
+use ozspace_spaces::{
+    Cell, Cells, Change, Domains, Fail, INFINITY, IntVar, Network, Premises, Priority, Progress,
+    Propagator, Subscriptions, because,
+};
+
+use super::activity::{Activity, Span};
+use crate::support::{insertion_sort, scratch};
+
+/// A push over more than this many durations is explained by a range of times, not by points.
+const MAX_STEPS: i64 = 8;
+
+scratch!(WORK: Work);
+
+#[derive(Default)]
+struct Work {
+    spans: Vec<Span>,
+    /// Times, and the change in height at each.
+    steps: Vec<(i64, i64)>,
+    profile: Vec<Segment>,
+}
+
+/// A stretch of time in which the compulsory parts add up to one height.
+#[derive(Clone, Copy)]
+struct Segment {
+    from: i64,
+    until: i64,
+    height: i64,
+}
+
+pub(super) fn post(network: &mut Network, activities: &[Activity], capacity: IntVar) {
+    let len = activities.len() as i64;
+    let timetable = Timetable {
+        activities: activities.into(),
+        capacity,
+        order: network.new_cells(0..len),
+        relevant: network.new_cells([len]).at(0),
+    };
+    network.post(timetable);
+}
+
+struct Timetable {
+    activities: Box<[Activity]>,
+    capacity: IntVar,
+    /// The numbers of the activities. Those after the first `relevant` can no longer matter.
+    order: Cells,
+    relevant: Cell,
+}
+
+impl Span {
+    #[inline]
+    fn has_part(&self) -> bool {
+        self.latest_start < self.earliest_end
+            && self.is_present
+            && self.demand > 0
+            && self.latest_start < INFINITY
+            && self.earliest_end > -INFINITY
+    }
+}
+
+impl Timetable {
+    /// Builds the profile, and returns its highest segment.
+    #[inline]
+    fn build(&self, domains: &Domains, work: &mut Work) -> Option<Segment> {
+        let Work {
+            spans,
+            steps,
+            profile,
+        } = work;
+        spans.clear();
+        steps.clear();
+        profile.clear();
+        for &number in &domains.row(self.order)[..domains.get(self.relevant) as usize] {
+            if let Some(span) = self.activities[number as usize].span(domains, number as usize) {
+                if span.has_part() {
+                    steps.push((span.latest_start, span.demand));
+                    steps.push((span.earliest_end, -span.demand));
+                }
+                spans.push(span);
+            }
+        }
+        insertion_sort(steps, |step| step.0);
+        let (mut height, mut peak) = (0_i128, None::<Segment>);
+        for pair in steps.windows(2) {
+            height += i128::from(pair[0].1);
+            if pair[0].0 < pair[1].0 && height > 0 {
+                let segment = Segment {
+                    from: pair[0].0,
+                    until: pair[1].0,
+                    height: height.min(INFINITY.into()) as i64,
+                };
+                profile.push(segment);
+                if peak.is_none_or(|peak| segment.height > peak.height) {
+                    peak = Some(segment);
+                }
+            }
+        }
+        peak
+    }
+
+    /// Adds that activities other than `pruned` used at least `needed` throughout `first..=last`.
+    fn explain_use(
+        &self,
+        premises: &mut Premises,
+        spans: &[Span],
+        pruned: Option<u32>,
+        (first, last): (i64, i64),
+        mut needed: i64,
+    ) {
+        let covers = |span: &&Span| {
+            Some(span.number) != pruned
+                && span.has_part()
+                && span.latest_start <= first
+                && last < span.earliest_end
+        };
+        let mut users: smallvec::SmallVec<[&Span; 32]> = spans.iter().filter(covers).collect();
+        users.sort_unstable_by_key(|span| -span.demand);
+        for span in users {
+            if needed <= 0 {
+                return;
+            }
+            let activity = &self.activities[span.number as usize];
+            premises.push(activity.present);
+            premises.push(activity.start.at_most(first));
+            premises.push(activity.end.at_least(last + 1));
+            premises.push(activity.demand.at_least(span.demand.min(needed)));
+            needed -= span.demand;
+        }
+    }
+
+    /// Moves the start past every segment that the activity cannot overlap, or with `MIRRORED`
+    /// the end before it. An optional activity stays, and is absent if it fits nowhere.
+    #[inline]
+    fn push<const MIRRORED: bool>(
+        &self,
+        domains: &mut Domains,
+        work: &Work,
+        span: &Span,
+        capacity: i64,
+    ) -> Result<(), Fail> {
+        let activity = &self.activities[span.number as usize];
+        let activity = if MIRRORED {
+            activity.mirrored()
+        } else {
+            *activity
+        };
+        let (mut start, mut end) = (domains.min(activity.start), domains.min(activity.end));
+        if start == -INFINITY || end == -INFINITY {
+            return Ok(());
+        }
+        let (has_part, room) = (span.has_part(), capacity - span.demand);
+        // The times, in the real direction, that block an optional activity.
+        let mut blocks = smallvec::SmallVec::<[(i64, i64); 4]>::new();
+        for place in 0..work.profile.len() {
+            let segment = work.profile[if MIRRORED {
+                work.profile.len() - 1 - place
+            } else {
+                place
+            }];
+            let (from, until) = match MIRRORED {
+                true => (-segment.until, -segment.from),
+                false => (segment.from, segment.until),
+            };
+            if from >= end {
+                break;
+            }
+            let is_own =
+                has_part && span.latest_start <= segment.from && segment.until <= span.earliest_end;
+            if segment.height <= room || is_own {
+                continue;
+            }
+            while start < until && start < end {
+                let first = until.min(end) - 1;
+                let is_pointwise = span.length == 0
+                    || (domains.is_explaining() && (until - first) / MAX_STEPS < span.length);
+                let last = if is_pointwise { first } else { until - 1 };
+                let times = if MIRRORED {
+                    (-last - 1, -first - 1)
+                } else {
+                    (first, last)
+                };
+                let next_end = end.max((last + 1).saturating_add(span.length));
+                if !span.is_present {
+                    blocks.push(times);
+                    (start, end) = (last + 1, next_end);
+                    continue;
+                }
+                let why = because(|premises| {
+                    premises.push(activity.present);
+                    premises.push(activity.end.at_least(first + 1));
+                    premises.push(activity.duration.at_least((first < last).into()));
+                    premises.push(activity.demand.at_least(span.demand));
+                    premises.push(self.capacity.at_most(capacity));
+                    self.explain_use(premises, &work.spans, Some(span.number), times, room + 1);
+                });
+                domains.set_min(activity.start, last + 1, why)?;
+                start = domains.min(activity.start);
+                if !activity.is_rigid() {
+                    let why = [
+                        activity.start.at_least(start),
+                        activity.duration.at_least(span.length),
+                    ];
+                    domains.set_min(activity.end, start + span.length, why)?;
+                }
+                end = domains.min(activity.end);
+            }
+        }
+        if start > domains.max(activity.start) {
+            let why = because(|premises| {
+                premises.lower(activity.end);
+                premises.push(activity.start.at_most(start - 1));
+                premises.push(activity.duration.at_least(span.length));
+                premises.push(activity.demand.at_least(span.demand));
+                premises.push(self.capacity.at_most(capacity));
+                for &times in &blocks {
+                    self.explain_use(premises, &work.spans, None, times, room + 1);
+                }
+            });
+            domains.enforce(!activity.present, why)?;
+        }
+        Ok(())
+    }
+
+    /// Lowers a demand to what the others leave during the activity's own compulsory part.
+    fn limit_demand(
+        &self,
+        domains: &mut Domains,
+        work: &Work,
+        span: &Span,
+        capacity: i64,
+    ) -> Result<(), Fail> {
+        let activity = &self.activities[span.number as usize];
+        let overlaps = |s: &&Segment| s.from < span.earliest_end && span.latest_start < s.until;
+        let Some(peak) = work
+            .profile
+            .iter()
+            .filter(overlaps)
+            .max_by_key(|s| s.height)
+        else {
+            return Ok(());
+        };
+        let (others, time) = (peak.height - span.demand, peak.from.max(span.latest_start));
+        let why = because(|premises| {
+            premises.push(activity.present);
+            premises.push(activity.start.at_most(time));
+            premises.push(activity.end.at_least(time + 1));
+            premises.push(self.capacity.at_most(capacity));
+            self.explain_use(
+                premises,
+                &work.spans,
+                Some(span.number),
+                (time, time),
+                others,
+            );
+        });
+        domains.set_max(activity.demand, capacity - others, why)
+    }
+
+    fn filter(&self, domains: &mut Domains, work: &mut Work) -> Result<Progress, Fail> {
+        let Some(peak) = self.build(domains, work) else {
+            return Ok(Progress::Fixpoint);
+        };
+        let capacity = domains.max(self.capacity);
+        let needed = peak.height.min(capacity + 1);
+        let why = because(|premises| {
+            let middle = peak.from.midpoint(peak.until - 1);
+            self.explain_use(premises, &work.spans, None, (middle, middle), needed);
+        });
+        domains.set_min(self.capacity, needed, why)?;
+        if capacity == INFINITY {
+            return Ok(Progress::Fixpoint);
+        }
+
+        let (mut horizon, mut has_grown) = ((i64::MAX, i64::MIN), false);
+        for span in &work.spans {
+            let activity = &self.activities[span.number as usize];
+            let is_placed =
+                span.earliest_start == span.latest_start && span.earliest_end == span.latest_end;
+            let most = domains.max(activity.demand);
+            if most == 0 || (is_placed && span.is_present && most == span.demand) {
+                continue;
+            }
+            horizon = (
+                horizon.0.min(span.earliest_start),
+                horizon.1.max(span.latest_end),
+            );
+            let before = domains.changes();
+            if span.demand > capacity - peak.height && span.demand <= capacity {
+                self.push::<false>(domains, work, span, capacity)?;
+                if span.is_present {
+                    self.push::<true>(domains, work, span, capacity)?;
+                }
+                has_grown |= domains.changes() > before
+                    && (!activity.is_rigid()
+                        || domains.max(activity.start) < domains.min(activity.end));
+            }
+            let is_running = span.is_present && span.latest_start < span.earliest_end;
+            if most > span.demand && is_running && most - span.demand > capacity - peak.height {
+                self.limit_demand(domains, work, span, capacity)?;
+            }
+        }
+        if horizon.0 > horizon.1 {
+            return Ok(Progress::Entailed);
+        }
+        self.forget_outside(domains, horizon);
+        Ok(match has_grown {
+            true => Progress::Rerun,
+            false => Progress::Fixpoint,
+        })
+    }
+
+    /// Drops the activities that use nothing in the time in which anything can still change.
+    #[inline]
+    fn forget_outside(&self, domains: &mut Domains, (from, until): (i64, i64)) {
+        let before = domains.get(self.relevant) as usize;
+        let mut relevant = before;
+        for rank in (0..before).rev() {
+            let activity = &self.activities[domains.get(self.order.at(rank)) as usize];
+            if domains.max(activity.end) <= from
+                || domains.min(activity.start) >= until
+                || domains.max(activity.demand) == 0
+            {
+                relevant -= 1;
+                domains.row_untrailed(self.order).swap(rank, relevant);
+            }
+        }
+        if relevant != before {
+            domains.set(self.relevant, relevant as i64);
+        }
+    }
+}
+
+impl Propagator for Timetable {
+    fn subscribe(&self, to: &mut Subscriptions) {
+        self.activities.iter().for_each(|a| a.subscribe(to));
+        to.on(self.capacity, Change::Max);
+    }
+
+    fn propagate(&self, domains: &mut Domains) -> Result<Progress, Fail> {
+        WORK.with_borrow_mut(|work| self.filter(domains, work))
+    }
+
+    fn priority(&self) -> Priority {
+        Priority::Quadratic
+    }
+
+    fn name(&self) -> &'static str {
+        "timetable"
+    }
+}

@@ -1,0 +1,153 @@
+//! Constraints given by a list of allowed rows.
+
+mod compact;
+mod pairs;
+
+use std::hash::{Hash, Hasher};
+use std::sync::{Arc, OnceLock};
+
+use ozspace_spaces::{IntSet, IntVar, MAX_VALUE, Network};
+use rustc_hash::FxHasher;
+
+use crate::Lookup;
+use crate::family::{Assignment, Family, Visitor};
+use compact::Supports;
+use pairs::Partners;
+
+/// The rows of a [`Table`]. Clones share the rows and all that is compiled from them.
+#[derive(Clone, Debug)]
+pub struct Rows(Arc<Content>);
+
+#[derive(Debug)]
+struct Content {
+    width: usize,
+    /// The distinct rows in order, one after the other.
+    cells: Vec<i64>,
+    digest: u64,
+    /// By column, the values in it.
+    columns: Vec<IntSet>,
+    compiled: OnceLock<Compiled>,
+}
+
+#[derive(Debug)]
+enum Compiled {
+    Pairs(Arc<Partners>),
+    Compact(Arc<Supports>),
+    /// Bit sets would take too much memory.
+    Columns(Vec<Arc<[i64]>>),
+}
+
+impl Rows {
+    /// Cuts `cells` into rows of `width` values. A last row that is incomplete is left out.
+    pub fn new(width: usize, cells: Vec<i64>) -> Rows {
+        let mut rows: Vec<&[i64]> = cells.chunks_exact(width.max(1)).collect();
+        rows.sort_unstable();
+        rows.dedup();
+        let column = |place: usize| rows.iter().map(|row| row[place]).collect();
+        let columns = (0..width).map(column).collect();
+        let cells = rows.concat();
+        let mut hasher = FxHasher::default();
+        cells.hash(&mut hasher);
+        Rows(Arc::new(Content {
+            width,
+            cells,
+            digest: hasher.finish(),
+            columns,
+            compiled: OnceLock::new(),
+        }))
+    }
+
+    /// The number of values in a row.
+    pub fn width(&self) -> usize {
+        self.0.width
+    }
+
+    /// The distinct rows, in lexicographic order.
+    pub fn iter(&self) -> impl ExactSizeIterator<Item = &[i64]> + Clone {
+        self.0.cells.chunks_exact(self.width().max(1))
+    }
+
+    fn compiled(&self) -> &Compiled {
+        self.0.compiled.get_or_init(|| {
+            let in_range = |row: &&[i64]| row.iter().all(|v| v.unsigned_abs() <= MAX_VALUE as u64);
+            let rows: Vec<&[i64]> = self.iter().filter(in_range).collect();
+            let column = |place: usize| rows.iter().map(|row| row[place]).collect();
+            let pairs = Partners::new(&rows).map(|pairs| Compiled::Pairs(pairs.into()));
+            pairs
+                .or_else(|| Some(Compiled::Compact(Supports::new(&rows)?.into())))
+                .unwrap_or_else(|| Compiled::Columns((0..self.width()).map(column).collect()))
+        })
+    }
+}
+
+impl PartialEq for Rows {
+    fn eq(&self, other: &Rows) -> bool {
+        Arc::ptr_eq(&self.0, &other.0)
+            || (self.width() == other.width() && self.0.cells == other.0.cells)
+    }
+}
+
+impl Eq for Rows {}
+
+impl Hash for Rows {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        self.0.digest.hash(state);
+    }
+}
+
+/// The values of `xs` are one of the rows. It holds if there are no `xs`, and otherwise fails if
+/// the rows have another width.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Table {
+    /// One variable for each column.
+    pub xs: Vec<IntVar>,
+    /// The allowed rows.
+    pub rows: Rows,
+}
+
+impl Family for Table {
+    fn post(&self, network: &mut Network) {
+        let Table { xs, rows } = self;
+        if xs.is_empty() {
+            return;
+        }
+        if xs.len() != rows.width() {
+            return network.fail();
+        }
+        for (&x, column) in xs.iter().zip(&rows.0.columns) {
+            let is_out_of_range = |(min, max)| min < -MAX_VALUE || max > MAX_VALUE;
+            if !network.is_bounded(x) && column.bounds().is_some_and(is_out_of_range) {
+                return network.overflow();
+            }
+            network.restrict(x, column);
+        }
+        if network.is_failed() || xs.len() == 1 {
+            return;
+        }
+        match rows.compiled() {
+            Compiled::Pairs(partners) => pairs::post(network, [xs[0], xs[1]], partners),
+            Compiled::Compact(supports) => compact::post(network, xs, supports),
+            Compiled::Columns(columns) => {
+                let index = network.new_var(0, columns[0].len() as i64 - 1);
+                for (&result, values) in xs.iter().zip(columns) {
+                    let column = Lookup {
+                        index,
+                        first: 0,
+                        values: Arc::clone(values),
+                        result,
+                    };
+                    column.post(network);
+                }
+            }
+        }
+    }
+
+    fn holds(&self, assignment: &Assignment) -> bool {
+        let values = assignment.values(&self.xs);
+        values.is_empty() || self.rows.iter().any(|row| row == values)
+    }
+
+    fn visit(&mut self, visitor: &mut dyn Visitor) {
+        visitor.vars(&mut self.xs);
+    }
+}
