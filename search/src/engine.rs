@@ -1,8 +1,6 @@
 //! The traits that every search engine implements, and what an engine is given.
 
-use std::sync::Arc;
-
-use ozspace_spaces::{Distributor, Domains, IntVar, Lit, Space, SpaceError};
+use ozspace_spaces::{Domains, IntVar, Lit, Space, SpaceError};
 
 use crate::distribution::Dice;
 use crate::monitor::Monitor;
@@ -66,11 +64,6 @@ pub struct Problem {
     pub root: Space,
     /// What to improve from one solution to the next.
     pub objective: Option<Objective>,
-    /// The variables on which solutions must differ, when that is not all of them. The root sees
-    /// to it, so this matters only to an engine that uses `distributors` by itself.
-    pub projection: Option<Vec<IntVar>>,
-    /// The distributors that the search added to the root, in order and without the projection.
-    pub distributors: Vec<Arc<dyn Distributor>>,
     /// When to go back to the root.
     pub restarts: Restarts,
     /// What to keep of the best solution at a restart.
@@ -79,6 +72,9 @@ pub struct Problem {
     pub seed: u64,
     /// Where the distributors get theirs, if they make any. An engine reseeds it at a restart.
     pub dice: Option<Dice>,
+    /// The variables on which solutions differ, when that is not all of them.
+    pub(crate) projection: Option<Vec<IntVar>>,
+    pub(crate) is_adaptive: bool,
     /// Whether more than one solution is wanted, with no objective.
     pub(crate) enumerates: bool,
     /// The variables that the given distributions name, or else the outputs, or else all.
@@ -89,7 +85,7 @@ pub struct Problem {
 impl Problem {
     /// Whether a node may be split differently when it is visited again.
     pub fn is_adaptive(&self) -> bool {
-        self.distributors.iter().any(|d| d.is_adaptive())
+        self.is_adaptive
     }
 }
 

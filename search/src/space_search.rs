@@ -120,7 +120,7 @@ impl<E: Engine> SpaceSearch<E> {
             root: self.root,
             objective: self.objective,
             projection: outputs.filter(|_| repeats.is_some()),
-            distributors,
+            is_adaptive: distributors.iter().any(|d| d.is_adaptive()),
             restarts: self.restarts,
             neighbourhood: self.neighbourhood,
             seed: self.seed,

@@ -2,9 +2,9 @@
 
 use ozspace_spaces::{Space, Status};
 
-use super::Bound;
 use super::restarting::Restarting;
 use super::walk::Walk;
+use super::{Bound, Walker};
 use crate::engine::{Engine, Exploration, Problem, SearchError};
 use crate::monitor::Monitor;
 use crate::restarts::Restarts;

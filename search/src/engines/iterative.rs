@@ -2,8 +2,8 @@
 
 use ozspace_spaces::{IntVar, Space, Status};
 
-use super::Bound;
 use super::walk::{Place, Walk};
+use super::{Bound, Walker};
 use crate::engine::{Engine, Exploration, Problem, SearchError};
 use crate::monitor::Monitor;
 use crate::seen::Seen;

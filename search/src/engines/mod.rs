@@ -13,6 +13,7 @@ pub use dfs::{CloningDfs, Dfs};
 pub use frontier::{BestFirst, Bfs};
 pub use iterative::{IterativeDeepening, LimitedDiscrepancy};
 pub use parallel::Parallel;
+pub(crate) use parallel::Walker;
 
 use crate::engine::Objective;
 

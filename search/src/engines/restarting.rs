@@ -5,8 +5,8 @@
 
 use ozspace_spaces::{Space, Status};
 
-use super::Bound;
 use super::walk::Walk;
+use super::{Bound, Walker};
 use crate::engine::{Exploration, Problem, SearchError};
 use crate::monitor::Monitor;
 use crate::restarts::Restarts;

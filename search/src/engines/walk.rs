@@ -4,7 +4,7 @@ use std::collections::VecDeque;
 
 use ozspace_spaces::{Checkpoint, Space, Status};
 
-use super::{Bound, copy_into};
+use super::{Bound, Walker, copy_into};
 use crate::engine::SearchError;
 use crate::monitor::Monitor;
 
@@ -76,48 +76,8 @@ impl Walk {
     }
 
     #[inline]
-    pub fn space(&mut self) -> &mut Space {
-        &mut self.space
-    }
-
-    #[inline]
     pub fn place(&self) -> Place {
         self.place
-    }
-
-    pub fn open_nodes(&self) -> usize {
-        self.frames.len()
-    }
-
-    /// Goes to the next node to visit, and says whether there is one.
-    #[inline]
-    pub fn seek(&mut self) -> Result<bool, SearchError> {
-        if self.is_pending {
-            return Ok(true);
-        }
-        let Some(frame) = self.frames.back_mut() else {
-            return Ok(false);
-        };
-        let alternative = frame.next;
-        frame.next += 1;
-        let is_last = frame.next == frame.count;
-        self.place = frame.place;
-        self.place.depth += 1;
-        self.place.discrepancies += 1;
-        match &mut frame.saved {
-            Saved::Checkpoint(checkpoint) => self.space.rollback(checkpoint),
-            Saved::Copy(copy) if is_last && self.always_copies => {
-                std::mem::swap(&mut self.space, copy);
-            }
-            // A copy may come from another thread, and share cache lines with that thread's data.
-            Saved::Copy(copy) => copy_into(&mut self.space, copy),
-        }
-        if is_last {
-            self.close_frame();
-        }
-        self.space.commit(alternative)?;
-        self.is_pending = true;
-        Ok(true)
     }
 
     /// Drops the deepest frame, and with it the history that no other frame needs.
@@ -149,35 +109,9 @@ impl Walk {
         }
     }
 
-    /// Leaves out the node that [`seek`](Walk::seek) went to, and all below it.
+    /// Leaves out the node that [`seek`](Walker::seek) went to, and all below it.
     pub fn skip(&mut self) {
         self.is_pending = false;
-    }
-
-    /// Visits the node that [`seek`](Walk::seek) went to. After a solution, the space is that.
-    #[inline]
-    pub fn visit(&mut self, bound: &Bound, monitor: &mut Monitor) -> Result<Status, SearchError> {
-        bound.impose(&mut self.space);
-        let status = monitor.ask(&mut self.space, self.place.depth)?;
-        match status {
-            Status::Alternatives(1) => {
-                self.place.pauses += 1;
-                self.space.commit(0)?;
-            }
-            Status::Alternatives(count @ 2..) => {
-                let saved = self.save(monitor)?;
-                self.frames.push_back(Frame {
-                    saved,
-                    next: 1,
-                    count,
-                    place: self.place,
-                });
-                self.place.depth += 1;
-                self.space.commit(0)?;
-            }
-            _ => self.is_pending = false,
-        }
-        Ok(status)
     }
 
     #[inline]
@@ -214,10 +148,83 @@ impl Walk {
         }
         original
     }
+}
 
-    /// Cuts off work that comes after all the work that stays: the shallowest choice point, or
-    /// more if there are too many to copy. A choice point is copied at most once.
-    pub fn split(&mut self) -> Remainder {
+impl Walker for Walk {
+    type Remainder = Remainder;
+
+    #[inline]
+    fn seek(&mut self) -> Result<bool, SearchError> {
+        if self.is_pending {
+            return Ok(true);
+        }
+        let Some(frame) = self.frames.back_mut() else {
+            return Ok(false);
+        };
+        let alternative = frame.next;
+        frame.next += 1;
+        let is_last = frame.next == frame.count;
+        self.place = frame.place;
+        self.place.depth += 1;
+        self.place.discrepancies += 1;
+        match &mut frame.saved {
+            Saved::Checkpoint(checkpoint) => self.space.rollback(checkpoint),
+            Saved::Copy(copy) if is_last && self.always_copies => {
+                std::mem::swap(&mut self.space, copy);
+            }
+            // A copy may come from another thread, and share cache lines with that thread's data.
+            Saved::Copy(copy) => copy_into(&mut self.space, copy),
+        }
+        if is_last {
+            self.close_frame();
+        }
+        self.space.commit(alternative)?;
+        self.is_pending = true;
+        Ok(true)
+    }
+
+    #[inline]
+    fn visit(&mut self, bound: &Bound, monitor: &mut Monitor) -> Result<Status, SearchError> {
+        bound.impose(&mut self.space);
+        let status = monitor.ask(&mut self.space, self.place.depth)?;
+        match status {
+            Status::Alternatives(1) => {
+                self.place.pauses += 1;
+                self.space.commit(0)?;
+            }
+            Status::Alternatives(count @ 2..) => {
+                let saved = self.save(monitor)?;
+                self.frames.push_back(Frame {
+                    saved,
+                    next: 1,
+                    count,
+                    place: self.place,
+                });
+                self.place.depth += 1;
+                self.space.commit(0)?;
+            }
+            _ => self.is_pending = false,
+        }
+        Ok(status)
+    }
+
+    #[inline]
+    fn space(&mut self) -> &mut Space {
+        &mut self.space
+    }
+
+    fn open_nodes(&self) -> usize {
+        self.frames.len()
+    }
+
+    #[inline]
+    fn has_spare_work(&self) -> bool {
+        !self.frames.is_empty()
+    }
+
+    /// The shallowest choice point, or more if there are too many to copy. A choice point is copied
+    /// at most once.
+    fn split(&mut self) -> Remainder {
         let (mut space, mut count) = (None, self.frames.len().min(1));
         if let Some(Saved::Checkpoint(_)) = self.frames.front().map(|frame| &frame.saved) {
             let uncopied = self.frames.len().saturating_sub(self.affordable_copies());
@@ -230,8 +237,7 @@ impl Walk {
         Remainder { space, frames }
     }
 
-    /// Takes over what another walk has cut off. This one must have finished.
-    pub fn adopt(&mut self, remainder: Remainder) {
+    fn adopt(&mut self, remainder: Remainder) {
         if let Some(space) = remainder.space {
             self.space = *space;
         }

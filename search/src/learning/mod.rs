@@ -10,10 +10,11 @@ mod tactics;
 use ozspace_spaces::{Space, Status};
 
 use crate::engine::{Engine, Exploration, Problem, SearchError};
-use crate::engines::{Bound, Parallel};
+use crate::engines::{Bound, Parallel, Walker};
 use crate::monitor::Monitor;
 use crate::restarts::Restarts;
 use exchange::Exchange;
+use path::Decision;
 use payoff::{FIRST_SAMPLE, Payoff};
 use solver::Solver;
 use tactics::Tactics;
@@ -113,11 +114,56 @@ impl Engine for Adaptive {
         if self.learning == Learning::Off || problem.root.task().is_some() {
             return Parallel::new(self.threads).explore(problem);
         }
-        let root = std::mem::take(&mut problem.root);
-        Box::new(Alone {
-            solver: self.solver(&problem, root, 0),
-            bound: Bound::new(problem.objective),
-        })
+        let (parallel, objective) = (Parallel::new(self.threads), problem.objective);
+        if parallel.threads() == 1 {
+            let root = std::mem::take(&mut problem.root);
+            return Box::new(Alone {
+                solver: self.solver(&problem, root, 0),
+                bound: Bound::new(objective),
+            });
+        }
+        let exchange = Exchange::new(parallel.threads(), self.is_free && !problem.enumerates);
+        let settings = *self;
+        let member = move |number| {
+            let mut solver = settings.solver(&problem, problem.root.clone(), number);
+            solver.port = Some(exchange.port(number));
+            solver
+        };
+        parallel.explore_with(objective, member(0), member)
+    }
+}
+
+impl Walker for Solver {
+    type Remainder = Vec<Decision>;
+
+    #[inline]
+    fn seek(&mut self) -> Result<bool, SearchError> {
+        Ok(Solver::seek(self))
+    }
+
+    #[inline]
+    fn visit(&mut self, bound: &Bound, monitor: &mut Monitor) -> Result<Status, SearchError> {
+        Solver::visit(self, bound.better, monitor)
+    }
+
+    fn space(&mut self) -> &mut Space {
+        Solver::space(self)
+    }
+
+    fn open_nodes(&self) -> usize {
+        Solver::open_nodes(self)
+    }
+
+    fn has_spare_work(&self) -> bool {
+        Solver::has_spare_work(self)
+    }
+
+    fn split(&mut self) -> Vec<Decision> {
+        Solver::split(self)
+    }
+
+    fn adopt(&mut self, way: Vec<Decision>) {
+        Solver::adopt(self, way);
     }
 }
 

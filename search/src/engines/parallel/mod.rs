@@ -5,21 +5,24 @@
 //! workers, so nobody has to be woken for a solution.
 
 mod outbox;
+mod walker;
 mod worker;
 
 use std::panic::resume_unwind;
 use std::sync::Arc;
 
-use crossbeam::channel::{self, Receiver, Sender, select_biased};
+use crossbeam::channel::{self, Receiver, select_biased};
 use crossbeam::sync::WaitGroup;
 use ozspace_spaces::Space;
 
 use super::Dfs;
 use super::walk::Walk;
 use crate::cancel::Cancel;
-use crate::engine::{Engine, Exploration, Problem, SearchError};
+use crate::engine::{Engine, Exploration, Objective, Problem, SearchError};
 use crate::monitor::Monitor;
+use crate::restarts::Restarts;
 use outbox::Trouble;
+pub(crate) use walker::Walker;
 use worker::{Task, Team, Worker};
 
 /// Depth-first search on several threads, which steal work and share the best bound.
@@ -59,6 +62,33 @@ impl Parallel {
             ..self
         }
     }
+
+    pub(crate) fn threads(self) -> usize {
+        self.threads
+    }
+
+    /// Starts `first` at the root. Each other thread, numbered from 1, makes its own `helper`,
+    /// which keeps their data on different cache lines.
+    pub(crate) fn explore_with<W: Walker>(
+        self,
+        objective: Option<Objective>,
+        first: W,
+        helper: impl Fn(usize) -> W + Send + Sync + 'static,
+    ) -> Box<dyn Exploration> {
+        let (bell, rung) = channel::bounded(1);
+        let (offers, tasks) = channel::unbounded();
+        let helpers = self.threads - 1;
+        let team = Team::new(objective, helpers, self.keeps_order, bell);
+        Box::new(Leader {
+            worker: Worker::first(Arc::new(team), first, offers),
+            tasks,
+            rung,
+            helpers,
+            helper: Some(Arc::new(helper)),
+            crew: None,
+            taken: None,
+        })
+    }
 }
 
 impl Default for Parallel {
@@ -71,38 +101,32 @@ impl Default for Parallel {
 impl Engine for Parallel {
     fn explore(&self, problem: Problem) -> Box<dyn Exploration> {
         let depends_on_history = problem.objective.is_some()
-            || problem.restarts != crate::Restarts::Never
+            || problem.restarts != Restarts::Never
             || problem.is_adaptive();
         if self.threads == 1 || (self.keeps_order && depends_on_history) {
             return Dfs.explore(problem);
         }
-        let (bell, rung) = channel::bounded(1);
-        let (offers, tasks) = channel::unbounded();
-        let helpers = self.threads - 1;
-        let team = Team::new(problem.objective, helpers, self.keeps_order, bell);
-        Box::new(Leader {
-            worker: Worker::first(Arc::new(team), Walk::new(problem.root, false), offers),
-            tasks,
-            rung,
-            unstarted: helpers,
-            crew: None,
-            taken: None,
-        })
+        let first = Walk::new(problem.root, false);
+        self.explore_with(problem.objective, first, |_| Walk::default())
     }
 }
 
 /// The worker on the caller's thread, who also hands over what the others find.
-struct Leader {
-    worker: Worker,
-    /// It is disconnected when no work is left, since only unfinished work holds a [`Sender`].
-    tasks: Receiver<Task>,
+struct Leader<W: Walker> {
+    worker: Worker<W>,
+    /// It is disconnected when no work is left, since only unfinished work holds a sender.
+    tasks: Receiver<Task<W>>,
     /// Rings when the outbox may have something to take.
     rung: Receiver<()>,
-    unstarted: usize,
+    helpers: usize,
+    /// Present until the crew is started.
+    helper: Option<Arc<MakeHelper<W>>>,
     crew: Option<Crew>,
     /// The last solution, unless it is the leader's own space.
     taken: Option<Box<Space>>,
 }
+
+type MakeHelper<W> = dyn Fn(usize) -> W + Send + Sync;
 
 struct Crew {
     monitor: Monitor,
@@ -111,18 +135,21 @@ struct Crew {
     _pool: rayon::ThreadPool,
 }
 
-impl Leader {
+impl<W: Walker> Leader<W> {
     fn start_crew(&mut self, monitor: &Monitor) -> Result<(), SearchError> {
-        let helpers = std::mem::take(&mut self.unstarted);
-        let builder = rayon::ThreadPoolBuilder::new().num_threads(helpers);
+        let Some(helper) = self.helper.take() else {
+            return Ok(());
+        };
+        let builder = rayon::ThreadPoolBuilder::new().num_threads(self.helpers);
         let pool = (builder.build()).map_err(|error| SearchError::Threads(error.to_string()))?;
         let (monitor, stop) = monitor.for_helpers();
         let running = WaitGroup::new();
-        for _ in 0..helpers {
+        for member in 1..=self.helpers {
+            let helper = Arc::clone(&helper);
             let (team, tasks) = (Arc::clone(&self.worker.team), self.tasks.clone());
             let (monitor, stop, running) = (monitor.clone(), stop.clone(), running.clone());
             pool.spawn(move || {
-                Worker::help(team, &tasks, monitor, &stop);
+                Worker::help(&team, move || helper(member), &tasks, monitor, &stop);
                 drop(running);
             });
         }
@@ -172,11 +199,9 @@ impl Leader {
     }
 }
 
-impl Exploration for Leader {
+impl<W: Walker> Exploration for Leader<W> {
     fn advance(&mut self, monitor: &mut Monitor) -> Result<bool, SearchError> {
-        if self.unstarted > 0 {
-            self.start_crew(monitor)?;
-        }
+        self.start_crew(monitor)?;
         if let Some(used) = self.taken.take() {
             self.worker.team.recycle(used);
         }
@@ -223,10 +248,8 @@ impl Exploration for Leader {
     }
 }
 
-impl Drop for Leader {
+impl<W: Walker> Drop for Leader<W> {
     fn drop(&mut self) {
         self.dismiss_crew();
     }
 }
-
-type Offers = Sender<Task>;

@@ -10,11 +10,10 @@ use crossbeam::queue::ArrayQueue;
 use crossbeam::utils::CachePadded;
 use ozspace_spaces::{Space, Status};
 
-use super::Offers;
+use super::Walker;
 use super::outbox::{Outbox, Part, Trouble};
 use crate::cancel::Cancel;
 use crate::engine::{Objective, SearchError};
-use crate::engines::walk::{Remainder, Walk};
 use crate::engines::{Bound, copy_into};
 use crate::monitor::Monitor;
 
@@ -58,8 +57,8 @@ impl Team {
     fn bound(&self) -> Bound {
         let mut bound = Bound::new(self.objective);
         if let Some(objective) = self.objective {
-            // Before the first solution this is beyond every value, and so always true.
-            bound.better = Some(objective.cost().at_most(self.best.load(Relaxed) - 1));
+            let best = self.best.load(Relaxed);
+            bound.better = (best < i64::MAX).then(|| objective.cost().at_most(best - 1));
         }
         bound
     }
@@ -72,8 +71,12 @@ impl Team {
         })
     }
 
-    /// Promises work to a hungry worker, if there is one.
     #[inline]
+    fn has_hungry(&self) -> bool {
+        self.hungry.load(Relaxed) > 0
+    }
+
+    /// Promises work to a hungry worker, if there is one.
     fn claim_hungry(&self) -> bool {
         let one_less = |hungry: usize| hungry.checked_sub(1);
         self.hungry.fetch_update(Relaxed, Relaxed, one_less).is_ok()
@@ -81,37 +84,36 @@ impl Team {
 }
 
 /// Work on its way to a hungry worker.
-pub(super) struct Task {
-    remainder: Remainder,
+pub(super) struct Task<W: Walker> {
+    remainder: W::Remainder,
     part: Part,
-    offers: Offers,
+    offers: Sender<Task<W>>,
 }
 
-pub(super) struct Worker {
+pub(super) struct Worker<W: Walker> {
     pub team: Arc<Team>,
-    pub walk: Walk,
+    pub walk: W,
     part: Part,
     /// Present while it has work.
-    offers: Option<Offers>,
+    offers: Option<Sender<Task<W>>>,
     pause: u32,
     /// Whether the outbox was full at its last delivery.
     was_full: bool,
 }
 
-impl Worker {
+impl<W: Walker> Worker<W> {
     /// The worker that starts at the root.
-    pub fn first(team: Arc<Team>, walk: Walk, offers: Offers) -> Worker {
+    pub fn first(team: Arc<Team>, walk: W, offers: Sender<Task<W>>) -> Worker<W> {
         Worker {
-            walk,
             offers: Some(offers),
-            ..Worker::idle(team)
+            ..Worker::idle(team, walk)
         }
     }
 
-    fn idle(team: Arc<Team>) -> Worker {
+    fn idle(team: Arc<Team>, walk: W) -> Worker<W> {
         Worker {
             team,
-            walk: Walk::default(),
+            walk,
             part: Part::FIRST,
             offers: None,
             pause: 0,
@@ -120,15 +122,22 @@ impl Worker {
     }
 
     /// The life of a helper thread: it takes tasks until none is left.
-    pub fn help(team: Arc<Team>, tasks: &Receiver<Task>, mut monitor: Monitor, stop: &Cancel) {
-        let mut worker = Worker::idle(team);
+    pub fn help(
+        team: &Arc<Team>,
+        walker: impl FnOnce() -> W,
+        tasks: &Receiver<Task<W>>,
+        mut monitor: Monitor,
+        stop: &Cancel,
+    ) {
+        let mut slot = None;
         let outcome = catch_unwind(AssertUnwindSafe(|| {
+            let worker = slot.insert(Worker::idle(Arc::clone(team), walker()));
             for task in tasks {
                 worker.accept(task);
                 while worker.work::<false>(&mut monitor)? {
                     worker.deliver();
                     if worker.was_full {
-                        worker.team.outbox.wait_for_room(worker.part);
+                        team.outbox.wait_for_room(worker.part);
                     }
                 }
             }
@@ -140,9 +149,9 @@ impl Worker {
             Err(payload) => Trouble::Panic(payload),
         };
         // The report must come before the work is dropped, or the search would look exhausted.
-        worker.team.outbox.report(trouble);
+        team.outbox.report(trouble);
         stop.cancel();
-        worker.abandon();
+        drop(slot);
         tasks.iter().for_each(drop);
     }
 
@@ -150,9 +159,9 @@ impl Worker {
         self.offers.is_some()
     }
 
-    pub fn accept(&mut self, task: Task) {
-        self.walk.adopt(task.remainder);
+    pub fn accept(&mut self, task: Task<W>) {
         (self.part, self.offers) = (task.part, Some(task.offers));
+        self.walk.adopt(task.remainder);
         (self.pause, self.was_full) = (PAUSE, false);
     }
 
@@ -170,7 +179,10 @@ impl Worker {
         while self.walk.seek()? {
             if self.pause > 0 {
                 self.pause -= 1;
-            } else if self.walk.open_nodes() > 0 && self.team.claim_hungry() {
+            } else if self.team.has_hungry()
+                && self.walk.has_spare_work()
+                && self.team.claim_hungry()
+            {
                 self.give_work();
             }
             let status = self.walk.visit(&self.team.bound(), monitor)?;
