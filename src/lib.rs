@@ -1,11 +1,23 @@
 //! A constraint solver built on Oz's computation spaces.
+//!
+//! ```
+//! use ozspace::prelude::*;
+//!
+//! let mut model = Model::new();
+//! let [a, b, c] = model.ints(1..=20);
+//! model.post((a * a + b * b).eq(c * c) & a.lt(b));
+//! let best = model.search(Dfs).maximize(c).solve_best()?;
+//! assert_eq!(best.value.unwrap().values([a, b, c]), [12, 16, 20]);
+//! assert_eq!(best.outcome, Outcome::Exhausted);
+//! # Ok::<(), SolveError>(())
+//! ```
 
 pub mod flatzinc;
 mod input;
 mod model;
 mod simplify;
 
-pub use model::{Bool, Int, Model, Report, Search, Solution, SolutionView, Solutions, SolveError};
+pub use model::*;
 pub use num_bigint::BigUint;
 /// The built-in constraints as plain data, for [`Model::add`].
 pub use ozspace_propagators as constraints;
@@ -22,8 +34,19 @@ pub use ozspace_spaces as spaces;
 /// What most models need: `use ozspace::prelude::*`.
 pub mod prelude {
     pub use crate::{
-        Adaptive, BestFirst, Bfs, Bool, Branch, Cancel, CloningDfs, Dfs, Distribution, Engine, Int,
-        IterativeDeepening, Learning, Limit, LimitedDiscrepancy, Model, Outcome, Parallel,
-        Restarts, Select, Solution, SolveError, first_fail, generic, naive, split, warm_start,
+        Adaptive, BestFirst, Bfs, Bool, Branch, Cancel, CloningDfs, Cond, Dfs, Distribution,
+        Engine, Expr, Int, IterativeDeepening, Learning, Limit, LimitedDiscrepancy, Model, Outcome,
+        Parallel, Restarts, Select, Solution, SolveError, all_of, any_of, element, first_fail,
+        generic, max_of, min_of, naive, split, sum, warm_start, weighted_sum,
     };
+}
+
+/// Has the tests compile and run the snippets of the manual.
+#[cfg(doctest)]
+mod manual {
+    #[doc = include_str!("../docs/modelling.md")]
+    struct Modelling;
+
+    #[doc = include_str!("../docs/search.md")]
+    struct Search;
 }

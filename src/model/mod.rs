@@ -1,8 +1,13 @@
 //! Finite-domain models: variables and constraints as data, before any simplification.
 
 mod check;
+mod cond;
 mod count;
+mod expr;
+mod flatten;
+mod globals;
 mod handles;
+mod operators;
 mod plan;
 mod search;
 mod solution;
@@ -12,6 +17,8 @@ use std::sync::Arc;
 use ozspace_propagators::Constraint;
 use ozspace_spaces::{Domains, INFINITY, IntSet, IntVar, Network, Propagator};
 
+pub use cond::{Cond, all_of, any_of};
+pub use expr::{Expr, element, max_of, min_of, sum, weighted_sum};
 pub use handles::{Bool, Int};
 pub use search::{Report, Search};
 pub use solution::{Solution, SolutionView, Solutions, SolveError};
