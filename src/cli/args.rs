@@ -104,6 +104,10 @@ pub struct Flags {
     #[arg(long, value_name = "ORDER", default_value = "dfs")]
     pub search: Order,
 
+    /// Whether to learn clauses from failures
+    #[arg(long, value_name = "WHEN", default_value = "auto")]
+    pub learning: Learn,
+
     /// Print the number of solutions instead of the solutions, ignoring any objective
     #[arg(long)]
     pub count: bool,
@@ -117,6 +121,20 @@ pub struct Flags {
     pub check: bool,
 }
 
+impl Flags {
+    /// Refuses what no engine can do, rather than ignoring a flag.
+    pub fn check_combination(&self) -> Result<(), &'static str> {
+        let is_default_order = self.search == Order::Dfs;
+        if !is_default_order && self.parallel.is_some_and(|threads| threads != 1) {
+            return Err("this --search order runs on one thread; leave out -p");
+        }
+        if self.learning == Learn::On && (!is_default_order || self.in_order) {
+            return Err("--learning on needs --search dfs, without --in-order");
+        }
+        Ok(())
+    }
+}
+
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
 pub enum Order {
     /// Depth first
@@ -125,6 +143,16 @@ pub enum Order {
     Cloning,
     /// Breadth first
     Bfs,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub enum Learn {
+    /// While it measures as worth its cost
+    Auto,
+    /// Always
+    On,
+    /// Never
+    Off,
 }
 
 /// MiniZinc passes a negative seed on as its two's complement, so both spellings mean the same.

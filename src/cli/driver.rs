@@ -65,8 +65,12 @@ fn command(cli: &Cli, installation: &Path) -> Command {
         // The driver's own `-r` keeps only 32 bits.
         driver.args(["--fzn-flags", &format!("-r {seed}")]);
     }
-    if let Some(order) = flags.search.to_possible_value() {
-        driver.args(["--search", order.get_name()]);
+    let choices = [
+        ("--search", flags.search.to_possible_value()),
+        ("--learning", flags.learning.to_possible_value()),
+    ];
+    for (flag, choice) in choices {
+        driver.args(choice.iter().flat_map(|choice| [flag, choice.get_name()]));
     }
     for data in &cli.data {
         driver.arg("-D").arg(data);

@@ -83,6 +83,7 @@ fn configuration() -> io::Result<String> {
   "stdFlags": ["-a", "-n", "-i", "-f", "-s", "-v", "-p", "-r", "-t"],
   "extraFlags": [
     ["--search", "The order in which to explore the search tree", "opt:dfs:cloning:bfs", "dfs"],
+    ["--learning", "Whether to learn clauses from failures", "opt:auto:on:off", "auto"],
     ["--count", "Print the number of solutions instead of the solutions", "bool", "false"],
     ["--in-order", "Print solutions in the order that one thread would", "bool", "false"],
     ["--check", "Verify each solution before printing it", "bool", "false"]

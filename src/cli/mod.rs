@@ -16,7 +16,7 @@ use std::time::Instant;
 
 use clap::Parser;
 
-use args::{Cli, Command, MinizincCommand, Order};
+use args::{Cli, Command, MinizincCommand};
 
 pub fn main() -> ExitCode {
     let started = Instant::now();
@@ -29,9 +29,7 @@ fn run(cli: Cli, started: Instant) -> Result<ExitCode, Failure> {
         writeln!(io::stdout(), "{report}").map_err(Failure::Output)?;
         return Ok(ExitCode::SUCCESS);
     }
-    if cli.flags.search != Order::Dfs && cli.flags.parallel.is_some_and(|threads| threads != 1) {
-        return Err("this --search order runs on one thread; leave out -p".into());
-    }
+    cli.flags.check_combination()?;
     let any_file = |extension| cli.files.iter().any(|file| has_extension(file, extension));
     if any_file("mzn") {
         return driver::run(&cli);

@@ -7,9 +7,11 @@ use std::time::{Duration, Instant};
 use std::{io, mem};
 
 use ozspace::flatzinc::{Output, Problem, Size};
-use ozspace::{Bfs, Cancel, CloningDfs, Dfs, Engine, Outcome, Parallel, Search, Statistics};
+use ozspace::{
+    Adaptive, Bfs, Cancel, CloningDfs, Engine, Learning, Outcome, Parallel, Search, Statistics,
+};
 
-use super::args::{Flags, Order};
+use super::args::{Flags, Learn, Order};
 use super::printer::Printer;
 use super::{Failure, log, statistics, watchdog};
 
@@ -77,14 +79,21 @@ impl Session<'_> {
     }
 
     fn engine(&self) -> Box<dyn Engine> {
-        match (self.flags.search, self.flags.parallel.unwrap_or(1)) {
-            (Order::Bfs, _) => Box::new(Bfs),
-            (Order::Cloning, _) => Box::new(CloningDfs),
-            (Order::Dfs, 1) => Box::new(Dfs),
-            (Order::Dfs, threads) if self.flags.in_order => {
-                Box::new(Parallel::new(threads.into()).in_order())
+        let flags = self.flags;
+        let threads = flags.parallel.unwrap_or(1).into();
+        let learning = match flags.learning {
+            Learn::Auto => Learning::Auto,
+            Learn::On => Learning::On,
+            Learn::Off => Learning::Off,
+        };
+        match flags.search {
+            Order::Bfs => Box::new(Bfs),
+            Order::Cloning => Box::new(CloningDfs),
+            Order::Dfs if flags.in_order => Box::new(Parallel::new(threads).in_order()),
+            Order::Dfs => {
+                let engine = Adaptive::new().learning(learning).threads(threads);
+                Box::new(engine.free(flags.free_search))
             }
-            (Order::Dfs, threads) => Box::new(Parallel::new(threads.into())),
         }
     }
 

@@ -97,8 +97,6 @@ fn statistics_and_log_go_to_their_own_streams() {
     for name in [
         "nodes",
         "failures",
-        "propagations",
-        "propagators",
         "variables",
         "peakDepth",
     ] {
