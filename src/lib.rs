@@ -47,6 +47,9 @@ mod manual {
     #[doc = include_str!("../docs/modelling.md")]
     struct Modelling;
 
+    #[doc = include_str!("../docs/propagators.md")]
+    struct Propagators;
+
     #[doc = include_str!("../docs/search.md")]
     struct Search;
 }
