@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use ozspace_propagators::{Constraint, Linear, Relation, Strength};
+use ozspace_propagators::{Constraint, Linear, Relation, Rows, Strength};
 use ozspace_spaces::{INFINITY, IntSet, IntVar, Lit};
 use rustc_hash::FxHashMap;
 
@@ -22,6 +22,8 @@ pub(super) struct Builder {
     pub scope: Scope,
     /// Named arrays of constants, by their place in the scope.
     pub shared_arrays: FxHashMap<(u32, u32), Arc<[i64]>>,
+    /// Tables by the place of their array and their width.
+    pub shared_tables: FxHashMap<(u32, u32, usize), Rows>,
     pub output: Output,
     /// Present once the solve item has been read.
     pub strategy: Option<Strategy>,
@@ -98,7 +100,7 @@ impl Builder {
                 _ => {}
             }
         }
-        if self.builtin(call)? || self.function(call)? || self.global(call)? {
+        if self.relation(call)? || self.function(call)? || self.global(call)? {
             return Ok(());
         }
         let name = call.display_name();

@@ -17,12 +17,13 @@
 
 mod arguments;
 mod builder;
-mod builtins;
 mod error;
 mod functions;
 mod globals;
 mod json;
 mod output;
+mod packing;
+mod relations;
 mod scanner;
 mod scope;
 mod strategy;

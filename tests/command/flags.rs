@@ -285,5 +285,5 @@ fn misuse_is_explained() {
 #[test]
 fn the_example_is_solved_to_optimality() {
     let best = run(ozspace("").arg(example("job_shop.fzn"))).all_solutions();
-    assert!(best[0].contains("makespan = 0;"), "{best:?}");
+    assert!(best[0].contains("makespan = 40;"), "{best:?}");
 }

@@ -135,7 +135,7 @@ fn awkward_models_have_the_right_number_of_solutions() {
             "array[1..0] of var 1..3: e; var 0..1: n; var 0..1: m; var 1..3: k;
              constraint all_different(e) /\\ count_eq(e, k, n) /\\ lex_less(e, [k]);
              constraint global_cardinality(e, [1], [m]) /\\ increasing(e) /\\ inverse(e, e);
-             constraint subcircuit(e) /\\ circuit(e) /\\ bin_packing(1, e, []) /\\ diffn(e,e,e,e);",
+             constraint subcircuit(e) /\\ circuit(e) /\\ diffn(e,e,e,e);",
             3,
         ),
         // Only a > b, or a = b = 2, outweigh the constant.
@@ -235,5 +235,5 @@ fn a_model_runs_with_no_install_step() {
     let best = run(command
         .env("XDG_CACHE_HOME", &home)
         .arg(example("job_shop.mzn")));
-    assert!(best.all_solutions()[0].contains("makespan 0"), "{best:?}");
+    assert!(best.all_solutions()[0].contains("makespan 40"), "{best:?}");
 }

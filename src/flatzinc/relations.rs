@@ -1,6 +1,6 @@
-//! The FlatZinc builtins, each translated to the constraint that it states.
+//! The constraints that also have reified and half-reified forms.
 
-use ozspace_propagators::{Clause, Condition, Linear, Member, Parity, Relation};
+use ozspace_propagators::{Clause, Condition, Lex, Linear, Member, Parity, Relation};
 use ozspace_spaces::{IntVar, Lit};
 
 use super::arguments::check_length;
@@ -12,8 +12,8 @@ use super::syntax::Expr;
 type Form = Option<fn(Lit) -> Condition>;
 
 impl Builder {
-    /// Adds the constraint, or returns false if it is no builtin.
-    pub(super) fn builtin(&mut self, call: Expr) -> Result<bool> {
+    /// Adds the constraint, or returns false if it is none of these.
+    pub(super) fn relation(&mut self, call: Expr) -> Result<bool> {
         let name = call.name();
         let (stem, form): (_, Form) = if let Some(stem) = name.strip_suffix(b"_reif") {
             (stem, Some(Condition::Iff))
@@ -74,6 +74,8 @@ impl Builder {
             }
             b"bool_and" | b"bool_or" | b"bool_xor" | b"bool_eq" | b"bool_ne" | b"bool_not"
             | b"bool_le" | b"bool_lt" => self.connective(stem, call, form)?,
+            b"fzn_lex_less_int" | b"fzn_lex_less_bool" => self.lex(call, form, true)?,
+            b"fzn_lex_lesseq_int" | b"fzn_lex_lesseq_bool" => self.lex(call, form, false)?,
             _ => return Ok(false),
         }
         Ok(true)
@@ -132,6 +134,18 @@ impl Builder {
     ) {
         let linear = Linear::new(terms, relation, constant);
         self.post(linear.when(condition).with_strength(self.strength));
+    }
+
+    fn lex(&mut self, call: Expr, form: Form, is_strict: bool) -> Result<()> {
+        let ([xs, ys], condition) = self.conditional(call, form)?;
+        let (xs, ys) = (self.get(xs)?, self.get(ys)?);
+        self.post(Lex {
+            xs,
+            ys,
+            is_strict,
+            condition,
+        });
+        Ok(())
     }
 
     fn connective(&mut self, name: &[u8], call: Expr, form: Form) -> Result<()> {
