@@ -34,10 +34,10 @@ pub use ozspace_spaces as spaces;
 /// What most models need: `use ozspace::prelude::*`.
 pub mod prelude {
     pub use crate::{
-        Adaptive, BestFirst, Bfs, Bool, Branch, Cancel, CloningDfs, Cond, Dfs, Distribution,
-        Engine, Expr, Int, IterativeDeepening, Learning, Limit, LimitedDiscrepancy, Model, Outcome,
-        Parallel, Restarts, Select, Solution, SolveError, all_of, any_of, element, first_fail,
-        generic, max_of, min_of, naive, split, sum, warm_start, weighted_sum,
+        Activity, Adaptive, BestFirst, Bfs, Bool, Branch, Cancel, CloningDfs, Cond, Dfs,
+        Distribution, Engine, Expr, Int, IterativeDeepening, Learning, Limit, LimitedDiscrepancy,
+        Model, Outcome, Parallel, Restarts, Select, Solution, SolveError, all_of, any_of, element,
+        first_fail, generic, max_of, min_of, naive, split, sum, warm_start, weighted_sum,
     };
 }
 

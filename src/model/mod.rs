@@ -9,6 +9,7 @@ mod globals;
 mod handles;
 mod operators;
 mod plan;
+mod resources;
 mod search;
 mod solution;
 
@@ -20,6 +21,7 @@ use ozspace_spaces::{Domains, INFINITY, IntSet, IntVar, Network, Propagator};
 pub use cond::{Cond, all_of, any_of};
 pub use expr::{Expr, element, max_of, min_of, sum, weighted_sum};
 pub use handles::{Bool, Int};
+pub use resources::Activity;
 pub use search::{Report, Search};
 pub use solution::{Solution, SolutionView, Solutions, SolveError};
 

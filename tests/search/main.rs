@@ -1,0 +1,13 @@
+//! Models, distributions and engines, through the public API.
+
+mod counting;
+mod distribution;
+mod engines;
+mod expressions;
+mod globals;
+mod limits;
+mod memory;
+mod parallel;
+mod restarts;
+mod support;
+mod tasks;
