@@ -13,6 +13,7 @@
 //! ```
 
 pub mod flatzinc;
+pub mod goals;
 mod input;
 mod model;
 mod simplify;
@@ -24,7 +25,7 @@ pub use ozspace_propagators as constraints;
 /// Distribution strategies and engines, and the traits for writing your own.
 pub use ozspace_search as search;
 pub use ozspace_search::{
-    Adaptive, BestFirst, Bfs, Branch, Cancel, CloningDfs, Dfs, Distribution, Engine,
+    Adaptive, BestFirst, Bfs, Branch, Cancel, CloningDfs, Dfs, Distribution, Engine, Interleave,
     IterativeDeepening, Learning, Limit, LimitedDiscrepancy, Outcome, Parallel, Restarts, Select,
     Statistics, first_fail, generic, naive, split, warm_start,
 };
@@ -35,9 +36,10 @@ pub use ozspace_spaces as spaces;
 pub mod prelude {
     pub use crate::{
         Activity, Adaptive, BestFirst, Bfs, Bool, Branch, Cancel, CloningDfs, Cond, Dfs,
-        Distribution, Engine, Expr, Int, IterativeDeepening, Learning, Limit, LimitedDiscrepancy,
-        Model, Outcome, Parallel, Restarts, Select, Solution, SolveError, all_of, any_of, element,
-        first_fail, generic, max_of, min_of, naive, split, sum, warm_start, weighted_sum,
+        Distribution, Engine, Expr, Int, Interleave, IterativeDeepening, Learning, Limit,
+        LimitedDiscrepancy, Model, Outcome, Parallel, Restarts, Select, Solution, SolveError,
+        all_of, any_of, element, first_fail, generic, max_of, min_of, naive, split, sum,
+        warm_start, weighted_sum,
     };
 }
 

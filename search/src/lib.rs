@@ -7,6 +7,7 @@ mod cancel;
 mod distribution;
 mod engine;
 mod engines;
+mod interleaving;
 mod learning;
 mod limits;
 mod monitor;
@@ -26,6 +27,7 @@ pub use engine::{Engine, Exploration, Objective, Problem, SearchError};
 pub use engines::{
     BestFirst, Bfs, CloningDfs, Dfs, IterativeDeepening, LimitedDiscrepancy, Parallel,
 };
+pub use interleaving::{Interleave, Interleaving};
 pub use learning::{Adaptive, Learning};
 pub use limits::{Limit, Limits, Outcome};
 pub use monitor::Monitor;

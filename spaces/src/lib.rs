@@ -7,5 +7,5 @@ mod terms;
 
 pub use distributor::Distributor;
 pub use fd::*;
-pub use space::{Checkpoint, Choice, Space, SpaceError, Status, Step, Task};
+pub use space::{Checkpoint, Choice, Nesting, Space, SpaceError, Status, Step, Task};
 pub use terms::*;

@@ -7,6 +7,7 @@ mod expr;
 mod flatten;
 mod globals;
 mod handles;
+mod in_network;
 mod operators;
 mod plan;
 mod resources;

@@ -8,7 +8,7 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
 pub use status::{Choice, SpaceError, Status};
-pub use task::{Step, Task};
+pub use task::{Nesting, Step, Task};
 
 use crate::{Distributor, Network, Stop, Store, StoreCheckpoint, Term};
 use nesting::Family;

@@ -17,8 +17,27 @@ pub trait Task: Any + Send + Sync {
     /// An independent copy.
     fn duplicate(&self) -> Box<dyn Task>;
 
+    /// Makes `target` an independent copy, reusing its room if it can.
+    fn duplicate_into(&self, target: &mut Box<dyn Task>) {
+        *target = self.duplicate();
+    }
+
+    /// Where its last run went among conjunctions, which fair engines use to share out turns.
+    fn nesting(&self) -> Nesting {
+        Nesting::default()
+    }
+
     /// The bytes that it shares with no copy, and those that it may share.
     fn memory(&self) -> (usize, usize);
+}
+
+/// The number of unfinished conjunctions around a goal.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Nesting {
+    /// At the end of a run.
+    pub current: u32,
+    /// The least during the run.
+    pub lowest: u32,
 }
 
 /// Where a run of a [`Task`] ended.
@@ -35,6 +54,10 @@ pub enum Step {
 impl Clone for Box<dyn Task> {
     fn clone(&self) -> Self {
         self.duplicate()
+    }
+
+    fn clone_from(&mut self, source: &Self) {
+        source.duplicate_into(self);
     }
 }
 

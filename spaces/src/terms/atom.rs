@@ -31,6 +31,7 @@ predefined! {
     pub(super) ABSENT = "absent",
     pub(super) DOMAIN = "domain",
     pub(super) TASK = "task",
+    pub(super) NOTE = "note",
 }
 
 static NAMES: LazyLock<Interner<str>> = LazyLock::new(|| {

@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::term::Tag;
-use super::{Store, Term};
+use super::{Atom, Shape, Store, Term};
 
 /// A copy is first tried as a tree, which needs no table. Past this size it starts again and keeps
 /// sharing and cycles.
@@ -13,15 +13,31 @@ impl Store {
     /// A copy of a term with new variables, which have no constraints.
     pub fn copy(&mut self, term: Term) -> Term {
         let (cells, root) = self.copied_cells(term, self.heap.len());
-        self.heap.extend(cells);
+        self.heap.append(cells);
         root
     }
 
     /// Like [`copy`](Store::copy), for a term of another store.
     pub fn import(&mut self, source: &Store, term: Term) -> Term {
         let (cells, root) = source.copied_cells(term, self.heap.len());
-        self.heap.extend(cells);
+        self.heap.append(cells);
         root
+    }
+
+    /// Like [`import`](Store::import), together with the term's [`constraints`](Store::constraints).
+    pub fn import_constrained(&mut self, source: &Store, term: Term) -> (Term, Vec<Term>) {
+        let (cells, root) = source.copied_cells(term, self.heap.len());
+        if !cells.contains(&Term::UNBOUND) {
+            self.heap.append(cells);
+            return (root, Vec::new());
+        }
+        let mut source = source.clone();
+        let mut terms = source.constraints(term);
+        terms.push(term);
+        let all = source.compound(Shape::positional(Atom::NIL, terms.len()), &terms);
+        let all = self.import(&source, all);
+        terms = self.fields(all).collect();
+        (terms.pop().unwrap_or(all), terms)
     }
 
     /// The cells of a copy that is to start at address `base`, and its root.

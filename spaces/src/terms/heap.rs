@@ -47,25 +47,35 @@ pub(super) struct Mark {
 impl Clone for Heap {
     #[inline]
     fn clone(&self) -> Heap {
-        if self.len() == 0 {
-            return Heap::default();
-        }
-        let mut tail = Vec::with_capacity(self.tail.len() + HEADROOM);
-        tail.extend_from_slice(&self.tail);
-        let mut patches = Vec::new();
-        if !self.patches.is_empty() {
-            patches = Vec::with_capacity(MAX_PATCHES.min(self.patches.len() + 4));
-            patches.extend_from_slice(&self.patches);
-        }
-        Heap {
-            tail,
-            pages: self.pages.clone(),
-            patches,
-            trail: Vec::new(),
-            trailed_below: 0,
-            ..*self
-        }
+        let mut copy = Heap::default();
+        copy.clone_from(self);
+        copy
     }
+
+    #[inline]
+    fn clone_from(&mut self, source: &Heap) {
+        if self.len() == 0 && source.len() == 0 {
+            return;
+        }
+        refill(&mut self.tail, &source.tail, HEADROOM);
+        refill(&mut self.patches, &source.patches, 4);
+        self.pages.clone_from(&source.pages);
+        self.forget_marks();
+        (self.base, self.patched) = (source.base, source.patched);
+        (self.inherited, self.journal, self.version) =
+            (source.inherited, source.journal, source.version);
+    }
+}
+
+/// Copies into a buffer. A new one is made if the old one is too small, or wastefully large.
+#[inline]
+fn refill<T: Copy>(buffer: &mut Vec<T>, source: &[T], headroom: usize) {
+    let wanted = source.len() + headroom;
+    if !(source.len()..=8 * wanted).contains(&buffer.capacity()) {
+        *buffer = Vec::with_capacity(wanted);
+    }
+    buffer.clear();
+    buffer.extend_from_slice(source);
 }
 
 impl Heap {
@@ -85,6 +95,14 @@ impl Heap {
         let start = self.len();
         self.tail.extend(cells);
         start
+    }
+
+    pub fn append(&mut self, cells: Vec<Term>) {
+        if self.tail.capacity() == 0 {
+            self.tail = cells;
+        } else {
+            self.tail.extend_from_slice(&cells);
+        }
     }
 
     #[inline]

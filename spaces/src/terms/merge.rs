@@ -97,6 +97,7 @@ impl Store {
         );
         let int_vars = self.combine_networks(child.network(), origin);
 
+        let mut notes = rustc_hash::FxHashSet::default();
         let mut written: Vec<usize> = child.heap.journalled().collect();
         written.sort_unstable();
         written.dedup();
@@ -118,7 +119,8 @@ impl Store {
                 match child.watcher(watcher) {
                     Watcher::Dif(left, right) => self.differ(moved(left), moved(right))?,
                     Watcher::Absent(needle) => self.exclude(moved(needle), moved(var))?,
-                    Watcher::Domain(_) | Watcher::Task(_) | Watcher::Fired => {}
+                    Watcher::Note(note) if notes.insert(note) => self.note(moved(note)),
+                    Watcher::Note(_) | Watcher::Domain(_) | Watcher::Task(_) | Watcher::Fired => {}
                 }
             }
             if let Some(domain) = child.domain_of(var) {

@@ -153,12 +153,14 @@ impl Store {
         Ok(self.instantiate(&pattern, &mut []))
     }
 
-    /// Makes `count` new variables for [`Place::Row`], and returns the word that goes in slot 0.
-    pub fn var_row(&mut self, count: usize) -> Term {
-        Term::new(
-            Tag::Var,
-            self.heap.extend(std::iter::repeat_n(Term::UNBOUND, count)),
-        )
+    /// Makes a row for [`Place::Row`]: the `known` terms, then new variables up to `len`. Returns
+    /// the word that goes in slot 0.
+    pub fn var_row(&mut self, known: &[Term], len: usize) -> Term {
+        let cells = known
+            .iter()
+            .copied()
+            .chain(std::iter::repeat(Term::UNBOUND));
+        Term::new(Tag::Var, self.heap.extend(cells.take(len)))
     }
 
     /// Builds a pattern.

@@ -18,11 +18,13 @@ impl Store {
     /// | `dif(X,T)`, `dif([X,Y],[T,U])` | the two sides differ |
     ///
     /// Constraints that mention other variables are left out, and so are repeats and most that
-    /// another implies. Propagators show only in the domains.
+    /// another implies. Propagators show in the domains, and in the terms given to
+    /// [`note`](Store::note), which come last.
     pub fn constraints(&mut self, term: Term) -> Vec<Term> {
         let vars = self.variables(term);
         let known: FxHashSet<Term> = vars.iter().copied().collect();
         let (mut constraints, mut differences) = (Vec::new(), Vec::new());
+        let (mut notes, mut seen_notes) = (Vec::new(), FxHashSet::default());
         for &var in &vars {
             constraints.extend(self.type_or_domain(var));
             let mut needles: Vec<Term> = Vec::new();
@@ -36,6 +38,7 @@ impl Store {
                         needles.push(needle)
                     }
                     Watcher::Dif(left, right) => differences.extend(self.unifier(left, right)),
+                    Watcher::Note(note) if seen_notes.insert(note) => notes.push(note),
                     _ => {}
                 }
             }
@@ -63,6 +66,7 @@ impl Store {
             };
             constraints.push(self.pair(Atom::DIF, left, right));
         }
+        constraints.append(&mut notes);
         constraints
     }
 

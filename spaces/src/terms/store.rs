@@ -152,9 +152,9 @@ impl Clone for Store {
         }
     }
 
-    /// Reuses the buffers of the finite domains.
+    /// Reuses the buffers of `self`.
     fn clone_from(&mut self, source: &Store) {
-        self.heap = source.heap.clone();
+        self.heap.clone_from(&source.heap);
         self.domains.clone_from(&source.domains);
         self.superseded.clear();
         self.ready.clone_from(&source.ready);

@@ -9,6 +9,7 @@ use crate::Stop;
 const DIF: Term = Shape::positional(Atom::DIF, 3).0;
 const ABSENT: Term = Shape::positional(Atom::ABSENT, 1).0;
 const DOMAIN: Term = Shape::positional(Atom::DOMAIN, 1).0;
+const NOTE: Term = Shape::positional(Atom::NOTE, 1).0;
 const TASK: Term = Shape::positional(Atom::TASK, 2).0;
 
 /// A watcher on several variables starts with a flag cell, which is unbound until it fires and
@@ -24,6 +25,8 @@ pub(super) enum Watcher {
     /// The index of the variable's link to a finite domain.
     Domain(usize),
     Task(Wake),
+    /// A term to list among the variable's constraints.
+    Note(Term),
     Fired,
 }
 
@@ -78,6 +81,15 @@ impl Store {
         own
     }
 
+    /// Has [`constraints`](Store::constraints) list a term while it has variables. It stands for
+    /// constraints that were posted to the network, and constrains nothing itself.
+    pub fn note(&mut self, note: Term) {
+        let watcher = self.new_watcher([NOTE, note]);
+        for var in self.variables(note) {
+            self.attach(var, watcher);
+        }
+    }
+
     pub(super) fn finish_wait(&mut self, task: Term) {
         if let Watcher::Task(_) = self.watcher(task) {
             self.fire(task);
@@ -121,6 +133,7 @@ impl Store {
             (_, FIRED) => Watcher::Fired,
             (DIF, _) => Watcher::Dif(cell(2), cell(3)),
             (ABSENT, needle) => Watcher::Absent(needle),
+            (NOTE, note) => Watcher::Note(note),
             (DOMAIN, link) => Watcher::Domain(link.address()),
             _ if cell(2) == Term::small(Wake::Changed as i64) => Watcher::Task(Wake::Changed),
             _ => Watcher::Task(Wake::Determined),
@@ -181,11 +194,11 @@ impl Store {
                     }
                     Watcher::Absent(needle) => self.exclude(needle, value)?,
                     Watcher::Domain(link) => self.move_domain(link, watcher, value)?,
-                    Watcher::Task(Wake::Determined) if value.is_var() => {
+                    Watcher::Task(Wake::Determined) | Watcher::Note(_) if value.is_var() => {
                         self.attach(value, watcher)
                     }
                     Watcher::Task(_) => self.finish_wait(watcher),
-                    Watcher::Fired => {}
+                    Watcher::Note(_) | Watcher::Fired => {}
                 }
             }
         }

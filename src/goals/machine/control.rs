@@ -1,0 +1,129 @@
+//! The instructions that call back into Rust, distribute, or wait.
+
+use std::sync::Arc;
+
+use ozspace_search::Distribution;
+use ozspace_spaces::{Choice, Pattern, SpaceError, Step, Store, Term, TermError, TermView};
+
+use super::frame::Activity;
+use super::{Machine, Outcome, Run};
+use crate::goals::code::{Block, Code, Op, Scope, Visible};
+use crate::goals::compile::compile;
+use crate::goals::goal::{Action, Expander};
+
+fn elements(store: &Store, list: Term) -> Result<Vec<Term>, TermError> {
+    Ok(store
+        .view(list)
+        .items()?
+        .into_iter()
+        .map(TermView::term)
+        .collect())
+}
+
+impl Machine {
+    pub(super) fn control(&mut self, block: &Block, op: &Op, run: &mut Run) -> Outcome {
+        let outcome = match op {
+            Op::Act(list, action) => self.act(list, action, run),
+            Op::Skip => self.skip_answer(),
+            Op::Adopt => self.adopt_answer(run.store),
+            Op::Expand {
+                subject: None,
+                expander,
+                visible,
+            } => self.expand(block, Term::NIL, expander, visible, run.store),
+            // The rest look at the store, so it must have all its consequences.
+            _ if !run.settle()? => Ok(None),
+            Op::Wait(term, wake) => {
+                let term = run.store.instantiate(term, &mut self.frame.slots);
+                match run.store.is_determined(term) {
+                    true => self.jump(self.frame.pc + 1),
+                    false => self.suspend(run.store.wait(&[term], *wake), self.frame.pc + 1),
+                }
+            }
+            _ if self.yields_to_postponed() => Ok(None),
+            Op::Expand {
+                subject: Some(subject),
+                expander,
+                visible,
+            } => {
+                let subject = run.store.instantiate(subject, &mut self.frame.slots);
+                self.expand(block, subject, expander, visible, run.store)
+            }
+            Op::Distribute(list, distribution) => self.distribute(list, distribution, run),
+            Op::Search(search) => self.search(block, search, run),
+            _ => unreachable!("`run_block` runs the other instructions"),
+        };
+        outcome.map_err(|error| match error {
+            SpaceError::Term(cause) => Block::error(block.name, cause),
+            other => other,
+        })
+    }
+
+    fn act(&mut self, list: &Pattern, action: &Action, run: &mut Run) -> Outcome {
+        let list = run.store.instantiate(list, &mut self.frame.slots);
+        match elements(run.store, list) {
+            Ok(terms) => action(run.store, &terms)?,
+            // A woken task or a postponed goal may yet complete the list.
+            Err(_) if !run.settle()? || self.yields_to_postponed() => return Ok(None),
+            Err(error) => return Err(error.into()),
+        }
+        self.jump(self.frame.pc + 1)
+    }
+
+    pub(super) fn scope(&mut self, block: &Block, visible: &Visible, store: &mut Store) -> Scope {
+        let slots = &mut self.frame.slots;
+        let terms = visible
+            .iter()
+            .map(|(var, place)| (*var, store.instantiate(place, slots)));
+        Scope {
+            terms: terms.collect(),
+            outer: block.scope.clone(),
+        }
+    }
+
+    fn expand(
+        &mut self,
+        block: &Block,
+        subject: Term,
+        expander: &Expander,
+        visible: &Visible,
+        store: &mut Store,
+    ) -> Outcome {
+        let goal = expander(store.view(subject))?;
+        let expansion = compile(
+            block.name,
+            &goal,
+            false,
+            Some(self.scope(block, visible, store)),
+        )?;
+        self.scope_memory += 2 * size_of::<Scope>() + 2 * visible.len() * size_of::<Term>();
+        self.frame.code = Code::Dynamic(Arc::new(expansion));
+        self.jump(0)
+    }
+
+    fn distribute(
+        &mut self,
+        list: &Pattern,
+        distribution: &Distribution,
+        run: &mut Run,
+    ) -> Outcome {
+        let store = &mut *run.store;
+        let Some(Activity::Distributing(distributor)) = self.frame.activity.as_deref() else {
+            let list = store.instantiate(list, &mut self.frame.slots);
+            let vars = elements(store, list)?
+                .into_iter()
+                .map(|term| store.int_var(term));
+            let vars = vars.collect::<Result<Vec<_>, _>>()?;
+            let distributor = distribution
+                .clone()
+                .over(vars)
+                .build(store.network_mut(), None);
+            self.frame.activity = Some(Arc::new(Activity::Distributing(distributor)));
+            return Ok(None);
+        };
+        let Some(lit) = distributor.choose(store.network_mut(), run.interrupt)? else {
+            return self.leave();
+        };
+        Ok(run.settle()?.then_some(Step::Choice(Choice::Split(lit))))
+    }
+}

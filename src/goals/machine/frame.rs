@@ -1,0 +1,98 @@
+//! A point in a block with its registers, and the chain of such points that is left to run.
+
+use std::sync::Arc;
+
+use ozspace_spaces::{Distributor, Term};
+
+use super::subsearch::Subsearch;
+use crate::goals::code::{Code, Pc, SLOTS, Slots};
+
+#[derive(Clone)]
+pub(super) struct Frame {
+    pub code: Code,
+    pub pc: Pc,
+    /// The length of the chain in `next`.
+    pub depth: u32,
+    pub slots: Slots,
+    /// What the instruction at `pc` has begun, if it takes several runs.
+    pub activity: Option<Arc<Activity>>,
+    pub next: Continuation,
+}
+
+pub(super) enum Activity {
+    Distributing(Arc<dyn Distributor>),
+    Searching(Subsearch),
+}
+
+/// Copies of a space share the frames that they have in common.
+#[derive(Clone, Default)]
+pub(super) struct Continuation(Option<Arc<Frame>>);
+
+/// Iterative, as the chain is as long as a recursion is deep.
+impl Drop for Continuation {
+    #[inline]
+    fn drop(&mut self) {
+        while let Some(mut frame) = self.0.take().and_then(Arc::into_inner) {
+            self.0 = frame.next.0.take();
+        }
+    }
+}
+
+impl Frame {
+    pub fn new(code: Code, arguments: &[Term]) -> Frame {
+        let mut slots = [Term::NIL; SLOTS];
+        slots[..arguments.len()].copy_from_slice(arguments);
+        Frame {
+            code,
+            pc: 0,
+            depth: 0,
+            slots,
+            activity: None,
+            next: Continuation::default(),
+        }
+    }
+
+    /// The code from `pc` to its `Return`, with nothing after it.
+    #[inline]
+    pub fn detached(&self, pc: Pc) -> Frame {
+        let (code, next) = (self.code.clone(), Continuation::default());
+        Frame {
+            code,
+            pc,
+            depth: 0,
+            slots: self.slots,
+            activity: None,
+            next,
+        }
+    }
+
+    /// Has the next `Return` go to `pc`, with the registers as they are now.
+    #[inline]
+    pub fn push(&mut self, pc: Pc) {
+        let next = std::mem::take(&mut self.next);
+        let saved = Frame {
+            depth: self.depth,
+            next,
+            ..self.detached(pc)
+        };
+        self.next = Continuation(Some(Arc::new(saved)));
+        self.depth += 1;
+    }
+
+    /// Runs a detached frame first, and then this one from where it is.
+    pub fn interrupt_with(&mut self, first: Frame) {
+        let interrupted = std::mem::replace(self, first);
+        self.depth = interrupted.depth + 1;
+        self.next = Continuation(Some(Arc::new(interrupted)));
+    }
+
+    /// Goes on with the continuation, if there is one.
+    #[inline]
+    pub fn pop(&mut self) -> bool {
+        self.next
+            .0
+            .take()
+            .map(|next| *self = Arc::unwrap_or_clone(next))
+            .is_some()
+    }
+}

@@ -1,0 +1,36 @@
+//! The modelling API on a network that is being searched, which is how goals post constraints.
+
+use ozspace_propagators::{Constraint, Family};
+use ozspace_spaces::{IntVar, Network};
+
+use super::{Int, Model};
+
+impl Model {
+    /// Lends the network to `script` as a model's variables, and then posts what it has added.
+    /// Returns the names of the constraints' families.
+    pub(crate) fn post_in(
+        network: &mut Network,
+        vars: &[IntVar],
+        script: impl FnOnce(&mut Model, &[Int]),
+    ) -> Vec<&'static str> {
+        let mut model = Model::new();
+        std::mem::swap(&mut model.declared, network);
+        script(
+            &mut model,
+            &vars.iter().map(|&var| Int(var)).collect::<Vec<_>>(),
+        );
+        std::mem::swap(&mut model.declared, network);
+        model
+            .constraints
+            .iter()
+            .for_each(|constraint| constraint.post(network));
+        model.scripts.iter().for_each(|script| script.0(network));
+        let scripts = model.scripts.iter().map(|_| "Propagator");
+        model
+            .constraints
+            .iter()
+            .map(Constraint::name)
+            .chain(scripts)
+            .collect()
+    }
+}

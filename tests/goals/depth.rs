@@ -1,0 +1,109 @@
+use std::time::Duration;
+
+use ozspace::goals::*;
+use ozspace::prelude::*;
+
+use crate::{always, engines, never, thrash};
+
+const MILLION: usize = 1_000_000;
+
+relation! {
+    /// Not tail recursive: a continuation waits for each cell.
+    fn wrap_each(list, wrapped) {
+        disj([
+            conj([eq(list, term!([])), eq(wrapped, "z")]),
+            fresh!(rest, inner => eq(list, term!([_ | rest])), wrap_each(rest, inner), eq(wrapped, term!(s(inner)))),
+        ])
+    }
+
+    fn grow(term) {
+        grow(term!(s(term)))
+    }
+
+    fn descend() {
+        conj([descend(), always()])
+    }
+
+    fn last_first(item, list) {
+        fresh!(head, tail => conso(head, tail, list), choice([last_first(item, tail), eq(item, head)]))
+    }
+}
+
+#[test]
+fn recursion_a_million_deep() {
+    let query = Query::new(|[n]| wrap_each(vec![0; MILLION], n));
+    for engine in [&Dfs as &dyn Engine, &Interleave] {
+        let answer = query.search(engine).next().unwrap().unwrap();
+        assert_eq!(answer.to_string().len(), 3 * MILLION + 1);
+    }
+}
+
+#[test]
+fn a_million_open_choices() {
+    let query = Query::new(|[x]| last_first(x, (0..MILLION).collect::<Vec<_>>()));
+    for engine in [&Dfs as &dyn Engine, &Interleave] {
+        assert_eq!(
+            query.search(engine).next().unwrap().unwrap().to(),
+            Ok(MILLION - 1)
+        );
+    }
+}
+
+#[test]
+fn delayed_recursion_a_million_deep() {
+    fn count(n: usize, result: Var) -> Goal {
+        match n {
+            0 => eq(result, "done"),
+            _ => conj([delay(move || count(n - 1, result)), succeed()]),
+        }
+    }
+    assert_eq!(
+        run_all(|[x]| count(MILLION, x)).unwrap()[0].to(),
+        Ok("done")
+    );
+}
+
+#[test]
+fn goals_nested_deeply() {
+    let nested = |x| {
+        (0..100_000).fold(eq(x, 1), |goal, _| {
+            disj([fail(), conj([goal, integero(x)])])
+        })
+    };
+    assert_eq!(run_all(|[x]| nested(x)).unwrap().len(), 1);
+}
+
+#[test]
+fn outgrowing_the_memory_limit_is_a_clear_error() {
+    let endless = [
+        grow("z"),
+        descend(),
+        thrash(),
+        not(thrash()),
+        find_all(0, always(), term!(_)),
+    ];
+    for (case, goal) in endless.iter().enumerate() {
+        for engine in [&Dfs as &dyn Engine, &CloningDfs, &Bfs, &Interleave] {
+            let query = Query::new(|[]| goal.clone())
+                .memory_limit(4 << 20)
+                .node_limit(MILLION as u64);
+            let Some(Err(error)) = query.search(engine).next() else {
+                panic!("case {case} went on")
+            };
+            assert_eq!(
+                error.to_string(),
+                "the search needs more than its memory limit of 4194304 bytes"
+            );
+        }
+    }
+}
+
+#[test]
+fn a_time_limit_stops_an_endless_goal() {
+    for engine in engines() {
+        let query = Query::new(|[]| not(not(never()))).time_limit(Duration::from_millis(10));
+        let mut answers = query.search(engine);
+        assert!(answers.next().is_none());
+        assert_eq!(answers.outcome().unwrap(), Outcome::Stopped(Limit::Time));
+    }
+}
