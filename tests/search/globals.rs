@@ -28,7 +28,7 @@ fn counting() {
     agrees(&[
         (
             |m, xs| m.all_different_except(xs, [0]),
-            |[a, b, c]| (a != b || a == 0) && (a != c || a == 0) && (b != c || b == 0),
+            |xs| (1..=2).all(|value| xs.iter().filter(|&&x| x == value).count() <= 1),
         ),
         (
             |m, xs| is_one(m, |m| m.arg_max(xs)),
