@@ -47,3 +47,28 @@ predicate ozspace_disjunctive(
   array [int] of var bool: present,
   bool: is_strict
 );
+
+% Follows the automaton step by step. State 0 rejects for good, and any other symbol leads there.
+% MiniZinc 2.6 has no reified regular, and that of 2.10 confines xs to the alphabet even if not b.
+predicate ozspace_regular_reif(
+  array [int] of var int: xs,
+  int: first_symbol,
+  int: symbols,
+  array [int] of int: transitions,
+  int: start,
+  set of int: accepting,
+  var bool: b
+) =
+  let {
+    int: states = length(transitions) div symbols;
+    set of int: alphabet = first_symbol..first_symbol + symbols - 1;
+    array [int, int] of int: next = array2d(0..states, 0..symbols, [
+      if q = 0 \/ s = 0 then 0 else transitions[(q - 1) * symbols + s] endif
+      | q in 0..states, s in 0..symbols
+    ]);
+    array [int] of var int: symbol = [(x in alphabet) * (x - first_symbol + 1) | x in xs];
+    array [0..length(xs)] of var 0..states: state;
+  } in
+    state[0] = start /\
+    forall (i in 1..length(xs)) (state[i] = next[state[i - 1], symbol[i]]) /\
+    (b <-> state[length(xs)] in accepting);

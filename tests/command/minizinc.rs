@@ -69,19 +69,19 @@ fn compare_with_decompositions(half: usize) {
         let mut constraints = flat.lines().filter(|line| line.starts_with("constraint"));
         assert!(constraints.any(|line| line.contains(native)), "{case}");
 
-        if ["circuit", "regular", "precede"]
+        if ["circuit", "precede"]
             .iter()
             .any(|name| native.contains(name))
         {
             continue;
         }
-        // The shape hides from the compiler that the constraint must hold.
-        let reified = model(format!(
-            "constraint let {{ var bool: a = ({constraint}); var bool: b; var bool: c; }}
-             in (a xor b) /\\ (b xor c) /\\ (b -> c)"
-        ));
-        let found = solver.minizinc("-a --non-unique", &reified);
-        assert!(found.all_solutions() == expected, "reified: {case}");
+        let reified = model(format!("var bool: holds; constraint holds <-> ({constraint})"));
+        let found = solver.minizinc("-a --non-unique", &reified).all_solutions();
+        let holding = found.iter().filter_map(|s| s.strip_suffix(" holds = true;"));
+        assert!(holding.eq(&expected), "reified: {case}");
+        let free = solver.minizinc("--count", &format!("{variables};"));
+        let each_once = format!("% {} solutions", found.len());
+        assert!(free.out.contains(&each_once), "reified: {case}");
     }
 }
 
