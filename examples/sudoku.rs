@@ -6,15 +6,15 @@ use ozspace::constraints::Strength;
 use ozspace::prelude::*;
 
 const PUZZLE: &str = "\
-    .2..5.7..\
-    4..1....3\
-    ..9..3.5.\
-    2...6...1\
-    .6.8.1.3.\
-    8...3...7\
-    .4.6..9..\
-    6....2..5\
-    ..2.4..7.";
+    .792....5\
+    .6.4.....\
+    ....8...7\
+    9..7...2.\
+    7.8...9.4\
+    .2...9..6\
+    5...9....\
+    .....7.1.\
+    1....287.";
 
 /// At most two solutions, which is enough to tell whether the puzzle is a proper one.
 fn solve(puzzle: &str) -> Result<Vec<Vec<i64>>, Box<dyn Error>> {
