@@ -94,12 +94,7 @@ fn count_prints_only_a_number() {
 fn statistics_and_log_go_to_their_own_streams() {
     let run = solve("-s -v", format!("{}{IN_ORDER} maximize q0;", queens(6)));
     assert_eq!(run.statistic("objective"), "5");
-    for name in [
-        "nodes",
-        "failures",
-        "variables",
-        "peakDepth",
-    ] {
+    for name in ["nodes", "failures", "variables", "peakDepth"] {
         assert!(run.statistic(name).parse::<u64>().unwrap() > 0, "{name}");
     }
     for name in ["initTime", "solveTime"] {

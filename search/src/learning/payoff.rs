@@ -34,8 +34,9 @@ pub(super) struct Payoff {
     /// The largest subtree that this plain stint has finished, and the work that it took.
     sample: Vec<Decision>,
     sample_work: u64,
+    sample_since: u64,
     /// Whether every subtree that was explored has to stay closed.
-    pub must_not_repeat: bool,
+    must_not_repeat: bool,
 }
 
 impl Payoff {
@@ -47,6 +48,7 @@ impl Payoff {
             sample_limit: first_sample,
             sample: Vec::new(),
             sample_work: 0,
+            sample_since: 0,
             must_not_repeat: false,
         }
     }
@@ -54,6 +56,16 @@ impl Payoff {
     #[inline]
     pub fn is_on_trial(&self) -> bool {
         matches!(self.phase, Phase::Trial { .. })
+    }
+
+    /// Hears of a solution.
+    pub fn note_solution(&mut self, is_optimising: bool, now: u64) {
+        self.must_not_repeat |= !is_optimising;
+        if is_optimising && matches!(self.phase, Phase::Plain) {
+            // A trial has the new bound, and would beat any subtree that had the old one.
+            self.sample.clear();
+            (self.sample_work, self.sample_since) = (0, now);
+        }
     }
 
     /// Hears that the subtrees from the frame at `depth` down are finished.
@@ -64,7 +76,8 @@ impl Payoff {
         {
             return;
         }
-        let fits = |entered: u64| entered >= self.since && now - entered <= self.sample_limit;
+        let fits =
+            |entered: u64| entered >= self.sample_since && now - entered <= self.sample_limit;
         let Some(top) = (depth..path.depth()).find(|&top| fits(path.frames[top].entered)) else {
             return;
         };
@@ -171,6 +184,6 @@ impl Payoff {
     fn begin(&mut self, phase: Phase, now: u64, length: u64) {
         (self.phase, self.since, self.until) = (phase, now, now + length);
         self.sample.clear();
-        self.sample_work = 0;
+        (self.sample_work, self.sample_since) = (0, now);
     }
 }

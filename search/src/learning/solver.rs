@@ -214,10 +214,10 @@ impl Solver {
 
     fn note_solution(&mut self) {
         self.is_at_solution = true;
-        if let Some(payoff) = &mut self.payoff {
-            payoff.must_not_repeat |= !self.is_optimising;
-        }
         let now = self.now();
+        if let Some(payoff) = &mut self.payoff {
+            payoff.note_solution(self.is_optimising, now);
+        }
         if let Some(tactics) = &mut self.tactics {
             tactics.note_solution(self.path.space.network(), now);
         }
@@ -310,5 +310,13 @@ impl Solver {
     pub fn adopt(&mut self, way: Vec<Decision>) {
         self.path.start_over(way);
         (self.is_exhausted, self.is_at_solution) = (false, false);
+    }
+}
+
+impl Drop for Solver {
+    fn drop(&mut self) {
+        if std::env::var_os("OZ_TRACE").is_some() {
+            eprintln!("WORK {} learner {}", self.now(), self.path.learner.work());
+        }
     }
 }

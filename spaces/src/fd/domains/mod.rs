@@ -83,6 +83,12 @@ impl Domain {
     fn is_wide(&self) -> bool {
         self.base() == Domain::WIDE
     }
+
+    /// If not, `holes` can be read as bits whatever the width.
+    #[inline]
+    fn has_wide_holes(&self) -> bool {
+        self.is_wide() & (self.holes() != 0)
+    }
 }
 
 impl Domains {

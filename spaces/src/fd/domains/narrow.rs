@@ -9,7 +9,7 @@ use crate::fd::var::{INFINITY, IntVar, MAX_VALUE, Slot};
 
 impl Domains {
     /// Removes the values below `value`.
-    #[inline]
+    #[inline(always)]
     pub fn set_min(&mut self, x: IntVar, value: i64, why: impl Reason) -> Result<(), Fail> {
         if value <= self.min(x) {
             return Ok(());
@@ -20,13 +20,13 @@ impl Domains {
     }
 
     /// Removes the values above `value`.
-    #[inline]
+    #[inline(always)]
     pub fn set_max(&mut self, x: IntVar, value: i64, why: impl Reason) -> Result<(), Fail> {
         self.set_min(-x, value.saturating_neg(), why)
     }
 
     /// Removes one value.
-    #[inline]
+    #[inline(always)]
     pub fn remove(&mut self, x: IntVar, value: i64, why: impl Reason) -> Result<(), Fail> {
         let value = x.underlying(value);
         if !self.has(&self.vars[x.index()], value) {
@@ -43,7 +43,7 @@ impl Domains {
     }
 
     /// Removes the values on which the literal is false.
-    #[inline]
+    #[inline(always)]
     pub fn enforce(&mut self, lit: Lit, why: impl Reason) -> Result<(), Fail> {
         if self.is_true(lit) {
             return Ok(());
@@ -160,7 +160,6 @@ impl Domains {
     }
 
     /// Raises a bound that is below `value`.
-    #[inline]
     pub(crate) fn raise(&mut self, slot: Slot, value: i64) -> Result<(), Fail> {
         let top = -self.low(slot.opposite());
         if value > top {

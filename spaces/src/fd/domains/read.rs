@@ -51,24 +51,29 @@ impl Domains {
     }
 
     /// Whether `value` is left.
-    #[inline]
+    #[inline(always)]
     pub fn contains(&self, x: IntVar, value: i64) -> bool {
         self.has(&self.vars[x.index()], x.underlying(value))
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn has(&self, domain: &Domain, value: i64) -> bool {
-        domain.min() <= value && value <= domain.max() && !self.is_hole(domain, value)
+        let is_inside = (domain.min() <= value) & (value <= domain.max());
+        is_inside & !self.is_hole(domain, value)
     }
 
     /// Whether `value`, which lies within the variable's first bounds, was removed from inside.
-    #[inline]
+    #[inline(always)]
     pub(super) fn is_hole(&self, domain: &Domain, value: i64) -> bool {
-        if domain.is_wide() {
-            self.wide(domain).is_some_and(|holes| holes.contains(value))
+        if domain.has_wide_holes() {
+            self.is_wide_hole(domain, value)
         } else {
             domain.holes() >> (value.wrapping_sub(domain.base()) & 63) & 1 == 1
         }
+    }
+
+    fn is_wide_hole(&self, domain: &Domain, value: i64) -> bool {
+        self.wide(domain).is_some_and(|holes| holes.contains(value))
     }
 
     #[inline]
@@ -99,35 +104,40 @@ impl Domains {
     }
 
     /// 64 values at once: bit `i` says whether `from + i` is left.
-    #[inline]
+    #[inline(always)]
     pub fn window(&self, x: IntVar, from: i64) -> u64 {
         let domain = &self.vars[x.index()];
         if x.is_negated() {
-            let start = x.underlying(from).wrapping_sub(63);
-            self.underlying_window(domain, start).reverse_bits()
+            self.reversed_window(domain, x.underlying(from))
         } else {
             self.underlying_window(domain, from.wrapping_sub(x.offset()))
         }
     }
 
-    #[inline]
+    fn reversed_window(&self, domain: &Domain, last: i64) -> u64 {
+        self.underlying_window(domain, last.wrapping_sub(63))
+            .reverse_bits()
+    }
+
+    #[inline(always)]
     pub(super) fn underlying_window(&self, domain: &Domain, from: i64) -> u64 {
-        let (min, max) = (domain.min(), domain.max());
-        if from > max || from < min - 63 {
-            return 0;
-        }
-        let inside = bit_range(
-            (min.max(from) - from) as u32,
-            (max.min(from + 63) - from) as u32,
+        let (first, last) = (
+            domain.min().saturating_sub(from),
+            domain.max().saturating_sub(from),
         );
-        let holes = if domain.is_wide() {
-            self.wide(domain).map_or(0, |holes| holes.window(from))
-        } else {
-            // Bits that wrap round land outside the bounds.
-            let shift = from.wrapping_sub(domain.base()) as u32;
-            domain.holes().rotate_right(shift & 63)
-        };
-        inside & !holes
+        let span = bit_range(first.max(0) as u32 & 63, last.min(63) as u32 & 63);
+        let inside = std::hint::select_unpredictable((first <= 63) & (last >= 0), span, 0);
+        if domain.has_wide_holes() {
+            return self.wide_window(domain, from, inside);
+        }
+        // Bits that wrap round land outside the bounds.
+        let shift = from.wrapping_sub(domain.base()) as u32;
+        inside & !domain.holes().rotate_right(shift & 63)
+    }
+
+    fn wide_window(&self, domain: &Domain, from: i64, inside: u64) -> u64 {
+        let holes = self.wide(domain).filter(|_| inside != 0);
+        holes.map_or(inside, |holes| inside & !holes.window(from))
     }
 
     /// The least value that is left from `value` on.
@@ -144,26 +154,27 @@ impl Domains {
     }
 
     /// The first value at or above one within the bounds, both as `slot` sees them.
-    #[inline]
+    #[inline(always)]
     pub(super) fn skip_holes(&self, slot: Slot, value: i64) -> i64 {
         let domain = &self.vars[slot.var()];
+        let is_lower = slot.side() == 0;
         if domain.holes() == 0 {
             return value;
         }
-        let is_lower = slot.side() == 0;
         if domain.is_wide() {
-            return match self.wide(domain) {
-                Some(holes) if is_lower => holes.skip_up(value),
-                Some(holes) => -holes.skip_down(-value),
-                None => value,
-            };
+            return self.skip_wide_holes(domain, is_lower, value);
         }
-        let skipped = if is_lower {
-            (domain.holes() >> (value - domain.base())).trailing_ones()
-        } else {
-            (domain.holes() << (63 + value + domain.base())).leading_ones()
-        };
-        value + i64::from(skipped)
+        let up = (domain.holes() >> (value.wrapping_sub(domain.base()) & 63)).trailing_ones();
+        let down = (domain.holes() << (value.wrapping_add(domain.base() + 63) & 63)).leading_ones();
+        value + i64::from(std::hint::select_unpredictable(is_lower, up, down))
+    }
+
+    fn skip_wide_holes(&self, domain: &Domain, is_lower: bool, value: i64) -> i64 {
+        match self.wide(domain) {
+            Some(holes) if is_lower => holes.skip_up(value),
+            Some(holes) => -holes.skip_down(-value),
+            None => value,
+        }
     }
 
     /// The last value of the unbroken run that goes up from `value`, which must be left.
@@ -205,29 +216,27 @@ impl Domains {
     }
 
     /// Whether the literal holds on all values left.
-    #[inline]
+    #[inline(always)]
     pub fn is_true(&self, lit: Lit) -> bool {
-        let domain = &self.vars[lit.slot.var()];
-        if lit.slot.is_bound() {
-            domain.0[lit.slot.side()] >= lit.value
-        } else if lit.slot.side() == 0 {
-            domain.min() == lit.value && domain.max() == lit.value
-        } else {
-            !self.has(domain, lit.value)
-        }
+        self.truth(lit).0
     }
 
     /// Whether the literal holds on no value left.
-    #[inline]
+    #[inline(always)]
     pub fn is_false(&self, lit: Lit) -> bool {
-        let domain = &self.vars[lit.slot.var()];
+        self.truth(lit).1
+    }
+
+    /// Whether the literal is true, and whether it is false.
+    #[inline(always)]
+    pub(crate) fn truth(&self, lit: Lit) -> (bool, bool) {
+        let (domain, side) = (&self.vars[lit.slot.var()], lit.slot.side());
         if lit.slot.is_bound() {
-            -domain.0[lit.slot.side() ^ 1] < lit.value
-        } else if lit.slot.side() == 0 {
-            !self.has(domain, lit.value)
-        } else {
-            domain.min() == lit.value && domain.max() == lit.value
+            return (domain.0[side] >= lit.value, -domain.0[side ^ 1] < lit.value);
         }
+        let is_taken = (domain.min() == lit.value) & (domain.max() == lit.value);
+        let is_gone = !self.has(domain, lit.value);
+        std::hint::select_unpredictable(side == 0, (is_taken, is_gone), (is_gone, is_taken))
     }
 
     /// The cheapest literal that means the same on the values left: [`Lit::TRUE`] or

@@ -105,11 +105,17 @@ impl Domains {
     }
 
     /// Records why `lit` is about to be made true.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn note(&mut self, lit: Lit, why: impl Reason) {
         if self.is_explaining() {
-            let why = why.record(lit, self).0;
-            self.deduce(lit, why);
+            self.record(lit, why);
         }
+    }
+
+    /// Kept out of line, so that it does not weigh on a search that does not learn.
+    #[inline(never)]
+    fn record(&mut self, lit: Lit, why: impl Reason) {
+        let why = why.record(lit, self).0;
+        self.deduce(lit, why);
     }
 }

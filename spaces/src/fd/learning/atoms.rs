@@ -187,6 +187,12 @@ impl Atoms {
         Some(code)
     }
 
+    /// The number of events that are still to be read.
+    #[inline]
+    pub fn unread(&self, domains: &Domains) -> usize {
+        domains.log.len() - self.read
+    }
+
     /// Brings the truth values up to date with the log.
     #[inline]
     pub fn read(&mut self, domains: &Domains) {

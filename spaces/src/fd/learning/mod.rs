@@ -21,6 +21,9 @@ use analysis::Analysis;
 use atoms::{Atoms, Code};
 use database::Database;
 
+/// The work of recording why one event happened.
+const RECORDING: u64 = 12;
+
 /// Learns clauses from the failures of one network, and propagates them.
 ///
 /// A search calls [`attach`](Learner::attach) at the root, and then tells the learner of every
@@ -239,6 +242,7 @@ impl Learner {
 impl Hook for Learner {
     #[inline]
     fn run(&mut self, domains: &mut Domains) -> Result<(), Fail> {
+        self.work += RECORDING * self.atoms.unread(domains) as u64;
         self.atoms.read(domains);
         while let Some(code) = self.atoms.next_unvisited() {
             self.database

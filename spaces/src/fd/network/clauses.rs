@@ -70,15 +70,15 @@ impl Network {
 }
 
 /// Propagates the clause `!cause | a | b`, given `cause`.
-#[inline]
+#[inline(always)]
 pub(super) fn either(cause: Lit, a: Lit, b: Lit, domains: &mut Domains) -> Result<(), Fail> {
-    if domains.is_false(a) {
-        domains.enforce(b, [cause, !a])
-    } else if domains.is_false(b) {
-        domains.enforce(a, [cause, !b])
-    } else {
-        Ok(())
+    let (a_is_true, a_is_false) = domains.truth(a);
+    let (b_is_true, b_is_false) = domains.truth(b);
+    if (a_is_false | b_is_false) & !(a_is_true | b_is_true) {
+        let (lost, left) = if a_is_false { (a, b) } else { (b, a) };
+        domains.enforce(left, [cause, !lost])?;
     }
+    Ok(())
 }
 
 impl LongClause {

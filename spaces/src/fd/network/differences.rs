@@ -168,7 +168,7 @@ impl Binary {
 }
 
 /// Follows a difference edge from a source that is at least `bound`.
-#[inline]
+#[inline(always)]
 pub(super) fn push_bound(
     source: Slot,
     bound: i64,
@@ -176,23 +176,28 @@ pub(super) fn push_bound(
     domains: &mut Domains,
 ) -> Result<(), Fail> {
     let needed = bound + edge.offset;
-    if needed <= domains.low(edge.target) {
-        return Ok(());
-    }
-    if domains.is_true(edge.guard) {
-        let why = Difference([Lit::new(source, bound), edge.guard]);
-        return domains.set_min(IntVar::of(edge.target), needed, why);
-    }
+    let (is_enforced, is_void) = domains.truth(edge.guard);
     let top = -domains.low(edge.target.opposite());
-    if needed > top && top < INFINITY {
+    let limit = if is_enforced {
+        domains.low(edge.target)
+    } else {
+        top
+    };
+    if (needed <= limit) | is_void {
+        Ok(())
+    } else if is_enforced {
+        let why = Difference([Lit::new(source, bound), edge.guard]);
+        domains.set_min(IntVar::of(edge.target), needed, why)
+    } else if top < INFINITY {
         let too_low = Lit::new(edge.target.opposite(), 1 - needed);
-        domains.enforce(!edge.guard, [Lit::new(source, bound), too_low])?;
+        domains.enforce(!edge.guard, [Lit::new(source, bound), too_low])
+    } else {
+        Ok(())
     }
-    Ok(())
 }
 
 /// Follows a disequality edge from a variable that has taken `value`.
-#[inline]
+#[inline(always)]
 pub(super) fn exclude_value(
     var: usize,
     value: i64,

@@ -5,6 +5,7 @@ mod arena;
 mod clauses;
 mod cycles;
 mod differences;
+mod dispatch;
 mod equal;
 mod explain;
 mod graph;

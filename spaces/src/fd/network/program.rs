@@ -23,6 +23,13 @@ pub(super) struct Watchers {
     pub sums: Span,
 }
 
+impl Watchers {
+    #[inline]
+    pub fn is_empty(&self) -> bool {
+        self.wakes.len() | self.atoms.len() | self.edges.len() | self.sums.len() == 0
+    }
+}
+
 /// A literal that somebody waits for.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Atom {

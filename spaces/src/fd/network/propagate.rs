@@ -5,14 +5,11 @@
 
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use super::arena::Span;
-use super::program::{Program, Trigger, Watchers};
-use super::queue::Queue;
-use super::{Culprit, Network, Stop, clauses, differences};
-use crate::fd::domains::{Domains, Event, Fail};
-use crate::fd::lit::Lit;
+use super::dispatch::dispatch;
+use super::program::Program;
+use super::{Culprit, Network, Stop};
+use crate::fd::domains::{Domains, Fail};
 use crate::fd::propagator::Progress;
-use crate::fd::var::Slot;
 
 /// The number of events between two looks at the interrupt flag and the size of the log.
 const STRIDE: usize = 1 << 12;
@@ -115,21 +112,22 @@ impl Network {
         } = self;
         let program: &Program = program;
         let pause = *read + STRIDE;
-        // A propagator at its fixpoint, and the end of its own events, which must not wake it.
-        let mut resting: Option<(u32, usize)> = None;
+        // A propagator at its fixpoint, which its own events must not wake.
+        let mut resting = None;
         loop {
-            while let Some(&event) = domains.log.get(*read) {
+            while *read < domains.log.len() {
                 if *read >= pause && resting.is_none() {
                     return Ok(false);
                 }
-                *read += 1;
-                let outcome = dispatch(event, program, domains, queue);
-                if let Some((id, _)) = resting.take_if(|(_, end)| *end == *read || outcome.is_err())
-                {
+                let end = domains.log.len();
+                let outcome = (*read..end).try_for_each(|index| {
+                    let event = domains.log[index];
+                    *read = index + 1;
+                    dispatch(event, program, domains, queue)
+                        .inspect_err(|_| *culprit = Culprit::WatcherOf(event.slot.var()))
+                });
+                if let Some(id) = resting.take() {
                     queue.release(id);
-                }
-                if outcome.is_err() {
-                    *culprit = Culprit::WatcherOf(event.slot.var());
                 }
                 outcome?;
             }
@@ -154,7 +152,7 @@ impl Network {
             match entry.propagator.propagate(domains) {
                 Ok(Progress::Entailed) => queue.retire(id),
                 Ok(Progress::Fixpoint) if domains.log.len() > *read && !entry.has_repeats => {
-                    resting = Some((id, domains.log.len()));
+                    resting = Some(id);
                 }
                 Ok(_) => queue.release(id),
                 Err(fail) => {
@@ -165,129 +163,4 @@ impl Network {
             }
         }
     }
-}
-
-/// Passes an event to all who watch it.
-#[inline]
-fn dispatch(
-    event: Event,
-    program: &Program,
-    domains: &mut Domains,
-    queue: &mut Queue,
-) -> Result<(), Fail> {
-    let Some(all) = program.watchers.get(event.slot.var()) else {
-        return Ok(());
-    };
-    let Event { slot, old, new, .. } = event;
-    let removals = &all[Slot::UNEQUAL as usize];
-    let unequal = slot.with(Slot::UNEQUAL);
-    if !slot.is_bound() {
-        queue.work += 10;
-        wake_all(removals, program, queue);
-        if !removals.atoms.is_empty() {
-            for (from, to) in domains.removed_by(&event) {
-                fire_between(unequal, removals.atoms, from, to, program, domains, queue)?;
-            }
-        }
-        return Ok(());
-    }
-
-    let bound = &all[slot.side()];
-    queue.work += (12 + 2 * bound.sums.len() + bound.edges.len()) as u64;
-    wake_all(bound, program, queue);
-    if !bound.sums.is_empty() {
-        for term in program.sums.get(bound.sums) {
-            let amount = term.coefficient.wrapping_mul(new.wrapping_sub(old));
-            if domains.spend(term.slack, amount) {
-                queue.wake(term.wake);
-            }
-        }
-    }
-    if !bound.atoms.is_empty() {
-        fire_between(slot, bound.atoms, old + 1, new, program, domains, queue)?;
-    }
-    // A later event on this bound will visit the same edges with a better value.
-    if !bound.edges.is_empty() && domains.low(slot) == new {
-        for edge in program.edges.get(bound.edges) {
-            differences::push_bound(slot, new, edge, domains)?;
-        }
-    }
-    if !removals.atoms.is_empty() {
-        let (a, b) = (slot.orient(old), slot.orient(new - 1));
-        for atom in program.atoms_between(removals.atoms, a.min(b), a.max(b)) {
-            if !domains.is_hole_of(slot.var(), atom.value) {
-                let lit = Lit::new(unequal, atom.value);
-                fire(lit, atom.triggers, program, domains, queue)?;
-            }
-        }
-    }
-    if event.fixes {
-        let (fixing, value) = (&all[Slot::EQUAL as usize], slot.orient(new));
-        wake_all(fixing, program, queue);
-        if !fixing.edges.is_empty() {
-            queue.work += 2 * fixing.edges.len() as u64;
-            for edge in program.edges.get(fixing.edges) {
-                differences::exclude_value(slot.var(), value, edge, domains)?;
-            }
-        }
-        if !fixing.atoms.is_empty() {
-            let equal = slot.with(Slot::EQUAL);
-            fire_between(equal, fixing.atoms, value, value, program, domains, queue)?;
-        }
-    }
-    Ok(())
-}
-
-#[inline]
-fn wake_all(watchers: &Watchers, program: &Program, queue: &mut Queue) {
-    if !watchers.wakes.is_empty() {
-        queue.work += watchers.wakes.len() as u64;
-        for &wake in program.wakes.get(watchers.wakes) {
-            queue.wake(wake);
-        }
-    }
-}
-
-#[inline]
-fn fire_between(
-    slot: Slot,
-    atoms: Span,
-    from: i64,
-    to: i64,
-    program: &Program,
-    domains: &mut Domains,
-    queue: &mut Queue,
-) -> Result<(), Fail> {
-    for atom in program.atoms_between(atoms, from, to) {
-        fire(
-            Lit::new(slot, atom.value),
-            atom.triggers,
-            program,
-            domains,
-            queue,
-        )?;
-    }
-    Ok(())
-}
-
-/// Runs the triggers of a literal that has become true.
-fn fire(
-    lit: Lit,
-    triggers: Span,
-    program: &Program,
-    domains: &mut Domains,
-    queue: &mut Queue,
-) -> Result<(), Fail> {
-    queue.work += 2 + 2 * triggers.len() as u64;
-    for trigger in program.triggers.get(triggers) {
-        match *trigger {
-            Trigger::Imply(implied) => domains.enforce(implied, [lit])?,
-            Trigger::Either(a, b) => clauses::either(lit, a, b, domains)?,
-            Trigger::Clause { clause, position } => clause.lose(position, program, domains)?,
-            Trigger::Difference(binary) => binary.order(lit, domains)?,
-            Trigger::Disequality(binary) => binary.separate(lit, domains)?,
-            Trigger::Wake(wake) => queue.wake(wake),
-        }
-    }
-    Ok(())
 }

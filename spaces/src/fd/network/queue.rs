@@ -1,7 +1,5 @@
 //! The propagators that wait to run, by priority and then in order of arrival.
 
-use std::collections::VecDeque;
-
 use crate::fd::propagator::Priority;
 
 /// A subscription: all that waking its propagator needs, so that nothing else is read.
@@ -17,7 +15,11 @@ pub(super) struct Queue {
     /// By propagator, the subscriptions that fired since it last ran. Only one with none is put
     /// in a lane, so a running or entailed one is kept out by having them all.
     fired: Vec<u64>,
-    lanes: [VecDeque<u32>; 4],
+    /// Four rings of equal length, one for each priority. Each has room for more than all the
+    /// propagators, so a wake can always write its entry and only then decide whether it counts.
+    lanes: Vec<u32>,
+    heads: [u32; 4],
+    tails: [u32; 4],
     /// The entailed propagators, in order.
     retired: Vec<u32>,
     /// See [`Network::work`](super::Network::work). One unit is about a visit to a watcher.
@@ -27,30 +29,55 @@ pub(super) struct Queue {
 impl Queue {
     pub fn add(&mut self) -> u32 {
         self.fired.push(0);
+        if self.fired.len() >= self.lanes.len() / 4 {
+            self.widen((2 * self.fired.len()).next_power_of_two());
+        }
         self.fired.len() as u32 - 1
+    }
+
+    fn widen(&mut self, length: usize) {
+        let mut lanes = vec![0; 4 * length];
+        for lane in 0..4 {
+            let waiting = self.tails[lane].wrapping_sub(self.heads[lane]);
+            for step in 0..waiting {
+                let old = place(self.lanes.len(), lane, self.heads[lane].wrapping_add(step));
+                lanes[place(4 * length, lane, step)] = self.lanes[old];
+            }
+            (self.heads[lane], self.tails[lane]) = (0, waiting);
+        }
+        self.lanes = lanes;
     }
 
     #[inline]
     pub fn wake(&mut self, wake: Wake) {
-        self.fire(wake.id, 1 << (wake.bit & 63), wake.priority);
+        self.wake_all(&[wake]);
+    }
+
+    #[inline(always)]
+    pub fn wake_all(&mut self, wakes: &[Wake]) {
+        let (all_fired, lanes) = (&mut self.fired[..], &mut self.lanes[..]);
+        self.work += wakes.len() as u64;
+        for wake in wakes {
+            let (fired, lane) = (&mut all_fired[wake.id as usize], wake.priority as usize);
+            let tail = self.tails[lane];
+            lanes[place(lanes.len(), lane, tail)] = wake.id;
+            self.tails[lane] = tail.wrapping_add(u32::from(*fired == 0));
+            *fired |= 1 << (wake.bit & 63);
+        }
     }
 
     pub fn wake_fully(&mut self, id: u32, priority: Priority) {
-        self.fire(id, u64::MAX, priority);
-    }
-
-    #[inline]
-    fn fire(&mut self, id: u32, bits: u64, priority: Priority) {
-        let fired = &mut self.fired[id as usize];
-        if *fired == 0 {
-            self.lanes[priority as usize].push_back(id);
-        }
-        *fired |= bits;
+        self.wake(Wake {
+            id,
+            bit: 0,
+            priority,
+        });
+        self.fired[id as usize] = u64::MAX;
     }
 
     #[inline]
     pub fn is_empty(&self) -> bool {
-        self.lanes.iter().all(VecDeque::is_empty)
+        self.heads == self.tails
     }
 
     pub fn idle_count(&self) -> usize {
@@ -60,11 +87,19 @@ impl Queue {
     /// The next propagator and what woke it. It cannot be woken until it is released.
     #[inline]
     pub fn pop(&mut self) -> Option<(u32, u64)> {
-        let id = self.lanes.iter_mut().find_map(VecDeque::pop_front)?;
+        let lane = (0..4).find(|&lane| self.heads[lane] != self.tails[lane])?;
+        let id = self.take_from(lane);
         Some((
             id,
             std::mem::replace(&mut self.fired[id as usize], u64::MAX),
         ))
+    }
+
+    #[inline]
+    fn take_from(&mut self, lane: usize) -> u32 {
+        let head = self.heads[lane];
+        self.heads[lane] = head.wrapping_add(1);
+        self.lanes[place(self.lanes.len(), lane, head)]
     }
 
     #[inline]
@@ -90,9 +125,10 @@ impl Queue {
 
     #[inline]
     pub fn rollback(&mut self, retired: u32) {
-        for lane in &mut self.lanes {
-            while let Some(id) = lane.pop_front() {
-                self.fired[id as usize] = 0;
+        for lane in 0..4 {
+            while self.heads[lane] != self.tails[lane] {
+                let id = self.take_from(lane);
+                self.release(id);
             }
         }
         for &id in &self.retired[retired as usize..] {
@@ -107,13 +143,23 @@ impl Queue {
 
     pub fn copy_from(&mut self, source: &Queue) {
         self.fired.clone_from(&source.fired);
-        self.lanes.clone_from(&source.lanes);
+        if source.is_empty() {
+            self.lanes.resize(source.lanes.len(), 0);
+        } else {
+            self.lanes.clone_from(&source.lanes);
+        }
+        (self.heads, self.tails) = (source.heads, source.tails);
         self.work = 0;
         self.retired.clear();
     }
 
     pub fn heap_bytes(&self) -> usize {
-        let lanes: usize = self.lanes.iter().map(VecDeque::capacity).sum();
-        8 * self.fired.capacity() + 4 * (lanes + self.retired.capacity())
+        8 * self.fired.capacity() + 4 * (self.lanes.capacity() + self.retired.capacity())
     }
+}
+
+/// Where the `count`th entry of a lane goes, among `total` places. The lanes are interleaved.
+#[inline]
+fn place(total: usize, lane: usize, count: u32) -> usize {
+    (4 * count as usize + lane) & (total - 1)
 }

@@ -26,7 +26,10 @@ impl Subscriptions<'_> {
     /// Wakes the propagator when `x` changes in this way.
     pub fn on(&mut self, x: IntVar, change: Change) {
         let (min, max) = (x.slot, x.slot.opposite());
+        // With two values left all changes are alike, and bounds are the cheapest to watch.
+        let is_boolean = self.domains.min(x) + 1 == self.domains.max(x);
         let slots: &[Slot] = match change {
+            Change::Fixed | Change::Domain if is_boolean => &[min, max],
             Change::Fixed => &[min.with(Slot::EQUAL)],
             Change::Min => &[min],
             Change::Max => &[max],
