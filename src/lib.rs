@@ -54,4 +54,10 @@ mod manual {
 
     #[doc = include_str!("../docs/search.md")]
     struct Search;
+
+    #[doc = include_str!("../docs/spaces.md")]
+    struct Spaces;
+
+    #[doc = include_str!("../docs/relations.md")]
+    struct Relations;
 }

@@ -12,9 +12,14 @@ fn digits(answer: &Answer) -> Result<String, TermError> {
 }
 
 fn lines() -> Result<Vec<String>, Box<dyn Error>> {
-    let mut answers = run(1, |[number]| mcculloch(number, number))?;
-    answers.extend(run(4, |[number]| lock(number, number))?);
-    Ok(answers.iter().map(digits).collect::<Result<_, _>>()?)
+    // Without the occurs check, endless numbers such as 222... would be answers too.
+    let search = |query: Query| query.occurs_check(true).search(ozspace::Interleave);
+    let machine = search(Query::new(|[number]| mcculloch(number, number))).take(1);
+    let combinations = search(Query::new(|[number]| lock(number, number))).take(4);
+    machine
+        .chain(combinations)
+        .map(|answer| Ok(digits(&answer?)?))
+        .collect()
 }
 
 fn main() -> Result<(), Box<dyn Error>> {

@@ -117,10 +117,10 @@ impl<E: Engine> SpaceSearch<E> {
             None => (distributors.iter().cloned()).for_each(|d| self.root.distribute(d)),
         }
         let problem = Problem {
+            is_adaptive: self.root.is_adaptive(),
             root: self.root,
             objective: self.objective,
             projection: outputs.filter(|_| repeats.is_some()),
-            is_adaptive: distributors.iter().any(|d| d.is_adaptive()),
             restarts: self.restarts,
             neighbourhood: self.neighbourhood,
             seed: self.seed,

@@ -73,6 +73,8 @@ pub fn constrain_list(
 }
 
 /// Fixes the items of a list by a distribution strategy, with one answer for each way.
+///
+/// A strategy that learns from the search, such as `DomWDeg`, starts afresh at each choice here.
 pub fn distribute(list: impl Into<Value>, strategy: impl Into<Distribution>) -> Goal {
     Form::Distribute(list.into(), strategy.into()).of([])
 }

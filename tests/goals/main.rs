@@ -49,6 +49,7 @@ fn engines() -> Vec<Box<dyn Engine>> {
         Box::new(CloningDfs),
         Box::new(Interleave),
         Box::new(Bfs),
+        Box::new(Adaptive::new()),
         Box::new(IterativeDeepening),
         Box::new(LimitedDiscrepancy),
         Box::new(BestFirst::new(|_, depth| depth % 3)),

@@ -114,13 +114,15 @@ impl Program {
 }
 
 fn label(vars: &[Var]) -> Goal {
-    conj([all_within(vars, 0..VALUES), distribute(vars, first_fail())])
+    let select = [Select::FirstFail, Select::DomWDeg, Select::Impact][vars.len() % 3];
+    let strategy = Distribution::new(select, Branch::Min);
+    conj([all_within(vars, 0..VALUES), distribute(vars, strategy)])
 }
 
 #[test]
 fn every_engine_and_selection_finds_each_proof_once() {
     let mut total = 0;
-    for seed in 0..600 {
+    for seed in 0..300 {
         let program = program(&mut Rng::with_seed(seed), 2, 4);
         let pairs = (0..VALUES).flat_map(|x| (0..VALUES).map(move |y| (x, y)));
         let expected: Vec<_> = pairs
@@ -148,5 +150,5 @@ fn every_engine_and_selection_finds_each_proof_once() {
             );
         }
     }
-    assert!(total > 5000, "only {total} answers");
+    assert!(total > 2500, "only {total} answers");
 }

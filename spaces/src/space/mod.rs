@@ -83,6 +83,11 @@ impl Space {
         self.distributors.as_deref().map_or(&[], Vec::as_slice)
     }
 
+    /// Whether one of its distributors may split a node differently on a second visit.
+    pub fn is_adaptive(&self) -> bool {
+        self.distributors().iter().any(|d| d.is_adaptive())
+    }
+
     /// The program that runs in the space, if there is one.
     pub fn task(&self) -> Option<&dyn Task> {
         self.task.as_deref()

@@ -111,7 +111,10 @@ impl Store {
         match term.tag() {
             Tag::Int | Tag::Boxed => Kind::Int(self.int_value(term)),
             Tag::Atom => Kind::Atom(term.atom_value()),
-            Tag::Cons => Kind::Cons(self.at(address), self.at(address + 1)),
+            Tag::Cons => {
+                let [head, tail] = self.pair_at(address);
+                Kind::Cons(head, tail)
+            }
             Tag::Record => Kind::Record(self.shape(term)),
             Tag::Var | Tag::Header | Tag::Unbound => Kind::Var(term),
         }
@@ -139,6 +142,17 @@ impl Store {
     #[inline]
     pub(super) fn at(&self, address: usize) -> Term {
         self.resolve(Term::new(Tag::Var, address))
+    }
+
+    /// [`at`](Store::at) for both cells of a list cell.
+    #[inline]
+    pub(super) fn pair_at(&self, address: usize) -> [Term; 2] {
+        let cells = self.heap.get_pair(address);
+        let term = |offset: usize| match cells[offset].tag() {
+            Tag::Unbound => Term::new(Tag::Var, address + offset),
+            _ => self.resolve(cells[offset]),
+        };
+        [term(0), term(1)]
     }
 
     /// The cell of a resolved variable.

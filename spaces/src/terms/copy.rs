@@ -27,7 +27,8 @@ impl Store {
     /// Like [`import`](Store::import), together with the term's [`constraints`](Store::constraints).
     pub fn import_constrained(&mut self, source: &Store, term: Term) -> (Term, Vec<Term>) {
         let (cells, root) = source.copied_cells(term, self.heap.len());
-        if !cells.contains(&Term::UNBOUND) {
+        let is_constrained = |&var: &Term| source.cell(var).is_constrained();
+        if !cells.contains(&Term::UNBOUND) || !source.variables(term).iter().any(is_constrained) {
             self.heap.append(cells);
             return (root, Vec::new());
         }
@@ -97,7 +98,7 @@ impl Store {
     #[inline]
     fn append_cells(&self, term: Term, cells: &mut Vec<Term>) {
         if term.tag() == Tag::Cons {
-            cells.extend([self.at(term.address()), self.at(term.address() + 1)]);
+            cells.extend(self.pair_at(term.address()));
         } else {
             cells.push(self.shape(term).0);
             cells.extend(self.field_cells(term).map(|address| self.at(address)));

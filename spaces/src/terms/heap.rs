@@ -113,12 +113,27 @@ impl Heap {
         }
     }
 
+    /// Two cells in a row, for the price of one lookup where they share a page.
+    #[inline]
+    pub fn get_pair(&self, address: usize) -> [Term; 2] {
+        if address < self.base && address % PAGE != PAGE - 1 {
+            let page = self.pages.page(address);
+            let cell = |at: usize| self.patched(at, page[at % PAGE]);
+            return [cell(address), cell(address + 1)];
+        }
+        [self.get(address), self.get(address + 1)]
+    }
+
     fn get_frozen(&self, address: usize) -> Term {
         assert!(
             address < self.base,
             "this term belongs to another store, or was rolled back"
         );
-        let cell = self.pages.page(address)[address % PAGE];
+        self.patched(address, self.pages.page(address)[address % PAGE])
+    }
+
+    #[inline]
+    fn patched(&self, address: usize, cell: Term) -> Term {
         if cell.tag() == Tag::Unbound
             && let Some(index) = self.patch_index(address)
         {

@@ -166,8 +166,9 @@ impl Store {
     #[inline]
     fn pop_watcher(&self, list: &mut Term) -> Option<Term> {
         let address = (*list != Term::NIL).then(|| list.address())?;
-        *list = self.heap.get(address + 1);
-        Some(self.heap.get(address))
+        let [watcher, rest] = self.heap.get_pair(address);
+        *list = rest;
+        Some(watcher)
     }
 
     /// Ends a unification: runs the watchers of the variables that it bound.

@@ -124,6 +124,10 @@ impl Machine {
         let Some(lit) = distributor.choose(store.network_mut(), run.interrupt)? else {
             return self.leave();
         };
+        // Engines that visit a node twice rely on a goal's choices depending on its path alone.
+        if distributor.is_adaptive() {
+            self.frame.activity = None;
+        }
         Ok(run.settle()?.then_some(Step::Choice(Choice::Split(lit))))
     }
 }

@@ -241,17 +241,11 @@ impl Run<'_> {
 impl Task for Machine {
     fn run(&mut self, store: &mut Store, interrupt: &AtomicBool) -> Result<Step, SpaceError> {
         (self.offer, self.lowest) = (Offer::default(), self.frame.depth);
-        let step = self.advance(&mut Run {
+        self.advance(&mut Run {
             store,
             interrupt,
             fuel: FUEL,
-        });
-        if let Some(Activity::Distributing(distributor)) = self.frame.activity.as_deref()
-            && store.network().is_failed()
-        {
-            distributor.on_failure(store.network());
-        }
-        step
+        })
     }
 
     fn commit(&mut self, alternative: usize) {
@@ -286,7 +280,9 @@ impl Task for Machine {
             Some(Activity::Searching(search)) => search.memory,
             _ => 0,
         };
-        let own = size_of::<Machine>() + postponed * size_of::<usize>() + child;
+        // Copies share the old end of a continuation, but seldom its newest frame.
+        let own =
+            size_of::<Machine>() + size_of::<Frame>() + postponed * size_of::<usize>() + child;
         (own, frames * size_of::<Frame>() + self.scope_memory)
     }
 }

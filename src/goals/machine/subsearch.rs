@@ -28,7 +28,7 @@ pub(super) struct Subsearch {
     slices: u64,
     has_answered: bool,
     /// The answer on offer.
-    answer: Option<Store>,
+    answer: Option<Box<Store>>,
     pub memory: usize,
 }
 
@@ -55,7 +55,7 @@ impl Progress {
         &mut self,
         start: &Start,
         interrupt: &AtomicBool,
-    ) -> Result<(i32, Option<Store>), SpaceError> {
+    ) -> Result<(i32, Option<Box<Store>>), SpaceError> {
         self.slices += 1;
         for turns in 1..=TURNS_PER_SLICE {
             let Some((space, _)) = self.engine.begin_turn()? else {
@@ -64,7 +64,7 @@ impl Progress {
             let status = space.ask_until(interrupt)?;
             self.was_stuck |= status == Status::Stuck;
             match (self.engine.end_turn(status), start.template) {
-                (Some(space), None) => return Ok((turns, Some(space.into_store()))),
+                (Some(space), None) => return Ok((turns, Some(space.into_store().into()))),
                 (Some(space), Some(template)) => {
                     self.instances
                         .push(self.collected.import(space.store(), template));
@@ -248,7 +248,7 @@ impl Machine {
     fn merge(&mut self, state: Subsearch, store: &mut Store) -> Result<(), SpaceError> {
         self.frame.activity = None;
         if let Some(answer) = state.answer {
-            store.merge(answer, &state.start.origin, Term::NIL)?;
+            store.merge(*answer, &state.start.origin, Term::NIL)?;
         }
         Ok(())
     }
