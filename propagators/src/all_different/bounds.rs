@@ -64,16 +64,18 @@ fn raise(
     for (cell, span) in domains.row_untrailed(order).iter_mut().zip(&*spans) {
         *cell = span.position as i64;
     }
+    let floor = spans.iter().map(|span| span.min).min().unwrap_or(0);
+    let ceiling = spans.last().map_or(0, |span| span.max);
+    if ceiling.abs_diff(floor) < 128 && -INFINITY < floor && ceiling < INFINITY {
+        return raise_on_bits(xs, domains, spans, floor);
+    }
     blocks.clear();
     halls.clear();
     let mut has_skipped = false;
     for &Span { min, max, position } in spans.iter().filter(|span| span.min > -INFINITY) {
-        let x = xs[position];
         let around = halls.iter().rev().take_while(|hall| hall.1 >= min).last();
         if let Some(&(first, last)) = around.filter(|hall| hall.0 <= min) {
-            let why = because(|premises| explain_hall(premises, xs, position, first, last));
-            domains.set_min(x, last + 1, why)?;
-            has_skipped |= domains.min(x) > last + 1;
+            has_skipped |= leave_hall(xs, domains, position, first, last)?;
         }
         if max == INFINITY {
             continue;
@@ -85,6 +87,48 @@ fn raise(
         }
     }
     Ok(has_skipped)
+}
+
+/// The same for values that lie within 128 of `floor`, with the blocks and intervals as bits.
+#[inline]
+fn raise_on_bits(
+    xs: &[IntVar],
+    domains: &mut Domains,
+    spans: &[Span],
+    floor: i64,
+) -> Result<bool, Fail> {
+    let (mut taken, mut halls, mut has_skipped) = (0_u128, 0_u128, false);
+    // The first bit of the run of set bits that ends at `last`.
+    let run_start = |set: u128, last: u32| last + 1 - (set << (127 - last)).leading_ones();
+    for &Span { min, max, position } in spans {
+        let (low, high) = ((min - floor) as u32, (max - floor) as u32);
+        let from_low = !0 << low;
+        if halls >> low & 1 == 1 {
+            let first = floor + i64::from(run_start(halls, low));
+            let last = min + i64::from((halls >> low).trailing_ones()) - 1;
+            has_skipped |= leave_hall(xs, domains, position, first, last)?;
+        }
+        let free = !taken & from_low;
+        taken |= free & free.wrapping_neg();
+        if taken >> high != 0 {
+            halls |= taken & !0 << run_start(taken, high);
+        }
+    }
+    Ok(has_skipped)
+}
+
+/// Raises a lower bound past a Hall interval, and says whether it then skipped a hole.
+#[inline]
+fn leave_hall(
+    xs: &[IntVar],
+    domains: &mut Domains,
+    position: usize,
+    first: i64,
+    last: i64,
+) -> Result<bool, Fail> {
+    let why = because(|premises| explain_hall(premises, xs, position, first, last));
+    domains.set_min(xs[position], last + 1, why)?;
+    Ok(domains.min(xs[position]) > last + 1)
 }
 
 /// Gives out the least free value from `min` on, and returns the block that it joins.

@@ -29,8 +29,8 @@ impl Family for AllDifferent {
         }
         value::post(network, &self.xs, IntSet::default());
         match self.strength {
-            Strength::Value => {}
-            Strength::Default | Strength::Bounds => bounds::post(network, &self.xs),
+            Strength::Default | Strength::Value => {}
+            Strength::Bounds => bounds::post(network, &self.xs),
             Strength::Domain => domain::post(network, &self.xs),
         }
     }

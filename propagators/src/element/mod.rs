@@ -66,13 +66,10 @@ impl Family for Element {
         match (items, values) {
             (&[only], _) => network.equate(only, result),
             (_, Some(values)) => constant::post(network, index, first, &values, result),
-            _ => network.post(variable::Selected {
-                index,
-                first,
-                items: items.into(),
-                result,
-                sees_holes: self.strength != Strength::Bounds,
-            }),
+            _ => {
+                let sees_holes = self.strength != Strength::Bounds;
+                variable::post(network, index, first, items, result, sees_holes);
+            }
         }
     }
 

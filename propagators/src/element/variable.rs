@@ -1,8 +1,8 @@
 //! Propagation for an array of variables.
 
 use ozspace_spaces::{
-    Change, Domains, Fail, IntVar, Lazy, Lit, Premises, Priority, Progress, Propagator,
-    Subscriptions,
+    Cells, Change, Domains, Fail, IntVar, Lazy, Lit, Network, Premises, Priority, Progress,
+    Propagator, Subscriptions,
 };
 
 use crate::support::{bits, explain_disjoint, settled};
@@ -10,16 +10,43 @@ use crate::support::{bits, explain_disjoint, settled};
 /// While the index is open, a result that spans more than this keeps its inner values.
 const MAX_SPAN: u64 = 1 << 12;
 
+/// The hints, and the numbers of the subscriptions.
 const INDEX: u32 = 0;
 const RESULT: u32 = 1;
+const FIRST_ITEM: u32 = 2;
 
-/// `result = items[index - first]`, where the index is confined to the array.
-pub(super) struct Selected {
-    pub index: IntVar,
-    pub first: i64,
-    pub items: Box<[IntVar]>,
-    pub result: IntVar,
-    pub sees_holes: bool,
+/// Posts `result = items[index - first]`, where the index is confined to the array.
+pub(super) fn post(
+    network: &mut Network,
+    index: IntVar,
+    first: i64,
+    items: &[IntVar],
+    result: IntVar,
+    sees_holes: bool,
+) {
+    let span = network.max(result).abs_diff(network.min(result));
+    let selected = Selected {
+        index,
+        first,
+        items: items.into(),
+        result,
+        sees_holes,
+        may_skip_holes: !sees_holes || span > MAX_SPAN,
+        helpful: network.new_cells([first]),
+    };
+    network.post(selected);
+}
+
+struct Selected {
+    index: IntVar,
+    first: i64,
+    items: Box<[IntVar]>,
+    result: IntVar,
+    sees_holes: bool,
+    /// Whether some runs leave the holes of the result unchecked.
+    may_skip_holes: bool,
+    /// A position whose item is worth trying first as a support.
+    helpful: Cells,
 }
 
 impl Selected {
@@ -28,71 +55,102 @@ impl Selected {
         self.items[(position - self.first) as usize]
     }
 
-    /// Whether only items that the index cannot select have changed.
+    /// Drops the positions whose items cannot equal the result, among those that may have changed.
+    /// Says whether the result may have lost a support.
     #[inline]
-    fn is_false_alarm(&self, domains: &Domains) -> bool {
-        self.items.len() <= 62
-            && domains.woken_by() & (domains.window(self.index, self.first) << 2 | 3) == 0
-    }
-
-    /// Keeps the positions whose items pass the test.
-    #[inline]
-    fn retain_positions(
+    fn filter_index(
         &self,
         domains: &mut Domains,
-        mut keeps: impl FnMut(&Domains, IntVar) -> bool,
-    ) -> Result<(), Fail> {
-        let (min, max) = domains.bounds(self.index);
-        for from in (min..max + 1).step_by(64) {
-            let mut lost = 0;
-            for place in bits(domains.window(self.index, from)) {
-                lost |= u64::from(!keeps(domains, self.item(from + place as i64))) << place;
+        meets: impl Fn(&Domains, IntVar) -> bool,
+    ) -> Result<bool, Fail> {
+        let woken_by = domains.woken_by();
+        let changed = woken_by.rotate_right(FIRST_ITEM);
+        let suspects = if woken_by >> RESULT & 1 == 1 {
+            !0
+        } else {
+            changed
+        };
+        let mut is_shaken = woken_by >> INDEX & 1 == 1;
+        for (from, items) in (self.first..).step_by(64).zip(self.items.chunks(64)) {
+            let (left, mut lost) = (domains.window(self.index, from), 0);
+            is_shaken |= left & changed != 0;
+            for place in bits(left & suspects) {
+                lost |= u64::from(!meets(domains, items[place])) << place;
             }
-            domains.remove_window(self.index, from, lost, Lazy(INDEX))?;
+            if lost != 0 {
+                domains.remove_window(self.index, from, lost, Lazy(INDEX))?;
+            }
+        }
+        Ok(is_shaken)
+    }
+
+    /// Removes the values in one window of the result that no item offers.
+    #[inline]
+    fn filter_window(&self, domains: &mut Domains, from: i64) -> Result<(), Fail> {
+        let mut missing = domains.window(self.result, from);
+        // The item that last completed the cover often does so alone.
+        let hint = domains.get(self.helpful.at(0));
+        if domains.contains(self.index, hint) {
+            missing &= !domains.window(self.item(hint), from);
+        }
+        if missing == 0 {
+            return Ok(());
+        }
+        let completes = |&position: &i64| {
+            missing &= !domains.window(self.item(position), from);
+            missing == 0
+        };
+        match domains.values(self.index).find(completes) {
+            Some(position) => domains.row_untrailed(self.helpful)[0] = position,
+            None => domains.remove_window(self.result, from, missing, Lazy(RESULT))?,
         }
         Ok(())
     }
 
-    /// One pass, for a result that fits in a window.
-    fn filter_narrow(&self, domains: &mut Domains, from: i64) -> Result<(), Fail> {
-        let (wanted, mut offered) = (domains.window(self.result, from), 0);
-        self.retain_positions(domains, |domains, item| {
-            let common = domains.window(item, from) & wanted;
-            offered |= common;
-            common != 0
-        })?;
-        if offered != wanted && !domains.is_fixed(self.index) {
-            domains.remove_window(self.result, from, !offered, Lazy(RESULT))?;
+    #[inline]
+    fn filter(&self, domains: &mut Domains) -> Result<(), Fail> {
+        let (floor, ceiling) = domains.bounds(self.result);
+        let is_narrow = self.sees_holes && ceiling.abs_diff(floor) < 64;
+        let is_shaken = if floor == ceiling && self.sees_holes {
+            self.filter_index(domains, |domains, item| domains.contains(item, floor))?;
+            return Ok(());
+        } else if is_narrow {
+            let wanted = domains.window(self.result, floor);
+            self.filter_index(domains, |domains, item| {
+                domains.window(item, floor) & wanted != 0
+            })?
+        } else {
+            self.filter_index(domains, |domains, item| {
+                let (min, max) = domains.bounds(item);
+                (min <= ceiling && floor <= max)
+                    && (!self.sees_holes || intersect(domains, item, self.result))
+            })?
+        };
+        if domains.is_fixed(self.index) || !(is_shaken || self.may_skip_holes) {
+            Ok(())
+        } else if is_narrow {
+            self.filter_window(domains, floor)
+        } else {
+            self.filter_wide(domains)
         }
-        Ok(())
     }
 
     fn filter_wide(&self, domains: &mut Domains) -> Result<(), Fail> {
         let (floor, ceiling) = domains.bounds(self.result);
         let (mut min, mut max) = (i64::MAX, i64::MIN);
-        self.retain_positions(domains, |domains, item| {
-            let (low, high) = domains.bounds(item);
-            let meets = (low <= ceiling && floor <= high)
-                && (!self.sees_holes || intersect(domains, item, self.result));
-            if meets {
-                (min, max) = (min.min(low), max.max(high));
+        for position in domains.values(self.index) {
+            let (low, high) = domains.bounds(self.item(position));
+            (min, max) = (min.min(low), max.max(high));
+            if min <= floor && ceiling <= max {
+                break;
             }
-            meets
-        })?;
-        if domains.is_fixed(self.index) {
-            return Ok(());
         }
         domains.set_min(self.result, min, Lazy(RESULT))?;
         domains.set_max(self.result, max, Lazy(RESULT))?;
         let (min, max) = domains.bounds(self.result);
         if self.sees_holes && max.abs_diff(min) <= MAX_SPAN {
             for from in (min..max + 1).step_by(64) {
-                let mut missing = domains.window(self.result, from);
-                let mut positions = domains.values(self.index);
-                while let Some(position) = positions.next().filter(|_| missing != 0) {
-                    missing &= !domains.window(self.item(position), from);
-                }
-                domains.remove_window(self.result, from, missing, Lazy(RESULT))?;
+                self.filter_window(domains, from)?;
             }
         }
         Ok(())
@@ -156,16 +214,15 @@ impl Propagator for Selected {
     }
 
     fn propagate(&self, domains: &mut Domains) -> Result<Progress, Fail> {
-        if self.is_false_alarm(domains) {
-            return Ok(Progress::Fixpoint);
+        // Items that the index cannot select do not matter.
+        if self.items.len() <= 62 {
+            let relevant = domains.window(self.index, self.first) << FIRST_ITEM | 3;
+            if domains.woken_by() & relevant == 0 {
+                return Ok(Progress::Fixpoint);
+            }
         }
         if !domains.is_fixed(self.index) {
-            let (min, max) = domains.bounds(self.result);
-            if self.sees_holes && max.abs_diff(min) < 64 {
-                self.filter_narrow(domains, min)?;
-            } else {
-                self.filter_wide(domains)?;
-            }
+            self.filter(domains)?;
         }
         let mut is_entailed = false;
         if let Some(position) = domains.value(self.index) {

@@ -1,6 +1,7 @@
 //! Tasks that share a resource, and rectangles that share a plane.
 
 mod activity;
+mod apart;
 mod energy;
 mod rectangles;
 mod sequencing;

@@ -1,11 +1,9 @@
 //! Rectangles that do not overlap.
 
-use ozspace_spaces::{
-    Change, Domains, Fail, INFINITY, IntVar, Lit, MAX_VALUE, Network, Premises, Progress,
-    Propagator, Subscriptions, because,
-};
+use ozspace_spaces::{INFINITY, IntVar, Lit, MAX_VALUE, Network};
 
 use super::activity::Activity;
+use super::apart::{Apart, Shape};
 use super::timetable;
 use crate::family::{Assignment, Family, Visitor};
 use crate::support::{either, sum_of};
@@ -58,7 +56,8 @@ impl Family for NoOverlap {
         if shapes.len() > 2 && sizes.iter().flatten().all(|&size| network.min(size) >= 0) {
             (0..2).for_each(|axis| post_projection(network, &shapes, &sizes, axis));
         }
-        network.post(Apart { shapes });
+        let are_solid = shapes.iter().all(|shape| shape.is_solid == Lit::TRUE);
+        network.post(Apart { shapes, are_solid });
     }
 
     fn holds(&self, assignment: &Assignment) -> bool {
@@ -107,100 +106,4 @@ fn post_projection(network: &mut Network, shapes: &[Shape], sizes: &[[IntVar; 2]
     });
     let capacity = network.constant(extent as i64);
     timetable::post(network, &activities.collect::<Vec<_>>(), capacity);
-}
-
-#[derive(Clone, Copy)]
-struct Shape {
-    starts: [IntVar; 2],
-    ends: [IntVar; 2],
-    is_solid: Lit,
-}
-
-/// For each pair, enforces the last of the four ways to keep them apart.
-struct Apart {
-    shapes: Box<[Shape]>,
-}
-
-/// The number of subscriptions for each shape, a divisor of 64.
-const SUBSCRIPTIONS: usize = 4;
-
-impl Apart {
-    #[inline]
-    fn separate(domains: &mut Domains, a: &Shape, b: &Shape) -> Result<(), Fail> {
-        let ways = [
-            (a.ends[0], b.starts[0]),
-            (b.ends[0], a.starts[0]),
-            (a.ends[1], b.starts[1]),
-            (b.ends[1], a.starts[1]),
-        ];
-        let mut possible = 0_u32;
-        for (way, &(end, start)) in ways.iter().enumerate() {
-            possible |= u32::from(domains.min(end) <= domains.max(start)) << way;
-        }
-        if possible & possible.wrapping_sub(1) != 0 {
-            return Ok(());
-        }
-        let closed = |premises: &mut Premises| {
-            for (way, &(end, start)) in ways.iter().enumerate() {
-                if possible >> way & 1 == 0 {
-                    premises.upper(start);
-                    premises.push(end.at_least(premises.max(start) + 1));
-                }
-            }
-        };
-        let because_of = |lits: [Lit; 3]| {
-            because(move |premises| {
-                lits.into_iter().for_each(|lit| premises.push(lit));
-                closed(premises);
-            })
-        };
-        let (a, b) = (a.is_solid, b.is_solid);
-        match (
-            ways.get(possible.trailing_zeros() as usize),
-            domains.is_true(a),
-            domains.is_true(b),
-        ) {
-            (Some(&(end, start)), true, true) => {
-                for (source, target) in [(end, start), (-start, -end)] {
-                    let min = domains.min(source);
-                    domains.set_min(target, min, because_of([a, b, source.at_least(min)]))?;
-                }
-                Ok(())
-            }
-            (None, true, _) => domains.enforce(!b, because_of([a; 3])),
-            (None, _, true) => domains.enforce(!a, because_of([b; 3])),
-            _ => Ok(()),
-        }
-    }
-}
-
-impl Propagator for Apart {
-    fn subscribe(&self, to: &mut Subscriptions) {
-        for shape in &self.shapes {
-            for axis in 0..2 {
-                to.on(shape.starts[axis], Change::Max);
-                to.on(shape.ends[axis], Change::Min);
-            }
-        }
-        // These break the numbering, so a run looks at every pair if there are any.
-        (self.shapes.iter()).for_each(|shape| to.on_true(shape.is_solid));
-    }
-
-    fn propagate(&self, domains: &mut Domains) -> Result<Progress, Fail> {
-        let are_solid = self.shapes.iter().all(|shape| shape.is_solid == Lit::TRUE);
-        let woken_by = if are_solid { domains.woken_by() } else { !0 };
-        let has_moved = |place: usize| woken_by >> (SUBSCRIPTIONS * place % 64) & 15 != 0;
-        for (place, a) in self.shapes.iter().enumerate().filter(|s| has_moved(s.0)) {
-            for (other, b) in self.shapes.iter().enumerate() {
-                if other > place || !has_moved(other) {
-                    Apart::separate(domains, a, b)?;
-                }
-            }
-        }
-        Ok(Progress::Rerun)
-    }
-
-    fn name(&self) -> &'static str {
-        "no overlap"
-    }
 }

@@ -1,116 +1,21 @@
-//! Compact table: the rows that are still possible as a reversible bit set, and for each value
-//! the set of rows that have it.
+//! Compact table: the rows that are still possible, as a reversible sparse bit set.
 
 use std::sync::Arc;
 
 use ozspace_spaces::{
-    Cells, Change, Domains, Fail, IntSet, IntVar, Lazy, Network, Premises, Priority, Progress,
-    Propagator, Subscriptions,
+    Cells, Change, Domains, Fail, IntVar, Lazy, Network, Premises, Priority, Progress, Propagator,
+    Subscriptions,
 };
 
-use crate::support::{Windows, bits, full_set, low_bits, scratch, set_bit, settled, woken};
-
-/// The most words that the supports of one table may take.
-const MAX_WORDS: usize = 1 << 24;
+use super::supports::{FAILURE, Supports};
+use crate::support::{bits, full_set, scratch, settled, woken};
 
 /// Up to this many words, scanning them all beats remembering where a support was.
 const FEW_WORDS: usize = 4;
 
-/// The hint of a failure. Any other is the column that was pruned.
-const FAILURE: u32 = u32::MAX;
-
 scratch!(MASK: Vec<u64>);
 
-#[derive(Debug)]
-pub(super) struct Supports {
-    rows: usize,
-    /// The length of a set of rows.
-    words: usize,
-    columns: Vec<Column>,
-    /// One set of rows for each value of each column.
-    sets: Vec<u64>,
-}
-
-#[derive(Debug)]
-struct Column {
-    values: IntSet,
-    windows: Windows,
-    /// By window, the values in it and the number of the first one's set.
-    present: Vec<(u64, usize)>,
-    /// The number of windows in earlier columns.
-    first_window: usize,
-}
-
-impl Column {
-    /// The number of the set of rows that have the value at `place` in a window.
-    #[inline]
-    fn set_of(&self, window: usize, place: usize) -> usize {
-        let (present, first) = self.present[window];
-        // Without a portable population count, the common run of values is worth a branch.
-        match present & present.wrapping_add(1) {
-            0 => first + place,
-            _ => first + (present & low_bits(place)).count_ones() as usize,
-        }
-    }
-}
-
-impl Supports {
-    /// `None` if there is no row, or the sets would be too large.
-    pub fn new(rows: &[&[i64]]) -> Option<Supports> {
-        let (words, mut columns) = (rows.len().div_ceil(64), Vec::new());
-        let (mut sets, mut first_window) = (Vec::new(), 0);
-        for place in 0..rows.first()?.len() {
-            let values: IntSet = rows.iter().map(|row| row[place]).collect();
-            let windows = Windows::covering(values.values());
-            let mut masks = vec![0; windows.words()];
-            for value in values.values() {
-                set_bit(&mut masks, windows.bit(value)?);
-            }
-            let mut count = sets.len() / words;
-            let numbered = masks.into_iter().map(|mask| {
-                let first = count;
-                count += mask.count_ones() as usize;
-                (mask, first)
-            });
-            let column = Column {
-                present: numbered.collect(),
-                values,
-                windows,
-                first_window,
-            };
-            first_window += column.windows.words();
-            sets.resize(Some(count * words).filter(|&len| len <= MAX_WORDS)?, 0);
-            for (number, row) in rows.iter().enumerate() {
-                let bit = column.windows.bit(row[place])?;
-                set_bit(
-                    &mut sets[column.set_of(bit / 64, bit % 64) * words..],
-                    number,
-                );
-            }
-            columns.push(column);
-        }
-        Some(Supports {
-            rows: rows.len(),
-            words,
-            columns,
-            sets,
-        })
-    }
-
-    #[inline]
-    fn set(&self, number: usize) -> &[u64] {
-        &self.sets[number * self.words..][..self.words]
-    }
-
-    fn rows_with(&self, column: &Column, bit: usize) -> &[u64] {
-        self.set(column.set_of(bit / 64, bit % 64))
-    }
-}
-
 pub(super) fn post(network: &mut Network, xs: &[IntVar], supports: &Arc<Supports>) {
-    for (&x, column) in xs.iter().zip(&supports.columns) {
-        network.restrict(x, &column.values);
-    }
     let windows = supports.columns.iter().flat_map(|column| &column.present);
     let (words, is_large) = (supports.words, supports.words > FEW_WORDS);
     let residues = if is_large {
@@ -280,48 +185,8 @@ impl Propagator for CompactTable {
         Priority::Linear
     }
 
-    /// Lists lost values until they rule out every row that has the pruned one.
     fn explain(&self, pruned: u32, premises: &mut Premises) {
-        let supports = &*self.supports;
-        let mut rows = match supports.columns.get(pruned as usize) {
-            None => vec![!0; supports.words],
-            Some(column) => {
-                let value = premises.goal().as_removal_from(self.xs[pruned as usize]);
-                let bit = value.and_then(|value| column.windows.bit(value));
-                (supports.rows_with(column, bit.expect("the goal is a removal"))).to_vec()
-            }
-        };
-        let mut strike = |set: &[u64]| {
-            let mut struck = 0;
-            for (rows, &set) in rows.iter_mut().zip(set) {
-                struck |= *rows & set;
-                *rows &= !set;
-            }
-            struck != 0
-        };
-        // Values outside the root's bounds cost nothing, so they go first.
-        for is_free in [true, false] {
-            for (place, (column, &x)) in supports.columns.iter().zip(&self.xs).enumerate() {
-                if place == pruned as usize {
-                    continue;
-                }
-                let root = premises.root_min(x)..=premises.root_max(x);
-                let mut needed = smallvec::SmallVec::<[i64; 8]>::new();
-                for (number, value) in (column.present[0].1..).zip(column.values.values()) {
-                    if root.contains(&value) != is_free
-                        && !premises.contains(x, value)
-                        && strike(supports.set(number))
-                        && !is_free
-                    {
-                        needed.push(value);
-                    }
-                }
-                match premises.value(x).filter(|_| needed.len() > 1) {
-                    Some(value) => premises.push(x.equals(value)),
-                    None => needed.iter().for_each(|&v| premises.push(x.differs(v))),
-                }
-            }
-        }
+        self.supports.explain(&self.xs, pruned, premises);
     }
 
     fn name(&self) -> &'static str {

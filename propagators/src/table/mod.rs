@@ -2,6 +2,8 @@
 
 mod compact;
 mod pairs;
+mod small;
+mod supports;
 
 use std::hash::{Hash, Hasher};
 use std::sync::{Arc, OnceLock};
@@ -11,8 +13,8 @@ use rustc_hash::FxHasher;
 
 use crate::Lookup;
 use crate::family::{Assignment, Family, Visitor};
-use compact::Supports;
 use pairs::Partners;
+use supports::Supports;
 
 /// The rows of a [`Table`]. Clones share the rows and all that is compiled from them.
 #[derive(Clone, Debug)]
@@ -126,7 +128,19 @@ impl Family for Table {
         }
         match rows.compiled() {
             Compiled::Pairs(partners) => pairs::post(network, [xs[0], xs[1]], partners),
-            Compiled::Compact(supports) => compact::post(network, xs, supports),
+            Compiled::Compact(supports) => {
+                for (&x, column) in xs.iter().zip(&supports.columns) {
+                    network.restrict(x, &column.values);
+                }
+                let is_narrow = supports.columns.iter().all(|c| c.windows.words() == 1);
+                match supports.words {
+                    1 if is_narrow => small::post::<1>(network, xs, supports),
+                    2 if is_narrow => small::post::<2>(network, xs, supports),
+                    3 if is_narrow => small::post::<3>(network, xs, supports),
+                    4 if is_narrow => small::post::<4>(network, xs, supports),
+                    _ => compact::post(network, xs, supports),
+                }
+            }
             Compiled::Columns(columns) => {
                 let index = network.new_var(0, columns[0].len() as i64 - 1);
                 for (&result, values) in xs.iter().zip(columns) {
