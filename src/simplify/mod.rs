@@ -5,6 +5,7 @@
 //! | [`rewrite`] | folds constants, merges equal variables, drops entailed constraints |
 //! | [`duplicates`] | drops repeated constraints, and merges the Booleans that reify one twice |
 //! | [`cliques`] | recovers all-different from disequalities |
+//! | [`strengths`] | picks how strongly an all-different prunes |
 //! | [`booleans`] | replaces Booleans by the comparisons that they stand for |
 //! | [`emit`] | numbers the variables that are left, and posts |
 
@@ -13,6 +14,7 @@ mod cliques;
 mod duplicates;
 mod emit;
 mod rewrite;
+mod strengths;
 mod variables;
 
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -57,6 +59,7 @@ pub(crate) fn lower(
     }
     if !variables.is_failed() {
         cliques::recover(&mut constraints, &variables.declared);
+        strengths::choose(&mut constraints, variables.declared.var_count());
         booleans::replace_reified_comparisons(&mut constraints, &mut variables);
         if needs.is_projected && !needs.keeps_identity {
             booleans::settle_free_guards(&mut constraints, &mut variables, &needs.vars, interrupt)?;

@@ -75,9 +75,13 @@ fn compare_with_decompositions(half: usize) {
         {
             continue;
         }
-        let reified = model(format!("var bool: holds; constraint holds <-> ({constraint})"));
+        let reified = model(format!(
+            "var bool: holds; constraint holds <-> ({constraint})"
+        ));
         let found = solver.minizinc("-a --non-unique", &reified).all_solutions();
-        let holding = found.iter().filter_map(|s| s.strip_suffix(" holds = true;"));
+        let holding = found
+            .iter()
+            .filter_map(|s| s.strip_suffix(" holds = true;"));
         assert!(holding.eq(&expected), "reified: {case}");
         let free = solver.minizinc("--count", &format!("{variables};"));
         let each_once = format!("% {} solutions", found.len());

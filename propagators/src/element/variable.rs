@@ -4,8 +4,9 @@ use ozspace_spaces::{
     Cells, Change, Domains, Fail, IntVar, Lazy, Lit, Network, Premises, Priority, Progress,
     Propagator, Subscriptions,
 };
+use smallvec::SmallVec;
 
-use crate::support::{bits, explain_disjoint, settled};
+use crate::support::{bits, explain_disjoint, has_bit, settled};
 
 /// While the index is open, a result that spans more than this keeps its inner values.
 const MAX_SPAN: u64 = 1 << 12;
@@ -189,6 +190,12 @@ impl Selected {
     }
 }
 
+/// Whether a bound or a removal follows from the bounds at the root.
+fn held_at_root(premises: &Premises, lit: Lit) -> bool {
+    let (min, max) = (premises.root_min(lit.var()), premises.root_max(lit.var()));
+    lit.accepts(min) && lit.accepts(max) && lit.accepts(lit.value().clamp(min, max))
+}
+
 /// Whether the domains have a value in common.
 #[inline]
 fn intersect(domains: &Domains, x: IntVar, y: IntVar) -> bool {
@@ -251,19 +258,21 @@ impl Propagator for Selected {
         // What the result is to obey, every item that could be selected obeyed.
         let (min, max) = (goal.as_min_of(self.result), goal.as_max_of(self.result));
         let removed = goal.as_removal_from(self.result);
-        for (position, &item) in (self.first..).zip(&self.items) {
-            let (lit, held_at_root) = match (min, max, removed) {
-                (Some(min), ..) => (item.at_least(min), premises.root_min(item) >= min),
-                (_, Some(max), _) => (item.at_most(max), premises.root_max(item) <= max),
-                (.., removed) => {
-                    let value = removed.expect("the goal is about the result");
-                    let root = premises.root_min(item)..=premises.root_max(item);
-                    (item.differs(value), !root.contains(&value))
-                }
+        let (from, to) = (premises.root_min(self.index), premises.root_max(self.index));
+        let open = (self.first..)
+            .step_by(64)
+            .map(|from| premises.window(self.index, from));
+        let open: SmallVec<[u64; 4]> = open.take(self.items.len().div_ceil(64)).collect();
+        for position in from.max(self.first)..=to.min(self.first + self.items.len() as i64 - 1) {
+            let item = self.item(position);
+            let lit = match (min, max) {
+                (Some(min), _) => item.at_least(min),
+                (_, Some(max)) => item.at_most(max),
+                _ => item.differs(removed.expect("the goal is about the result")),
             };
-            if premises.contains(self.index, position) {
+            if has_bit(&open, (position - self.first) as usize) {
                 premises.push(lit);
-            } else if !held_at_root {
+            } else if !held_at_root(premises, lit) {
                 premises.push(self.index.differs(position));
             }
         }

@@ -1,76 +1,143 @@
 //! Reasons for the automaton's prunings, from which no premise can be dropped.
+//!
+//! A walk from the start lets every lost value back in, unless that would open a way to
+//! acceptance. Whether a state has such a way is found by a memoized depth-first search.
 
 use ozspace_spaces::Premises;
 
 use super::layers::{Edge, Layers};
-use crate::support::{has_bit, set_bit, word_bits};
+use crate::support::{has_bit, scratch, set_bit, word_bits};
+
+scratch!(WORK: (Search, [Vec<u64>; 3]));
+
+/// Its sets of states hold one row for each layer.
+#[derive(Default)]
+struct Search {
+    /// By variable, the symbols that it had.
+    left: Vec<u64>,
+    /// The states that are not known to be hopeless.
+    open: Vec<u64>,
+    /// The states that are known to lead to acceptance.
+    hopeful: Vec<u64>,
+    /// The layer, the state and the number of edges tried, for each step of the current path.
+    path: Vec<(usize, usize, usize)>,
+}
+
+impl Search {
+    /// Whether the symbols left lead from a state to acceptance.
+    #[inline]
+    fn is_hopeful(&mut self, layers: &Layers, layer: usize, state: usize) -> bool {
+        let bit = layers.bit_of(layer, state);
+        has_bit(&self.open, bit)
+            && (has_bit(&self.hopeful, bit) || self.explore(layers, layer, state))
+    }
+
+    fn explore(&mut self, layers: &Layers, layer: usize, state: usize) -> bool {
+        self.path.clear();
+        self.path.push((layer, state, 0));
+        while let Some((layer, state, tried)) = self.path.last_mut() {
+            let (layer, edges) = (*layer, layers.edges_from(*state));
+            let is_open = |edge: &Edge| {
+                edge.symbols & self.left[layer * layers.windows + edge.window as usize] != 0
+                    && has_bit(&self.open, layers.bit_of(layer + 1, edge.to as usize))
+            };
+            let Some(skipped) = edges[*tried..].iter().position(is_open) else {
+                let bit = layers.bit_of(layer, *state);
+                self.open[bit / 64] &= !(1 << (bit % 64));
+                self.path.pop();
+                continue;
+            };
+            *tried += skipped + 1;
+            let next = edges[*tried - 1].to as usize;
+            if has_bit(&self.hopeful, layers.bit_of(layer + 1, next)) {
+                for &(layer, state, _) in &self.path {
+                    set_bit(&mut self.hopeful, layers.bit_of(layer, state));
+                }
+                return true;
+            }
+            self.path.push((layer + 1, next, 0));
+        }
+        false
+    }
+}
 
 impl Layers {
-    /// Walks forwards, letting every lost value back in unless it would open a way to acceptance.
-    pub(super) fn explain_removal(&self, pruned: u32, premises: &mut Premises) {
-        let (pruned, words) = (pruned as usize, self.accepting.len());
+    #[inline]
+    fn bit_of(&self, layer: usize, state: usize) -> usize {
+        64 * self.words * layer + state
+    }
+
+    pub(super) fn explain_removal(&self, pruned: usize, premises: &mut Premises) {
         let removed = premises.goal().as_removal_from(self.xs[pruned]);
-        let removed = removed.expect("the goal is a removal");
-        let symbols_where = |test: &dyn Fn(i64) -> bool, (min, max): (i64, i64)| {
-            let mut symbols = vec![0; self.windows];
-            for value in (min..=max).filter(|&value| test(value)) {
-                set_bit(&mut symbols, (value - self.first_symbol) as usize);
+        let symbol = (removed.expect("the goal is a removal") - self.first_symbol) as usize;
+        WORK.with_borrow_mut(|(search, sets)| {
+            search.left.clear();
+            for (place, &x) in self.xs.iter().enumerate() {
+                search
+                    .left
+                    .extend((0..self.windows).map(|window| match place == pruned {
+                        true => u64::from(window == symbol / 64) << (symbol % 64),
+                        false => premises.window(x, self.window_start(window)),
+                    }));
             }
-            symbols
-        };
-        let left: Vec<Vec<u64>> = (self.xs.iter().enumerate())
-            .map(|(place, &x)| match place == pruned {
-                true => symbols_where(&|_| true, (removed, removed)),
-                false => symbols_where(
-                    &|value| premises.contains(x, value),
-                    (premises.min(x), premises.max(x)),
-                ),
-            })
-            .collect();
+            let last_layer = self.words * self.xs.len();
+            search.open.clone_from(&self.first_live);
+            search.hopeful.clear();
+            search.hopeful.resize(last_layer, 0);
+            search.hopeful.extend(&self.first_live[last_layer..]);
+            self.walk(pruned, premises, search, sets);
+        });
+    }
 
-        // By layer, the states from which the values left lead to acceptance.
-        let mut hopeful = vec![0; words * self.xs.len()];
-        hopeful.extend(&self.accepting);
-        for (place, left) in left.iter().enumerate().rev() {
-            let (before, after) = hopeful[place * words..].split_at_mut(words);
-            let is_open = |edge: &Edge| {
-                edge.symbols & left[edge.window as usize] != 0 && has_bit(after, edge.to as usize)
-            };
-            for state in 0..self.firsts.len() - 1 {
-                if self.edges_from(state).iter().any(is_open) {
-                    set_bit(before, state);
-                }
-            }
-        }
-
-        let (mut reached, mut next) = (vec![0; words], vec![0; words]);
-        set_bit(&mut reached, self.start);
+    fn walk(
+        &self,
+        pruned: usize,
+        premises: &mut Premises,
+        search: &mut Search,
+        sets: &mut [Vec<u64>; 3],
+    ) {
+        let [reached, next, banned] = sets;
+        reached.clear();
+        reached.extend(&self.first_live[..self.words]);
         for (place, &x) in self.xs.iter().enumerate() {
-            let edges = || word_bits(&reached).flat_map(|state| self.edges_from(state));
-            let mut allowed = left[place].clone();
-            if place != pruned {
-                let mut banned = vec![0; self.windows];
-                let after = &hopeful[(place + 1) * words..];
-                for edge in edges().filter(|edge| has_bit(after, edge.to as usize)) {
-                    banned[edge.window as usize] |= edge.symbols;
-                }
-                match premises.value(x) {
-                    Some(value) if word_bits(&banned).nth(1).is_some() => {
-                        premises.push(x.equals(value));
-                    }
-                    _ => {
-                        for symbol in word_bits(&banned) {
-                            premises.push(x.differs(self.first_symbol + symbol as i64));
-                        }
-                        allowed = banned.iter().map(|banned| !banned).collect();
+            let left = place * self.windows;
+            banned.clear();
+            banned.resize(self.windows, 0);
+            for state in word_bits(reached).filter(|_| place != pruned) {
+                for edge in self.edges_from(state) {
+                    let window = edge.window as usize;
+                    // A symbol that is left cannot lead from here to a hopeful state.
+                    if edge.symbols & search.left[left + window] == 0
+                        && edge.symbols & !banned[window] != 0
+                        && search.is_hopeful(self, place + 1, edge.to as usize)
+                    {
+                        banned[window] |= edge.symbols;
                     }
                 }
             }
-            next.fill(0);
-            for edge in edges().filter(|edge| edge.symbols & allowed[edge.window as usize] != 0) {
-                set_bit(&mut next, edge.to as usize);
+            let fixed = word_bits(banned).nth(1).and_then(|_| premises.value(x));
+            match fixed {
+                Some(value) => premises.push(x.equals(value)),
+                None => word_bits(banned)
+                    .for_each(|symbol| premises.push(x.differs(self.first_symbol + symbol as i64))),
             }
-            std::mem::swap(&mut reached, &mut next);
+            if fixed.is_some() || place == pruned {
+                (banned.iter_mut().zip(&search.left[left..])).for_each(|(b, left)| *b = !left);
+            }
+            next.clear();
+            next.resize(self.words, 0);
+            for state in word_bits(reached) {
+                for edge in self.edges_from(state) {
+                    let is_allowed = edge.symbols & !banned[edge.window as usize] != 0;
+                    next[edge.to as usize / 64] |= u64::from(is_allowed) << (edge.to % 64);
+                }
+            }
+            let live = &self.first_live[(place + 1) * self.words..];
+            reached.clear();
+            reached.extend(next.iter().zip(live).map(|(next, live)| next & live));
+            if reached.iter().all(|&word| word == 0) {
+                return;
+            }
         }
     }
 }

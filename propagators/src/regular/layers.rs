@@ -6,7 +6,7 @@ use ozspace_spaces::{
 };
 
 use super::Regular;
-use crate::support::{bits, low_bits, scratch, set_bit, woken};
+use crate::support::{bits, has_bit, scratch, set_bit, woken, word_bits};
 
 /// Posts a word that is not empty and is confined to the alphabet.
 pub(super) fn post(network: &mut Network, regular: &Regular) {
@@ -27,30 +27,21 @@ pub(super) fn post(network: &mut Network, regular: &Regular) {
         firsts.push(edges.len() as u32);
     }
     let words = states.div_ceil(64);
-    let mut accepting = vec![0; words];
-    for state in regular
-        .accepting
-        .intersection(&(1..=states as i64).into())
-        .values()
-    {
-        set_bit(&mut accepting, state as usize - 1);
-    }
-    let mut live = vec![0; words];
-    set_bit(&mut live, regular.start as usize - 1);
-    for _ in 1..regular.xs.len() {
-        live.extend((0..words).map(|word| low_bits(states - 64 * word)));
-    }
-    live.extend(&accepting);
-    let layers = Layers {
+    let mut layers = Layers {
         xs: regular.xs[..].into(),
         first_symbol: regular.first_symbol,
         windows: regular.symbols.div_ceil(64),
-        start: regular.start as usize - 1,
-        accepting,
+        words,
         edges,
         firsts,
-        live: network.new_cells(live.into_iter().map(|word| word as i64)),
+        first_live: Vec::new(),
+        live: network.new_cells([]),
     };
+    layers.first_live = layers.states_on_paths(regular, network);
+    if layers.first_live[..words].iter().all(|&word| word == 0) {
+        return network.fail();
+    }
+    layers.live = network.new_cells(layers.first_live.iter().map(|&word| word as i64));
     network.post(layers);
 }
 
@@ -64,18 +55,20 @@ pub(super) struct Edge {
 
 scratch!(WORK: (Vec<bool>, Vec<u64>));
 
-/// Only the live states of each layer are stored, and a
-/// change spreads from layer to layer for as long as it kills some.
+/// Only the live states of each layer are stored. A change spreads from layer to layer for as
+/// long as it kills some.
 pub(super) struct Layers {
     pub xs: Box<[IntVar]>,
     pub first_symbol: i64,
     /// The number of windows in the alphabet.
     pub windows: usize,
-    pub start: usize,
-    pub accepting: Vec<u64>,
+    /// The length of a set of states.
+    pub words: usize,
     edges: Vec<Edge>,
     /// By state, where its edges start.
-    pub firsts: Vec<u32>,
+    firsts: Vec<u32>,
+    /// What `live` was at posting. Reasons take it for granted.
+    pub first_live: Vec<u64>,
     /// The live states before each variable, and after the last.
     live: Cells,
 }
@@ -87,8 +80,41 @@ impl Layers {
     }
 
     #[inline]
-    fn window_start(&self, window: usize) -> i64 {
+    pub fn window_start(&self, window: usize) -> i64 {
         self.first_symbol + 64 * window as i64
+    }
+
+    /// By layer, the states that lie on a path from the start to acceptance.
+    fn states_on_paths(&self, regular: &Regular, domains: &Domains) -> Vec<u64> {
+        let (words, len) = (self.words, self.xs.len());
+        let targets = |place: usize, state: usize| {
+            let is_open = move |edge: &&Edge| {
+                let start = self.window_start(edge.window as usize);
+                edge.symbols & domains.window(self.xs[place], start) != 0
+            };
+            self.edges_from(state)
+                .iter()
+                .filter(is_open)
+                .map(|edge| edge.to as usize)
+        };
+        let (mut reached, mut live) = (vec![0; words * (len + 1)], vec![0; words * (len + 1)]);
+        set_bit(&mut reached, regular.start as usize - 1);
+        for place in 0..len {
+            let (before, after) = reached[place * words..].split_at_mut(words);
+            (word_bits(before).flat_map(|state| targets(place, state)))
+                .for_each(|to| set_bit(after, to));
+        }
+        for place in (0..=len).rev() {
+            let (before, after) = live[place * words..].split_at_mut(words);
+            for state in word_bits(&reached[place * words..][..words]) {
+                let is_live = match place == len {
+                    true => regular.accepting.contains(state as i64 + 1),
+                    false => targets(place, state).any(|to| has_bit(after, to)),
+                };
+                before[state / 64] |= u64::from(is_live) << (state % 64);
+            }
+        }
+        live
     }
 
     /// Keeps the states and symbols of the edges that are left at one variable. Says whether the
@@ -101,7 +127,7 @@ impl Layers {
         sets: &mut [u64],
         windows: usize,
     ) -> Result<[bool; 2], Fail> {
-        let (x, words) = (self.xs[place], self.accepting.len());
+        let (x, words) = (self.xs[place], self.words);
         let (states, symbols) = sets.split_at_mut(2 * words);
         let (left, used) = symbols.split_at_mut(windows);
         for window in 0..windows {
@@ -193,7 +219,7 @@ impl Propagator for Layers {
         WORK.with_borrow_mut(|(is_stale, sets)| {
             is_stale.clear();
             is_stale.resize(self.xs.len() + 2, false);
-            sets.resize(2 * (self.accepting.len() + self.windows), 0);
+            sets.resize(2 * (self.words + self.windows), 0);
             match self.windows {
                 1 => self.sweep(domains, is_stale, sets, 1),
                 windows => self.sweep(domains, is_stale, sets, windows),
@@ -207,7 +233,7 @@ impl Propagator for Layers {
     }
 
     fn explain(&self, pruned: u32, premises: &mut Premises) {
-        self.explain_removal(pruned, premises);
+        self.explain_removal(pruned as usize, premises);
     }
 
     fn name(&self) -> &'static str {

@@ -10,9 +10,12 @@ use ozspace_spaces::{
 };
 
 use super::activity::{Activity, Span, sort_spans};
-use crate::support::scratch;
+use crate::support::{insertion_sort, scratch};
 
-scratch!(SPANS: Vec<Span>);
+/// With more activities than this, the quadratic cost rarely pays.
+pub(super) const WORTHWHILE: usize = 64;
+
+scratch!(WORK: (Vec<Span>, Vec<i64>));
 
 /// Posts this redundant propagator, unless energies could overflow.
 pub(super) fn post(network: &mut Network, activities: &[Activity], capacity: IntVar) {
@@ -103,25 +106,55 @@ impl Energy {
         activity.start_from(domains, span, start, cramped)
     }
 
-    fn pass(&self, domains: &mut Domains, side: usize, spans: &mut Vec<Span>) -> Result<(), Fail> {
+    fn pass(
+        &self,
+        domains: &mut Domains,
+        side: usize,
+        (spans, ends): &mut (Vec<Span>, Vec<i64>),
+    ) -> Result<(), Fail> {
         sort_spans(&self.sides[side], self.orders[side], domains, spans);
         let capacity = domains.max(self.capacity);
         spans.retain(|span| span.length > 0 && span.demand > 0);
-        for last in spans.iter().filter(|span| span.is_present) {
-            let until = last.latest_end;
-            let early = &spans[..spans.partition_point(|span| span.earliest_start < until)];
-            let is_candidate = |span: &&Span| !span.is_present || span.latest_end > until;
-            let reach = |s: &Span| s.demand * s.length.min(until - s.earliest_start);
-            let most = early.iter().filter(is_candidate).map(reach).max();
-            let mut energy = 0;
+        // Where everything is placed, the timetable or the precedences have seen to it.
+        let is_open = |span: &&Span| {
+            span.earliest_start < span.latest_start
+                || span.earliest_end < span.latest_end
+                || !span.is_present
+        };
+        let Some(horizon) = spans.iter().find(is_open).map(|span| span.earliest_start) else {
+            return Ok(());
+        };
+        ends.clear();
+        let present = spans.iter().filter(|span| span.is_present);
+        ends.extend(
+            present
+                .map(|span| span.latest_end)
+                .filter(|&end| end > horizon),
+        );
+        insertion_sort(ends, |&end| end);
+        ends.dedup();
+        for &until in ends.iter() {
+            let is_candidate = |span: &&Span| !span.is_present | (span.latest_end > until);
+            let (mut count, mut most, mut total) = (0, 0, 0);
+            for span in spans.iter().take_while(|span| span.earliest_start < until) {
+                let energy = span.demand * span.length.min(until - span.earliest_start);
+                let sticks_out = i64::from(is_candidate(&span));
+                most = most.max(sticks_out * energy);
+                total += (1 - sticks_out) * span.demand * span.length;
+                count += 1;
+            }
+            let (early, mut energy) = (&spans[..count], 0);
             for (place, first) in early.iter().enumerate().rev() {
+                if capacity * (until - first.earliest_start) - total >= most {
+                    break;
+                }
                 if is_candidate(&first) {
                     continue;
                 }
                 energy += first.length * first.demand;
                 let from = first.earliest_start;
                 let slack = capacity * (until - from) - energy;
-                if slack >= most.unwrap_or(0) {
+                if slack >= most {
                     continue;
                 }
                 let window = Window {
@@ -152,8 +185,7 @@ impl Propagator for Energy {
     }
 
     fn propagate(&self, domains: &mut Domains) -> Result<Progress, Fail> {
-        SPANS
-            .with_borrow_mut(|spans| (0..2).try_for_each(|side| self.pass(domains, side, spans)))?;
+        WORK.with_borrow_mut(|work| (0..2).try_for_each(|side| self.pass(domains, side, work)))?;
         Ok(Progress::Rerun)
     }
 

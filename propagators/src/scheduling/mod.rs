@@ -85,8 +85,8 @@ pub struct Cumulative {
     pub tasks: Vec<Task>,
     /// How much of the resource there is.
     pub capacity: IntVar,
-    /// [`Strength::Bounds`] and [`Strength::Domain`] add overload checking and edge finding to
-    /// the timetable.
+    /// [`Strength::Value`] is the timetable alone. The stronger ones add overload checking and
+    /// edge finding, as the default does for up to 64 tasks.
     pub strength: Strength,
 }
 
@@ -108,7 +108,11 @@ impl Family for Cumulative {
             return;
         }
         timetable::post(network, &activities, capacity);
-        if matches!(self.strength, Strength::Bounds | Strength::Domain) {
+        let finds_edges = match self.strength {
+            Strength::Default => activities.len() <= energy::WORTHWHILE,
+            strength => strength != Strength::Value,
+        };
+        if finds_edges {
             energy::post(network, &activities, capacity);
         }
     }
@@ -158,6 +162,7 @@ impl Family for Disjunctive {
         }
         if activities.len() > 1 {
             sequencing::post(network, &activities);
+            sequencing::post_pair_orders(network, &activities);
         }
         if activities.len() > 2 {
             energy::post(network, &activities, IntVar::constant(1));

@@ -4,7 +4,7 @@ use ozspace_spaces::{INFINITY, IntVar, Lit, MAX_VALUE, Network};
 
 use super::activity::Activity;
 use super::apart::{Apart, Shape};
-use super::timetable;
+use super::{energy, timetable};
 use crate::family::{Assignment, Family, Visitor};
 use crate::support::{either, sum_of};
 
@@ -105,5 +105,9 @@ fn post_projection(network: &mut Network, shapes: &[Shape], sizes: &[[IntVar; 2]
         present: Lit::TRUE,
     });
     let capacity = network.constant(extent as i64);
-    timetable::post(network, &activities.collect::<Vec<_>>(), capacity);
+    let activities: Vec<_> = activities.collect();
+    timetable::post(network, &activities, capacity);
+    if activities.len() <= energy::WORTHWHILE {
+        energy::post(network, &activities, capacity);
+    }
 }

@@ -20,6 +20,26 @@ pub(super) fn post(network: &mut Network, activities: &[Activity]) {
     network.post(Sequencing { sides, orders });
 }
 
+/// Gives each pair a Boolean for its order, which is what learned clauses and free search need
+/// to speak of. Only activities that take place and last have an order that their times determine.
+pub(super) fn post_pair_orders(network: &mut Network, activities: &[Activity]) {
+    const MAX_ORDERED: usize = 32;
+
+    let is_certain = |a: &&Activity| network.is_true(a.present) && network.min(a.duration) > 0;
+    let certain: Vec<&Activity> = activities.iter().filter(is_certain).collect();
+    for (place, a) in certain
+        .iter()
+        .enumerate()
+        .filter(|_| certain.len() <= MAX_ORDERED)
+    {
+        for b in &certain[..place] {
+            let is_before = network.new_var(0, 1).lit();
+            network.post_at_most(is_before, a.end, 0, b.start);
+            network.post_at_most(!is_before, b.end, 0, a.start);
+        }
+    }
+}
+
 struct Sequencing {
     sides: [Box<[Activity]>; 2],
     orders: [Cells; 2],

@@ -153,7 +153,11 @@ impl Timetable {
         let (has_part, room) = (span.has_part(), capacity - span.demand);
         // The times, in the real direction, that block an optional activity.
         let mut blocks = smallvec::SmallVec::<[(i64, i64); 4]>::new();
-        for place in 0..work.profile.len() {
+        let passed = match MIRRORED {
+            true => work.profile.len() - work.profile.partition_point(|s| s.from < -start),
+            false => work.profile.partition_point(|s| s.until <= start),
+        };
+        for place in passed..work.profile.len() {
             let segment = work.profile[if MIRRORED {
                 work.profile.len() - 1 - place
             } else {

@@ -112,7 +112,7 @@ pub(crate) fn sum_of(network: &mut Network, x: IntVar, y: IntVar) -> IntVar {
 #[inline]
 pub(crate) fn insertion_sort<T: Copy>(items: &mut [T], key: impl Fn(&T) -> i64) {
     if items.len() > 64 {
-        return items.sort_by_key(key);
+        return items.sort_unstable_by_key(key);
     }
     for next in 1..items.len() {
         let (item, mut place) = (items[next], next);

@@ -1,8 +1,9 @@
 //! For each value of each column of a table, the set of rows that have it.
 
 use ozspace_spaces::{IntSet, IntVar, Premises};
+use smallvec::SmallVec;
 
-use crate::support::{Windows, low_bits, set_bit};
+use crate::support::{Windows, bits, low_bits, set_bit};
 
 /// The most words that the supports of one table may take.
 const MAX_WORDS: usize = 1 << 24;
@@ -91,49 +92,41 @@ impl Supports {
         &self.sets[number * self.words..][..self.words]
     }
 
-    fn rows_with(&self, column: &Column, bit: usize) -> &[u64] {
-        self.set(column.set_of(bit / 64, bit % 64))
-    }
-
     /// Lists lost values until they rule out every row that has the pruned one.
     pub fn explain(&self, xs: &[IntVar], pruned: u32, premises: &mut Premises) {
-        let mut rows = match self.columns.get(pruned as usize) {
-            None => vec![!0; self.words],
+        let mut rows: SmallVec<[u64; 16]> = match self.columns.get(pruned as usize) {
+            None => (0..self.words)
+                .map(|word| low_bits(self.rows - 64 * word))
+                .collect(),
             Some(column) => {
                 let value = premises.goal().as_removal_from(xs[pruned as usize]);
                 let bit = value.and_then(|value| column.windows.bit(value));
-                (self.rows_with(column, bit.expect("the goal is a removal"))).to_vec()
+                let bit = bit.expect("the goal is a removal");
+                self.set(column.set_of(bit / 64, bit % 64)).into()
             }
         };
-        let mut strike = |set: &[u64]| {
-            let mut struck = 0;
-            for (rows, &set) in rows.iter_mut().zip(set) {
-                struck |= *rows & set;
-                *rows &= !set;
+        let mut needed = SmallVec::<[i64; 16]>::new();
+        for (place, (column, &x)) in self.columns.iter().zip(xs).enumerate() {
+            if place == pruned as usize {
+                continue;
             }
-            struck != 0
-        };
-        // Values outside the root's bounds cost nothing, so they go first.
-        for is_free in [true, false] {
-            for (place, (column, &x)) in self.columns.iter().zip(xs).enumerate() {
-                if place == pruned as usize {
-                    continue;
-                }
-                let root = premises.root_min(x)..=premises.root_max(x);
-                let mut needed = smallvec::SmallVec::<[i64; 8]>::new();
-                for (number, value) in (column.present[0].1..).zip(column.values.values()) {
-                    if root.contains(&value) != is_free
-                        && !premises.contains(x, value)
-                        && strike(self.set(number))
-                        && !is_free
-                    {
-                        needed.push(value);
+            needed.clear();
+            for (window, &start) in column.windows.starts().iter().enumerate() {
+                for bit in bits(column.present[window].0 & !premises.window(x, start)) {
+                    let mut struck = 0;
+                    for (rows, &set) in rows.iter_mut().zip(self.set(column.set_of(window, bit))) {
+                        struck |= *rows & set;
+                        *rows &= !set;
                     }
+                    needed.extend((struck != 0).then_some(start + bit as i64));
                 }
-                match premises.value(x).filter(|_| needed.len() > 1) {
-                    Some(value) => premises.push(x.equals(value)),
-                    None => needed.iter().for_each(|&v| premises.push(x.differs(v))),
-                }
+            }
+            match needed.get(1).and_then(|_| premises.value(x)) {
+                Some(value) => premises.push(x.equals(value)),
+                None => needed.iter().for_each(|&v| premises.push(x.differs(v))),
+            }
+            if rows.iter().all(|&word| word == 0) {
+                return;
             }
         }
     }

@@ -1,6 +1,6 @@
 //! Building a reason, against the domains as they were when it was given.
 
-use super::{Domains, Why};
+use super::{Domain, Domains, Event, Why, bit_range};
 use crate::fd::lit::Lit;
 use crate::fd::var::{INFINITY, IntVar, Slot};
 
@@ -180,6 +180,42 @@ impl<'a> Premises<'a> {
         }
         let hole = self.domains.hole_event(x.index(), x.underlying(value));
         hole.is_none_or(|event| event.is_some_and(|index| index >= self.moment))
+    }
+
+    /// 64 values at once: bit `i` says whether `x` had `from + i`.
+    #[inline]
+    pub fn window(&self, x: IntVar, from: i64) -> u64 {
+        let var = x.index();
+        let start = x
+            .underlying(from)
+            .wrapping_sub(63 * i64::from(x.is_negated()));
+        let mut then = self.domains.vars[var];
+        for side in [Slot::LOWER, Slot::UPPER] {
+            then.0[side as usize] = self.low(Slot::new(var, side));
+        }
+        let mut restored = 0;
+        let history = self
+            .domains
+            .proof
+            .iter()
+            .flat_map(|proof| proof.history(Slot::new(var, Slot::UNEQUAL)));
+        for index in history.take_while(|&index| index >= self.moment) {
+            let Event { old, new, .. } = self.domains.log[index as usize];
+            if !then.is_wide() {
+                then.0[Domain::HOLES] = old;
+            } else if start <= new && old - 63 <= start {
+                restored |= bit_range(
+                    (old.max(start) - start) as u32,
+                    (new.min(start + 63) - start) as u32,
+                );
+            }
+        }
+        let window = self.domains.underlying_window(&then, start) | restored;
+        if x.is_negated() {
+            window.reverse_bits()
+        } else {
+            window
+        }
     }
 
     /// Whether the literal held.
