@@ -74,19 +74,11 @@ pub struct Problem {
     pub dice: Option<Dice>,
     /// The variables on which solutions differ, when that is not all of them.
     pub(crate) projection: Option<Vec<IntVar>>,
-    pub(crate) is_adaptive: bool,
     /// Whether more than one solution is wanted, with no objective.
     pub(crate) enumerates: bool,
     /// The variables that the given distributions name, or else the outputs, or else all.
     pub(crate) decision_vars: Vec<IntVar>,
     pub(crate) outputs: Option<Outputs>,
-}
-
-impl Problem {
-    /// Whether a node may be split differently when it is visited again.
-    pub fn is_adaptive(&self) -> bool {
-        self.is_adaptive
-    }
 }
 
 /// A variable to make as small or as large as possible.

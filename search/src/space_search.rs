@@ -117,7 +117,6 @@ impl<E: Engine> SpaceSearch<E> {
             None => (distributors.iter().cloned()).for_each(|d| self.root.distribute(d)),
         }
         let problem = Problem {
-            is_adaptive: self.root.is_adaptive(),
             root: self.root,
             objective: self.objective,
             projection: outputs.filter(|_| repeats.is_some()),

@@ -1,5 +1,6 @@
 use ozspace::prelude::*;
-use ozspace::spaces::Space;
+use ozspace::search::SpaceSearch;
+use ozspace::spaces::{Lit, Network, Space};
 
 use crate::support::*;
 
@@ -131,4 +132,24 @@ fn statistics_describe_the_tree() {
     assert_eq!(statistics.nodes, 2 * (statistics.failures + 92) - 1);
     assert_eq!((statistics.variables, statistics.open_nodes), (8, 0));
     assert!(statistics.peak_depth >= 7);
+}
+
+#[test]
+fn a_ready_made_space_may_have_an_adaptive_distributor() {
+    let mut network = Network::new();
+    let columns: Vec<_> = (0..8).map(|_| network.new_var(0, 7)).collect();
+    for (i, j) in (0..8).flat_map(|j| (0..j).map(move |i| (i, j))) {
+        for slope in [-1, 0, 1] {
+            network.post_differ(Lit::TRUE, columns[i], slope * (j - i) as i64, columns[j]);
+        }
+    }
+    for (name, engine) in engines() {
+        let mut space = Space::from(network.clone());
+        Distribution::new(Select::DomWDeg, Branch::Min).install(&mut space);
+        let run = SpaceSearch::new(space, engine).start();
+        let mut found = sorted(run.map(|space| format!("{:?}", space.network())).collect());
+        assert_eq!(found.len(), 92, "{name}");
+        found.dedup();
+        assert_eq!(found.len(), 92, "{name}");
+    }
 }

@@ -58,7 +58,7 @@ impl Rounds {
     fn new(mut problem: Problem, cost: fn(Place) -> u64) -> Rounds {
         let novelty = if problem.objective.is_some() {
             Novelty::Bound
-        } else if problem.is_adaptive() {
+        } else if problem.root.is_adaptive() {
             let all = (1..problem.root.network().var_count()).map(IntVar::from_index);
             let vars = problem.projection.take().unwrap_or_else(|| all.collect());
             Novelty::Memory(Seen::new(vars))

@@ -102,7 +102,7 @@ impl Engine for Parallel {
     fn explore(&self, problem: Problem) -> Box<dyn Exploration> {
         let depends_on_history = problem.objective.is_some()
             || problem.restarts != Restarts::Never
-            || problem.is_adaptive();
+            || problem.root.is_adaptive();
         if self.threads == 1 || (self.keeps_order && depends_on_history) {
             return Dfs.explore(problem);
         }
