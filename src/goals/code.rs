@@ -4,7 +4,7 @@ use std::ops::Deref;
 use std::sync::Arc;
 
 use ozspace_search::Distribution;
-use ozspace_spaces::{Pattern, SpaceError, Term, Type, Var, Wake};
+use ozspace_spaces::{Charge, Pattern, SpaceError, Term, Type, Var, Wake};
 
 use super::goal::{Action, Expander, Keep};
 use super::relation::Relation;
@@ -102,6 +102,8 @@ impl Block {
 pub(super) struct Scope {
     pub terms: Vec<(Var, Term)>,
     pub outer: Option<Arc<Scope>>,
+    /// For the scope and the block that is compiled in it.
+    pub _charge: Charge,
 }
 
 impl Scope {

@@ -39,12 +39,13 @@ fn recursion_a_million_deep() {
 }
 
 #[test]
-fn a_million_open_choices() {
-    let query = Query::new(|[x]| last_first(x, (0..MILLION).collect::<Vec<_>>()));
+fn deeply_nested_open_choices() {
+    const DEPTH: usize = 100_000;
+    let query = Query::new(|[x]| last_first(x, (0..DEPTH).collect::<Vec<_>>()));
     for engine in [&Dfs as &dyn Engine, &Interleave] {
         assert_eq!(
             query.search(engine).next().unwrap().unwrap().to(),
-            Ok(MILLION - 1)
+            Ok(DEPTH - 1)
         );
     }
 }
@@ -85,17 +86,30 @@ fn outgrowing_the_memory_limit_is_a_clear_error() {
     for (case, goal) in endless.iter().enumerate() {
         for engine in [&Dfs as &dyn Engine, &CloningDfs, &Bfs, &Interleave] {
             let query = Query::new(|[]| goal.clone())
-                .memory_limit(4 << 20)
+                .memory_limit(1 << 20)
                 .node_limit(MILLION as u64);
             let Some(Err(error)) = query.search(engine).next() else {
                 panic!("case {case} went on")
             };
             assert_eq!(
                 error.to_string(),
-                "the search needs more than its memory limit of 4194304 bytes"
+                "the search needs more than its memory limit of 1048576 bytes"
             );
         }
     }
+}
+
+#[test]
+fn the_memory_of_all_branches_counts_together() {
+    // Each node adds 512 frames of over 128 bytes, so 16 MiB are gone within 256 nodes.
+    let query = Query::new(|[]| disj(vec![descend(); 50])).memory_limit(16 << 20);
+    let mut answers = query.search(Interleave);
+    assert!(answers.next().unwrap().is_err());
+    assert!(
+        answers.statistics().nodes < 256,
+        "{} nodes",
+        answers.statistics().nodes
+    );
 }
 
 #[test]

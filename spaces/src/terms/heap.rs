@@ -4,6 +4,7 @@
 //! shared tree, after which a copy costs only what is left. Binding a frozen variable would copy
 //! its page, so such writes first collect in a short list of patches.
 
+use super::census::{Census, Charge};
 use super::pages::{PAGE, Pages};
 use super::term::{Tag, Term};
 
@@ -17,6 +18,8 @@ pub(super) struct Heap {
     base: usize,
     tail: Vec<Term>,
     pages: Pages,
+    /// Made before the first copy, so that all copies have the same.
+    census: Option<Census>,
     /// Newer contents of frozen cells. Only cells that are unbound in their page have a patch.
     patches: Vec<(usize, Term)>,
     /// One bit for each patched address, modulo 64.
@@ -54,12 +57,15 @@ impl Clone for Heap {
 
     #[inline]
     fn clone_from(&mut self, source: &Heap) {
-        if self.len() == 0 && source.len() == 0 {
+        if self.len() == 0 && source.len() == 0 && source.census.is_none() {
             return;
         }
         refill(&mut self.tail, &source.tail, HEADROOM);
         refill(&mut self.patches, &source.patches, 4);
         self.pages.clone_from(&source.pages);
+        if !matches!((&self.census, &source.census), (Some(own), Some(other)) if own.is(other)) {
+            self.census.clone_from(&source.census);
+        }
         self.forget_marks();
         (self.base, self.patched) = (source.base, source.patched);
         (self.inherited, self.journal, self.version) =
@@ -200,6 +206,9 @@ impl Heap {
     /// Makes copying cheap. Each cell is frozen once, so this costs no more than making it did.
     #[inline]
     pub fn freeze(&mut self) {
+        if self.len() != 0 {
+            self.census.get_or_insert_default();
+        }
         if self.tail.len() >= PAGE + PAGE / 4 {
             self.freeze_pages();
         }
@@ -209,7 +218,8 @@ impl Heap {
     fn freeze_pages(&mut self) {
         let frozen = (self.tail.len() - PAGE / 4) / PAGE * PAGE;
         for page in self.tail[..frozen].as_chunks().0 {
-            self.pages.insert(self.base, *page);
+            self.pages
+                .insert(self.base, *page, self.census.get_or_insert_default());
             self.base += PAGE;
         }
         self.tail.drain(..frozen);
@@ -305,6 +315,10 @@ impl Heap {
     }
 
     pub fn shared_memory(&self) -> usize {
-        self.pages.family_memory()
+        self.census.as_ref().map_or(0, Census::bytes)
+    }
+
+    pub fn charge(&mut self, bytes: usize) -> Charge {
+        self.census.get_or_insert_default().charge(bytes)
     }
 }

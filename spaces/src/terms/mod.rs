@@ -2,6 +2,7 @@
 
 mod atom;
 mod build;
+mod census;
 mod compare;
 mod constraints;
 mod copy;
@@ -24,6 +25,7 @@ mod watchers;
 
 pub use atom::Atom;
 pub use build::Kind;
+pub use census::Charge;
 pub use merge::Origin;
 pub use pattern::{Pattern, Place};
 pub use print::Printer;

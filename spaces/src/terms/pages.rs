@@ -1,9 +1,9 @@
 //! The frozen part of a heap: a radix tree of pages, shared between copies and copied on write.
 
 use std::sync::Arc;
-use std::sync::atomic::{AtomicUsize, Ordering};
 
 use super::Term;
+use super::census::{Census, Charge};
 
 const PAGE_BITS: u32 = 6;
 pub(super) const PAGE: usize = 1 << PAGE_BITS;
@@ -25,30 +25,14 @@ enum Node {
     Branch(Arc<[Node; FANOUT]>),
 }
 
+#[derive(Clone)]
 struct Page {
     cells: [Term; PAGE],
-    /// Counts the live pages of a heap and of all its copies.
-    census: Arc<AtomicUsize>,
+    _charge: Charge,
 }
 
-impl Page {
-    fn new(cells: [Term; PAGE], census: Arc<AtomicUsize>) -> Page {
-        census.fetch_add(1, Ordering::Relaxed);
-        Page { cells, census }
-    }
-}
-
-impl Clone for Page {
-    fn clone(&self) -> Page {
-        Page::new(self.cells, self.census.clone())
-    }
-}
-
-impl Drop for Page {
-    fn drop(&mut self) {
-        self.census.fetch_sub(1, Ordering::Relaxed);
-    }
-}
+/// What a page costs, counting a copy of the branch above it.
+const PAGE_BYTES: usize = size_of::<Page>() + size_of::<[Node; FANOUT]>();
 
 #[inline]
 fn child_index(address: usize, level: u32) -> usize {
@@ -101,25 +85,16 @@ impl Pages {
     }
 
     /// Stores the page that starts at `address`. All lower pages exist.
-    pub fn insert(&mut self, address: usize, cells: [Term; PAGE]) {
-        let census = self
-            .find(0)
-            .map(|page| page.census.clone())
-            .unwrap_or_default();
+    pub fn insert(&mut self, address: usize, cells: [Term; PAGE], census: &Census) {
         if address >> (PAGE_BITS + self.height * FANOUT_BITS) != 0 {
             let mut children: [Node; FANOUT] = Default::default();
             children[0] = std::mem::take(&mut self.root);
             self.root = Node::Branch(Arc::new(children));
             self.height += 1;
         }
-        *self.node_mut(address) = Node::Page(Arc::new(Page::new(cells, census)));
-    }
-
-    /// The bytes held by this tree and by all that share pages with it, at a branch for each page.
-    pub fn family_memory(&self) -> usize {
-        let pages = self
-            .find(0)
-            .map_or(0, |page| page.census.load(Ordering::Relaxed));
-        pages * (size_of::<Page>() + size_of::<[Node; FANOUT]>())
+        *self.node_mut(address) = Node::Page(Arc::new(Page {
+            cells,
+            _charge: census.charge(PAGE_BYTES),
+        }));
     }
 }

@@ -4,7 +4,7 @@ use smallvec::SmallVec;
 
 use super::domains::{FiniteDomains, FiniteDomainsCheckpoint};
 use super::heap::{Heap, Mark};
-use super::{Term, Ticket};
+use super::{Charge, Term, Ticket};
 use crate::Stop;
 
 /// Single-assignment variables, the terms built on them, and their constraints, finite domains
@@ -132,7 +132,12 @@ impl Store {
         self.heap.private_memory() + domains.map(|domains| domains.memory()).sum::<usize>()
     }
 
-    /// The bytes of shared terms, in this store and all related copies together.
+    /// Counts memory that a task shares between copies of this store.
+    pub fn charge(&mut self, bytes: usize) -> Charge {
+        self.heap.charge(bytes)
+    }
+
+    /// The bytes of shared terms and of charges, in this store and all related copies together.
     pub fn shared_memory(&self) -> usize {
         self.heap.shared_memory()
     }

@@ -11,6 +11,8 @@ use crate::goals::code::{Block, Code, Op, Scope, Visible};
 use crate::goals::compile::compile;
 use crate::goals::goal::{Action, Expander};
 
+const TYPICAL_BLOCK_BYTES: usize = 512;
+
 fn elements(store: &Store, list: Term) -> Result<Vec<Term>, TermError> {
     Ok(store
         .view(list)
@@ -75,8 +77,10 @@ impl Machine {
         let terms = visible
             .iter()
             .map(|(var, place)| (*var, store.instantiate(place, slots)));
+        let terms: Vec<_> = terms.collect();
         Scope {
-            terms: terms.collect(),
+            _charge: store.charge(TYPICAL_BLOCK_BYTES + size_of_val(&*terms)),
+            terms,
             outer: block.scope.clone(),
         }
     }
@@ -96,7 +100,6 @@ impl Machine {
             false,
             Some(self.scope(block, visible, store)),
         )?;
-        self.scope_memory += 2 * size_of::<Scope>() + 2 * visible.len() * size_of::<Term>();
         self.frame.code = Code::Dynamic(Arc::new(expansion));
         self.jump(0)
     }

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use ozspace_spaces::{Distributor, Term};
+use ozspace_spaces::{Charge, Distributor, Store, Term};
 
 use super::subsearch::Subsearch;
 use crate::goals::code::{Code, Pc, SLOTS, Slots};
@@ -26,14 +26,32 @@ pub(super) enum Activity {
 
 /// Copies of a space share the frames that they have in common.
 #[derive(Clone, Default)]
-pub(super) struct Continuation(Option<Arc<Frame>>);
+pub(super) struct Continuation(Option<Arc<Saved>>);
+
+struct Saved {
+    frame: Frame,
+    _charge: Option<Charge>,
+}
+
+/// Counting memory is too dear for each frame, so one in this many is charged for them all.
+const FRAMES_PER_CHARGE: u32 = 16;
+
+impl Continuation {
+    #[inline]
+    fn new(frame: Frame, store: Option<&mut Store>) -> Continuation {
+        let store = store.filter(|_| (frame.depth + 1).is_multiple_of(FRAMES_PER_CHARGE));
+        let _charge =
+            store.map(|store| store.charge(FRAMES_PER_CHARGE as usize * size_of::<Saved>()));
+        Continuation(Some(Arc::new(Saved { frame, _charge })))
+    }
+}
 
 /// Iterative, as the chain is as long as a recursion is deep.
 impl Drop for Continuation {
     #[inline]
     fn drop(&mut self) {
-        while let Some(mut frame) = self.0.take().and_then(Arc::into_inner) {
-            self.0 = frame.next.0.take();
+        while let Some(mut saved) = self.0.take().and_then(Arc::into_inner) {
+            self.0 = saved.frame.next.0.take();
         }
     }
 }
@@ -68,31 +86,31 @@ impl Frame {
 
     /// Has the next `Return` go to `pc`, with the registers as they are now.
     #[inline]
-    pub fn push(&mut self, pc: Pc) {
+    pub fn push(&mut self, pc: Pc, store: &mut Store) {
         let next = std::mem::take(&mut self.next);
         let saved = Frame {
             depth: self.depth,
             next,
             ..self.detached(pc)
         };
-        self.next = Continuation(Some(Arc::new(saved)));
+        self.next = Continuation::new(saved, Some(store));
         self.depth += 1;
     }
 
     /// Runs a detached frame first, and then this one from where it is.
-    pub fn interrupt_with(&mut self, first: Frame) {
+    pub fn interrupt_with(&mut self, first: Frame, store: Option<&mut Store>) {
         let interrupted = std::mem::replace(self, first);
         self.depth = interrupted.depth + 1;
-        self.next = Continuation(Some(Arc::new(interrupted)));
+        self.next = Continuation::new(interrupted, store);
     }
 
     /// Goes on with the continuation, if there is one.
     #[inline]
     pub fn pop(&mut self) -> bool {
-        self.next
-            .0
-            .take()
-            .map(|next| *self = Arc::unwrap_or_clone(next))
-            .is_some()
+        let Some(next) = self.next.0.take() else {
+            return false;
+        };
+        *self = Arc::try_unwrap(next).map_or_else(|shared| shared.frame.clone(), |own| own.frame);
+        true
     }
 }

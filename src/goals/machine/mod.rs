@@ -39,8 +39,6 @@ pub(super) struct Machine {
     lowest: u32,
     /// How many child spaces enclose this one.
     level: u32,
-    /// The bytes that delayed goals have left in scopes, at most.
-    scope_memory: usize,
     waiting: Option<Arc<FxHashMap<Ticket, Frame>>>,
     /// Absent under the default selection, which needs none.
     agenda: Option<Box<Agenda>>,
@@ -65,7 +63,6 @@ impl Machine {
             offer,
             lowest: 0,
             level: 0,
-            scope_memory: 0,
             waiting: None,
             agenda,
         }
@@ -79,11 +76,16 @@ impl Machine {
         selection: Option<Arc<Selection>>,
     ) -> Result<(), SpaceError> {
         let frame = Frame::new(Code::Dynamic(Arc::new(block)), arguments);
+        // Copies count their shared memory together only if the count exists before they do.
+        space.store_mut().charge(0);
         match space.task_mut() {
             Some(task) => {
                 let machine = (&mut **task as &mut dyn Any).downcast_mut::<Machine>();
                 let foreign = || Block::error("", "the space runs a task that is not a goal");
-                machine.ok_or_else(foreign)?.frame.interrupt_with(frame);
+                machine
+                    .ok_or_else(foreign)?
+                    .frame
+                    .interrupt_with(frame, None);
             }
             vacant => *vacant = Some(Box::new(Machine::new(frame, selection))),
         }
@@ -124,7 +126,7 @@ impl Machine {
                 Op::Row { parameters, len } => {
                     slots[0] = store.var_row(&slots[..*parameters as usize], *len as usize);
                 }
-                Op::Push(resume) => self.frame.push(*resume),
+                Op::Push(resume) => self.frame.push(*resume, store),
                 Op::Fail => return Err(SpaceError::Failed),
                 Op::Call {
                     relation,
@@ -136,7 +138,7 @@ impl Machine {
                         *term = store.instantiate(argument, slots);
                     }
                     if !is_last {
-                        self.frame.push(pc + 1);
+                        self.frame.push(pc + 1, store);
                     }
                     self.frame.slots = passed;
                     (self.frame.code, self.frame.pc) = (Code::Static(relation.block()?), 0);
@@ -203,7 +205,7 @@ impl Machine {
             .rev()
             .filter_map(|ticket| waiting.remove(ticket))
         {
-            self.frame.interrupt_with(task);
+            self.frame.interrupt_with(task, Some(store));
         }
     }
 
@@ -275,7 +277,7 @@ impl Task for Machine {
     fn memory(&self) -> (usize, usize) {
         let postponed = self.agenda.as_ref().map_or(0, |agenda| agenda.len());
         let waiting = self.waiting.as_ref().map_or(0, |waiting| waiting.len());
-        let frames = self.frame.depth as usize + postponed + waiting;
+        let frames = postponed + waiting;
         let child = match self.frame.activity.as_deref() {
             Some(Activity::Searching(search)) => search.memory,
             _ => 0,
@@ -283,6 +285,6 @@ impl Task for Machine {
         // Copies share the old end of a continuation, but seldom its newest frame.
         let own =
             size_of::<Machine>() + size_of::<Frame>() + postponed * size_of::<usize>() + child;
-        (own, frames * size_of::<Frame>() + self.scope_memory)
+        (own, frames * size_of::<Frame>())
     }
 }

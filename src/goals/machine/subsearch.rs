@@ -186,6 +186,8 @@ impl Machine {
             true => state.advance_on_new_stack(run.interrupt)?,
             false => state.advance(run.interrupt)?,
         };
+        // The parent counts what the two share.
+        state.memory = state.memory.saturating_sub(run.store.shared_memory());
         run.fuel -= turns * FUEL_PER_TURN;
         let is_over = progress.engine.is_exhausted();
         match (&search.purpose, state.answer.is_some()) {
