@@ -33,10 +33,14 @@ pub fn run(file: &Path, flags: &Flags, started: Instant) -> Result<(), Failure> 
         started,
         printer,
     };
-    let result = session.solve(file, &cancel);
-    // After an error, the solutions found before it are still right.
-    let closed = session.printer.lock().close();
-    result.and(closed.map_err(Failure::Output))
+    session.solve(file, &cancel)
+}
+
+impl Drop for Session<'_> {
+    /// The solutions found before an error or a panic are still right, so they are printed.
+    fn drop(&mut self) {
+        let _ = self.printer.lock().close();
+    }
 }
 
 impl Session<'_> {

@@ -22,22 +22,32 @@ pub fn start(printer: &Arc<Printer>, cancel: &Cancel, deadline: Option<Instant>)
         signal_hook::flag::register(signal, Arc::clone(&signalled))?;
     }
     let (printer, cancel) = (Arc::clone(printer), cancel.clone());
-    let watch = move || -> io::Result<()> {
-        while !signalled.load(Ordering::Relaxed) && deadline.is_none_or(|d| Instant::now() < d) {
+    let must_stop = move || {
+        signalled.load(Ordering::Relaxed) || deadline.is_some_and(|end| Instant::now() >= end)
+    };
+    // It exits with the printer locked, so that the main thread cannot end in another way.
+    let watch = move || {
+        while !must_stop() {
             thread::sleep(TICK);
-            printer.lock().flush()?;
+            let mut printing = printer.lock();
+            printing.flush().unwrap_or_else(|error| fail(error));
         }
         cancel.cancel();
         thread::sleep(GRACE);
         let mut printing = printer.lock();
         if !printing.is_finished() {
-            printing.finish(false, &[])?;
+            printing
+                .finish(false, &[])
+                .unwrap_or_else(|error| fail(error));
             process::exit(0);
         }
-        Ok(())
     };
-    let exit_on_failure = |error| process::exit(Failure::Output(error).report().into());
-    let thread = thread::Builder::new().name("watchdog".into());
-    thread.spawn(move || watch().unwrap_or_else(exit_on_failure))?;
+    thread::Builder::new()
+        .name("watchdog".into())
+        .spawn(watch)?;
     Ok(())
+}
+
+fn fail(error: io::Error) -> ! {
+    process::exit(Failure::Output(error).report().into())
 }

@@ -5,7 +5,7 @@ use super::syntax::{Number, Span};
 use crate::input::{decode, is_line_end};
 
 /// What MiniZinc starts the name of each variable with that the modeller did not declare.
-pub(super) const INTRODUCED_PREFIX: &[u8] = b"X_INTRODUCED_";
+pub(super) const INTRODUCED_PREFIX: &[u8; 13] = b"X_INTRODUCED_";
 
 static NAME_BYTES: [bool; 256] = {
     let mut table = [false; 256];
@@ -82,7 +82,7 @@ impl<'a> Scanner<'a> {
     #[inline(always)]
     pub fn eat_word(&mut self, word: &str) -> bool {
         let found = self.peek() == word.as_bytes()[0]
-            && self.text[self.at..].starts_with(word.as_bytes())
+            && self.text.get(self.at..self.at + word.len()) == Some(word.as_bytes())
             && !NAME_BYTES[usize::from(self.byte(word.len()))];
         if found {
             self.at += word.len();
@@ -124,7 +124,7 @@ impl<'a> Scanner<'a> {
             return Err(self.expected("a name"));
         }
         let start = self.at;
-        if self.text[start..].starts_with(INTRODUCED_PREFIX) {
+        if self.text[start..].first_chunk() == Some(INTRODUCED_PREFIX) {
             self.at += INTRODUCED_PREFIX.len();
         }
         self.skip_while(|byte| NAME_BYTES[usize::from(byte)]);

@@ -116,6 +116,7 @@ impl Strategy {
                 }
                 self.neighbourhood = Some((vars, builder.get::<u64>(percent)?.min(100) as u32));
             }
+            b"constraint_name" | b"expression_name" | b"empty_annotation" => {}
             name if name.starts_with(b"mzn_") || name.starts_with(b"ctx_") => {}
             _ => {
                 let name = annotation.display_name();

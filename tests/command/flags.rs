@@ -64,10 +64,26 @@ fn optimisation_prints_the_best_or_every_improvement() {
 fn every_engine_finds_the_same_solutions() {
     let expected = solve("-a", all_queens(7)).all_solutions();
     assert_eq!(expected.len(), 40);
-    for flags in ["--search bfs", "-p 4", "-p 0", "-f", "-f -p 2", "-r -5"] {
+    for flags in [
+        "--search bfs",
+        "-p 4",
+        "-p 0",
+        "-f",
+        "-f -p 2",
+        "--learning on",
+        "--learning off --check",
+        "--search cloning",
+        "-r -5",
+    ] {
         let found = solve(&format!("-a {flags}"), all_queens(7)).all_solutions();
         assert_eq!(found, expected, "{flags}");
     }
+}
+
+#[test]
+fn threads_can_keep_the_order_of_one() {
+    let one = solve("-a", all_queens(8)).out;
+    assert_eq!(solve("-a -p 3 --in-order", all_queens(8)).out, one);
 }
 
 #[test]
