@@ -100,11 +100,11 @@ pub struct Flags {
     #[arg(short, long, value_name = "MS")]
     pub time_limit: Option<u64>,
 
-    /// The order in which to explore the search tree
+    /// dfs (depth first), cloning (the same, with a clone at each choice) or bfs (breadth first)
     #[arg(long, value_name = "ORDER", default_value = "dfs")]
     pub search: Order,
 
-    /// Whether to learn clauses from failures
+    /// Learn clauses from failures; auto does while that pays
     #[arg(long, value_name = "WHEN", default_value = "auto")]
     pub learning: Learn,
 
@@ -137,21 +137,15 @@ impl Flags {
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
 pub enum Order {
-    /// Depth first
     Dfs,
-    /// Depth first, cloning the space at every choice
     Cloning,
-    /// Breadth first
     Bfs,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
 pub enum Learn {
-    /// While it measures as worth its cost
     Auto,
-    /// Always
     On,
-    /// Never
     Off,
 }
 

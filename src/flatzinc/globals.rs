@@ -18,7 +18,6 @@ impl Builder {
     /// Adds the constraint, or returns false if it is no global.
     pub(super) fn global(&mut self, call: Expr) -> Result<bool> {
         let strength = self.strength;
-        let is_closed = call.name().ends_with(b"_closed");
         let is_strict = call.name().starts_with(b"fzn_strictly");
         match call.name() {
             b"fzn_all_different_int" => self.post_call(call, |(xs,)| AllDifferent { xs, strength }),
@@ -31,10 +30,10 @@ impl Builder {
             b"fzn_among" => self.post_call(call, |(count, xs, values)| Among { xs, values, count }),
             b"fzn_nvalue" => self.post_call(call, |(count, xs)| DistinctCount { xs, count }),
             b"fzn_global_cardinality" | b"fzn_global_cardinality_closed" => {
-                self.cardinality(call, is_closed)
+                self.cardinality(call, false)
             }
             b"fzn_global_cardinality_low_up" | b"fzn_global_cardinality_low_up_closed" => {
-                self.bounded_cardinality(call, is_closed)
+                self.cardinality(call, true)
             }
             b"fzn_increasing_int" | b"fzn_increasing_bool" | b"fzn_strictly_increasing_int" => {
                 self.post_call(call, |(xs,)| Increasing { xs, is_strict })
@@ -88,26 +87,19 @@ impl Builder {
         Ok(true)
     }
 
-    fn cardinality(&mut self, call: Expr, is_closed: bool) -> Result<()> {
-        let [xs, values, counts] = call.arguments()?;
+    /// Each value has a variable for its count, or else a least and a greatest count.
+    fn cardinality(&mut self, call: Expr, has_bounds: bool) -> Result<()> {
+        let ([xs, values, counts], most) = call.arguments_and_more(has_bounds.into())?;
         let (xs, values): (_, Vec<i64>) = (self.get(xs)?, self.get(values)?);
-        let counts = self.matching(counts, values.len())?;
-        self.post(Cardinality {
-            xs,
-            values,
-            counts,
-            is_closed,
-        });
-        Ok(())
-    }
-
-    fn bounded_cardinality(&mut self, call: Expr, is_closed: bool) -> Result<()> {
-        let [xs, values, least, most] = call.arguments()?;
-        let (xs, values): (_, Vec<i64>) = (self.get(xs)?, self.get(values)?);
-        let least: Vec<i64> = self.matching(least, values.len())?;
-        let most: Vec<i64> = self.matching(most, values.len())?;
-        let count = |(least, most)| self.model.int_in(&IntSet::from(least..=most));
-        let counts = least.into_iter().zip(most).map(count).collect();
+        let counts = if has_bounds {
+            let least: Vec<i64> = self.matching(counts, values.len())?;
+            let most: Vec<i64> = self.matching(most, values.len())?;
+            let count = |(least, most)| self.model.int_in(&IntSet::from(least..=most));
+            least.into_iter().zip(most).map(count).collect()
+        } else {
+            self.matching(counts, values.len())?
+        };
+        let is_closed = call.name().ends_with(b"_closed");
         self.post(Cardinality {
             xs,
             values,

@@ -52,6 +52,11 @@ fn each_fault_is_named() {
         ("constraint bool_not(x,b);", "expected a Boolean"),
         ("constraint int_lin_le([x],[x],1);", "expected an integer constant"),
         ("constraint int_lin_le([1,2],[x],1);", "expected 2 elements, found 1"),
+        ("constraint ozspace_table([x,x],[1,2,3]);", "3 values do not make rows of 2"),
+        ("constraint ozspace_regular([x],1,2,[1,2],1,{1});", "state 2 is outside 0..1"),
+        ("constraint ozspace_regular([x],1,0,[],1,{1});", "do not make rows of 0"),
+        ("constraint fzn_cumulative([x,x],[1,1],[1],2);", "expected 2 elements, found 1"),
+        ("constraint fzn_global_cardinality([x],[1],[]);", "expected 1 element, found 0"),
         ("constraint set_in(x,3);", "expected a set"),
         ("var 1..2: x;", "`x` is declared twice"),
         ("int: c;", "`c` has no value"),
@@ -126,6 +131,12 @@ fn damaged_files_never_panic() {
         }
     }
     assert!((3000..6000).contains(&refused), "{refused}");
+}
+
+#[test]
+fn a_late_constraint_is_not_ignored() {
+    let model = "var 1..2: x :: output_var; solve satisfy; constraint int_eq(x,2);";
+    solve("", model).assert_error(&["after the solve item"]);
 }
 
 #[test]
