@@ -12,6 +12,7 @@
 //! # Ok::<(), SolveError>(())
 //! ```
 
+pub mod dimacs;
 pub mod flatzinc;
 pub mod goals;
 mod input;

@@ -78,6 +78,8 @@ pub struct Problem {
     pub(crate) enumerates: bool,
     /// The variables that the given distributions name, or else the outputs, or else all.
     pub(crate) decision_vars: Vec<IntVar>,
+    /// Whether any distribution but the default was given.
+    pub(crate) has_own_search: bool,
     pub(crate) outputs: Option<Outputs>,
 }
 

@@ -28,7 +28,7 @@ pub use engines::{
     BestFirst, Bfs, CloningDfs, Dfs, IterativeDeepening, LimitedDiscrepancy, Parallel,
 };
 pub use interleaving::{Interleave, Interleaving};
-pub use learning::{Adaptive, Learning};
+pub use learning::{Adaptive, Incremental, Learning};
 pub use limits::{Limit, Limits, Outcome};
 pub use monitor::Monitor;
 pub use restarts::{Neighbourhood, Restarts};

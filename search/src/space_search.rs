@@ -126,6 +126,7 @@ impl<E: Engine> SpaceSearch<E> {
             dice,
             enumerates,
             decision_vars,
+            has_own_search: !self.distributions.iter().all(Distribution::is_default),
             outputs: choices,
         };
         Run::new(&self.engine, problem, repeats, monitor)

@@ -28,7 +28,7 @@ pub struct Cli {
     #[command(subcommand)]
     pub command: Option<Command>,
 
-    /// FlatZinc (.fzn, .fzn.json, or - for standard input), or a MiniZinc model and its data
+    /// FlatZinc (.fzn, .fzn.json, or - for standard input), DIMACS (.cnf), or a MiniZinc model and its data
     #[arg(value_name = "FILE", required = true)]
     pub files: Vec<PathBuf>,
 
@@ -111,6 +111,10 @@ pub struct Flags {
     /// Print the number of solutions instead of the solutions, ignoring any objective
     #[arg(long)]
     pub count: bool,
+
+    /// If there is no solution, name a minimal set of constraints that conflict
+    #[arg(long, conflicts_with = "count")]
+    pub explain: bool,
 
     /// With -p, print solutions in the order that one thread would
     #[arg(long)]

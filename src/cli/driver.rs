@@ -49,6 +49,9 @@ fn command(cli: &Cli, installation: &Path) -> Command {
         ("--count", flags.count),
         ("--in-order", flags.in_order),
         ("--check", flags.check),
+        ("--explain", flags.explain),
+        // Otherwise the compiler folds simple constraints into domains, and their names are lost.
+        ("-g", flags.explain),
     ];
     driver.args(switches.iter().filter(|(_, on)| *on).map(|(flag, _)| flag));
     let numbers = [

@@ -85,6 +85,7 @@ fn configuration() -> io::Result<String> {
     ["--search", "The order in which to explore the search tree", "opt:dfs:cloning:bfs", "dfs"],
     ["--learning", "Whether to learn clauses from failures", "opt:auto:on:off", "auto"],
     ["--count", "Print the number of solutions instead of the solutions", "bool", "false"],
+    ["--explain", "Name a minimal set of constraints that conflict", "bool", "false"],
     ["--in-order", "Print solutions in the order that one thread would", "bool", "false"],
     ["--check", "Verify each solution before printing it", "bool", "false"]
   ],

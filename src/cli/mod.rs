@@ -3,6 +3,7 @@
 mod args;
 mod driver;
 mod install;
+mod load;
 mod printer;
 mod solve;
 mod statistics;
@@ -39,8 +40,8 @@ fn run(cli: Cli, started: Instant) -> Result<ExitCode, Failure> {
     }
     // After `--` come the driver's arguments, and there is no driver here.
     match (&cli.files[..], &cli.driver_arguments[..]) {
-        ([file], []) => solve::run(file, &cli.flags, started).map(|()| ExitCode::SUCCESS),
-        _ => Err("expected one FlatZinc file, or a .mzn model and its data".into()),
+        ([file], []) => solve::run(file, &cli.flags, started),
+        _ => Err("expected one FlatZinc or DIMACS file, or a .mzn model and its data".into()),
     }
 }
 

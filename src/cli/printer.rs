@@ -1,36 +1,49 @@
-//! Standard output in the FlatZinc solution format, shared by the search and the watchdog.
+//! Standard output in the solution format of the input, shared by the search and the watchdog.
 
 use std::fmt::Display;
 use std::io::{self, Write};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
+use super::load::Format;
+
 /// Output is written once this much has gathered, and whenever the watchdog looks.
 const BUFFER: usize = 64 * 1024;
 
-#[derive(Default)]
 pub struct Printer(Mutex<Printing>);
 
 impl Printer {
+    pub fn new(format: Format) -> Printer {
+        Printer(Mutex::new(Printing {
+            format,
+            unwritten: Vec::new(),
+            incumbent: Vec::new(),
+            has_solution: false,
+            has_verdict: false,
+            finished: false,
+        }))
+    }
+
     pub fn lock(&self) -> MutexGuard<'_, Printing> {
         self.0.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }
 
-#[derive(Default)]
 pub struct Printing {
+    format: Format,
     unwritten: Vec<u8>,
     /// The best solution so far, when only the last is to be printed.
     incumbent: Vec<u8>,
     has_solution: bool,
+    /// Whether the output says that there is a solution, or that there is none, for good.
+    has_verdict: bool,
     finished: bool,
 }
 
 impl Printing {
     /// Prints the solution that `text` appends.
     pub fn solution(&mut self, text: impl FnOnce(&mut Vec<u8>)) -> io::Result<()> {
-        self.has_solution = true;
+        self.note_solution();
         text(&mut self.unwritten);
-        self.unwritten.extend_from_slice(b"----------\n");
         if self.unwritten.len() >= BUFFER {
             self.flush()?;
         }
@@ -42,30 +55,69 @@ impl Printing {
         self.has_solution = true;
         self.incumbent.clear();
         text(&mut self.incumbent);
-        self.incumbent.extend_from_slice(b"----------\n");
     }
 
-    /// Prints a count as a comment, which the MiniZinc driver passes through.
+    fn note_solution(&mut self) {
+        if !std::mem::replace(&mut self.has_solution, true) && self.format == Format::Dimacs {
+            self.line("s SATISFIABLE");
+            self.has_verdict = true;
+        }
+    }
+
+    /// Prints a comment, which the MiniZinc driver passes through.
+    pub fn comment(&mut self, text: impl Display) {
+        let marker = if self.format == Format::Dimacs {
+            'c'
+        } else {
+            '%'
+        };
+        self.line(format_args!("{marker} {text}"));
+    }
+
+    /// Says in a comment that there is a solution, with no claim that all were seen.
+    pub fn satisfiable(&mut self, text: &str) {
+        self.note_solution();
+        self.has_verdict = true;
+        self.comment(text);
+    }
+
     pub fn count(&mut self, count: &str, exhausted: bool) {
-        self.has_solution = count != "0";
+        if count != "0" {
+            self.note_solution();
+        }
         let bound = if exhausted { "" } else { "at least " };
         let plural = if count == "1" { "" } else { "s" };
-        self.line(format_args!("% {bound}{count} solution{plural}"));
+        self.comment(format_args!("{bound}{count} solution{plural}"));
+    }
+
+    /// The code to exit with after [`finish`](Printing::finish). SAT solvers have their own.
+    pub fn exit_code(&self) -> u8 {
+        match (self.format, self.has_verdict, self.has_solution) {
+            (Format::Dimacs, true, true) => 10,
+            (Format::Dimacs, true, false) => 20,
+            _ => 0,
+        }
     }
 
     /// Prints the incumbent, the status and the statistics. Nothing is printed after it.
     pub fn finish(&mut self, exhausted: bool, statistics: &[(&str, String)]) -> io::Result<()> {
         self.unwritten.append(&mut self.incumbent);
-        match (exhausted, self.has_solution) {
-            (true, true) => self.line("=========="),
-            (true, false) => self.line("=====UNSATISFIABLE====="),
-            (false, true) => {}
-            (false, false) => self.line("=====UNKNOWN====="),
+        match (self.format, exhausted, self.has_solution) {
+            (Format::FlatZinc, true, true) if !self.has_verdict => self.line("=========="),
+            (Format::FlatZinc, true, false) => self.line("=====UNSATISFIABLE====="),
+            (Format::FlatZinc, false, false) => self.line("=====UNKNOWN====="),
+            (Format::Dimacs, true, false) => self.line("s UNSATISFIABLE"),
+            (Format::Dimacs, false, false) => self.line("s UNKNOWN"),
+            (_, _, true) => {}
         }
+        self.has_verdict |= exhausted;
         for (name, value) in statistics {
-            self.line(format_args!("%%%mzn-stat: {name}={value}"));
+            match self.format {
+                Format::FlatZinc => self.line(format_args!("%%%mzn-stat: {name}={value}")),
+                Format::Dimacs => self.comment(format_args!("{name}={value}")),
+            }
         }
-        if !statistics.is_empty() {
+        if !statistics.is_empty() && self.format == Format::FlatZinc {
             self.line("%%%mzn-stat-end");
         }
         self.close()

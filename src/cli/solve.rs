@@ -1,21 +1,19 @@
-//! Loads and solves one FlatZinc file.
+//! Solves one FlatZinc or DIMACS file.
 
 use std::fmt::Display;
+use std::mem;
 use std::path::Path;
+use std::process::ExitCode;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
-use std::{io, mem};
 
-use ozspace::flatzinc::{Output, Problem, Size};
-use ozspace::{
-    Adaptive, Bfs, Cancel, CloningDfs, Engine, Learning, Outcome, Parallel, Search, Statistics,
-};
+use ozspace::flatzinc::Size;
+use ozspace::{Cancel, Outcome, Statistics};
 
-use super::args::{Flags, Learn, Order};
+use super::args::Flags;
+use super::load::{AnySearch, Format, Loaded, Shown, load};
 use super::printer::Printer;
 use super::{Failure, log, statistics, watchdog};
-
-type AnySearch = Search<'static, Box<dyn Engine>>;
 
 struct Session<'a> {
     flags: &'a Flags,
@@ -23,8 +21,8 @@ struct Session<'a> {
     printer: Arc<Printer>,
 }
 
-pub fn run(file: &Path, flags: &Flags, started: Instant) -> Result<(), Failure> {
-    let (printer, cancel) = (Arc::default(), Cancel::new());
+pub fn run(file: &Path, flags: &Flags, started: Instant) -> Result<ExitCode, Failure> {
+    let (printer, cancel) = (Arc::new(Printer::new(Format::of(file))), Cancel::new());
     let limit = flags.time_limit.filter(|&limit| limit > 0);
     let deadline = limit.and_then(|limit| started.checked_add(Duration::from_millis(limit)));
     watchdog::start(&printer, &cancel, deadline)?;
@@ -33,7 +31,9 @@ pub fn run(file: &Path, flags: &Flags, started: Instant) -> Result<(), Failure> 
         started,
         printer,
     };
-    session.solve(file, &cancel)
+    session.solve(file, &cancel)?;
+    let code = session.printer.lock().exit_code();
+    Ok(code.into())
 }
 
 impl Drop for Session<'_> {
@@ -45,60 +45,33 @@ impl Drop for Session<'_> {
 
 impl Session<'_> {
     fn solve(&self, file: &Path, cancel: &Cancel) -> Result<(), Failure> {
-        let problem = self.load(file)?;
-        let (size, load_time) = (problem.size(), self.started.elapsed());
-        let has_objective = problem.has_objective();
-        let (search, output) = problem.into_search(self.engine());
-        let mut search = (search.cancel_with(cancel))
-            .seed(self.flags.random_seed.unwrap_or(0))
-            .check(self.flags.check);
-        if let Some(limit) = self.solution_limit(has_objective) {
-            search = search.solution_limit(limit);
-        }
-        let (outcome, statistics) = match self.flags.count {
-            true => self.count(search)?,
-            false => self.print_solutions(search, &output, has_objective)?,
-        };
-        self.finish(outcome, &statistics, size, load_time)
-    }
-
-    fn load(&self, file: &Path) -> Result<Problem, Failure> {
-        let problem = if file == Path::new("-") {
-            let problem = Problem::read(io::stdin().lock());
-            problem.map_err(|error| error.in_file("<stdin>"))?
-        } else {
-            Problem::open(file)?
-        };
-        for warning in problem.warnings() {
-            log(format_args!("warning: {warning}"));
-        }
-        let size = problem.size();
+        let Loaded {
+            search,
+            shown,
+            size,
+            has_objective,
+        } = load(file, self.flags)?;
+        let load_time = self.started.elapsed();
         self.note(format_args!(
             "loaded {} variables ({} Boolean) and {} constraints",
             size.int_variables + size.bool_variables,
             size.bool_variables,
             size.constraints
         ));
-        Ok(problem)
-    }
-
-    fn engine(&self) -> Box<dyn Engine> {
-        let flags = self.flags;
-        let threads = flags.parallel.unwrap_or(1).into();
-        let learning = match flags.learning {
-            Learn::Auto => Learning::Auto,
-            Learn::On => Learning::On,
-            Learn::Off => Learning::Off,
-        };
-        match flags.search {
-            Order::Bfs => Box::new(Bfs),
-            Order::Cloning => Box::new(CloningDfs),
-            Order::Dfs if flags.in_order => Box::new(Parallel::new(threads).in_order()),
-            Order::Dfs => {
-                let engine = Adaptive::new().learning(learning).threads(threads);
-                Box::new(engine.free(flags.free_search))
-            }
+        let mut search = (search.cancel_with(cancel))
+            .seed(self.flags.random_seed.unwrap_or(0))
+            .check(self.flags.check);
+        if let Some(limit) = self.solution_limit(has_objective) {
+            search = search.solution_limit(limit);
         }
+        let (outcome, statistics) = if self.flags.explain {
+            self.explain(search)?
+        } else if self.flags.count {
+            self.count(search)?
+        } else {
+            self.print_solutions(search, &shown, has_objective)?
+        };
+        self.finish(outcome, &statistics, size, load_time)
     }
 
     fn solution_limit(&self, has_objective: bool) -> Option<u64> {
@@ -118,10 +91,40 @@ impl Session<'_> {
         Ok((report.outcome, report.statistics))
     }
 
+    fn explain(&self, search: AnySearch) -> Result<(Outcome, Statistics), Failure> {
+        let report = search.explain()?;
+        let is_final = report.outcome == Outcome::Exhausted;
+        let mut printing = self.printer.lock();
+        match &report.value {
+            None if is_final => printing.satisfiable("There is a solution, so nothing conflicts."),
+            None => {}
+            Some(names) if names.is_empty() => {
+                printing.comment(
+                    "The domains and the constraints without a name conflict by themselves.",
+                );
+                printing.comment("Name constraints to narrow it down: constraint :: \"name\" ...");
+            }
+            Some(names) => {
+                printing.comment(match is_final {
+                    true => "These constraints conflict, and none can be left out:",
+                    false => "These constraints conflict; with more time, some might be left out:",
+                });
+                let lines = names.iter().map(|name| name.replace(['\n', '\r'], " "));
+                lines.for_each(|name| printing.comment(format_args!("  {name}")));
+            }
+        }
+        let outcome = if report.value.is_some() {
+            Outcome::Exhausted
+        } else {
+            report.outcome
+        };
+        Ok((outcome, report.statistics))
+    }
+
     fn print_solutions(
         &self,
         search: AnySearch,
-        output: &Output,
+        shown: &Shown,
         has_objective: bool,
     ) -> Result<(Outcome, Statistics), Failure> {
         let flags = self.flags;
@@ -136,7 +139,7 @@ impl Session<'_> {
             ));
         }
         while let Some(solution) = solutions.next_view() {
-            let text = |out: &mut Vec<u8>| output.write(&solution, out);
+            let text = |out: &mut Vec<u8>| shown.write(&solution, out);
             if asks_for_each || !has_objective {
                 self.printer
                     .lock()

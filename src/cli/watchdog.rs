@@ -39,7 +39,7 @@ pub fn start(printer: &Arc<Printer>, cancel: &Cancel, deadline: Option<Instant>)
             printing
                 .finish(false, &[])
                 .unwrap_or_else(|error| fail(error));
-            process::exit(0);
+            process::exit(printing.exit_code().into());
         }
     };
     thread::Builder::new()

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use crate::input::{Location, Source};
 
-/// Why FlatZinc could not be loaded, or a part of it was ignored.
+/// Why a file could not be loaded, or a part of it was ignored.
 ///
 /// It prints as `file:line:column: message`, followed by the source line.
 #[derive(Clone, Debug)]
@@ -61,17 +61,17 @@ impl std::error::Error for Diagnostic {}
 
 /// A diagnostic at an offset into the source's window. Boxed, so that results stay in registers.
 #[derive(Debug)]
-pub(super) struct Fault(Box<(usize, String)>);
+pub(crate) struct Fault(Box<(usize, String)>);
 
-pub(super) type Result<T> = std::result::Result<T, Fault>;
+pub(crate) type Result<T> = std::result::Result<T, Fault>;
 
 impl Fault {
     #[cold]
-    pub(super) fn new(offset: usize, message: impl fmt::Display) -> Self {
+    pub(crate) fn new(offset: usize, message: impl fmt::Display) -> Self {
         Fault(Box::new((offset, message.to_string())))
     }
 
-    pub(super) fn locate(self, source: &Source) -> Diagnostic {
+    pub(crate) fn locate(self, source: &Source) -> Diagnostic {
         let (offset, message) = *self.0;
         Diagnostic {
             message,

@@ -17,7 +17,7 @@
 
 mod arguments;
 mod builder;
-mod error;
+pub(crate) mod error;
 mod functions;
 mod globals;
 mod json;

@@ -13,18 +13,8 @@ impl Model {
         vars: &[IntVar],
         script: impl FnOnce(&mut Model, &[Int]),
     ) -> Vec<&'static str> {
-        let mut model = Model::new();
-        std::mem::swap(&mut model.declared, network);
-        script(
-            &mut model,
-            &vars.iter().map(|&var| Int(var)).collect::<Vec<_>>(),
-        );
-        std::mem::swap(&mut model.declared, network);
-        model
-            .constraints
-            .iter()
-            .for_each(|constraint| constraint.post(network));
-        model.scripts.iter().for_each(|script| script.0(network));
+        let vars: Vec<_> = vars.iter().map(|&var| Int(var)).collect();
+        let ((), model) = Model::extend_network(network, |model| script(model, &vars));
         let scripts = model.scripts.iter().map(|_| "Propagator");
         model
             .constraints
@@ -32,5 +22,23 @@ impl Model {
             .map(Constraint::name)
             .chain(scripts)
             .collect()
+    }
+
+    /// Runs `script` on a model whose variables are the network's, and posts what it adds.
+    /// Returns its result and that model.
+    pub(super) fn extend_network<T>(
+        network: &mut Network,
+        script: impl FnOnce(&mut Model) -> T,
+    ) -> (T, Model) {
+        let mut model = Model::new();
+        std::mem::swap(&mut model.declared, network);
+        let result = script(&mut model);
+        std::mem::swap(&mut model.declared, network);
+        model
+            .constraints
+            .iter()
+            .for_each(|constraint| constraint.post(network));
+        model.scripts.iter().for_each(|script| script.0(network));
+        (result, model)
     }
 }

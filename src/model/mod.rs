@@ -3,6 +3,7 @@
 mod check;
 mod cond;
 mod count;
+mod explain;
 mod expr;
 mod flatten;
 mod globals;
@@ -12,6 +13,7 @@ mod operators;
 mod plan;
 mod resources;
 mod search;
+mod session;
 mod solution;
 
 use std::sync::Arc;
@@ -24,6 +26,7 @@ pub use expr::{Expr, element, max_of, min_of, sum, weighted_sum};
 pub use handles::{Bool, Int};
 pub use resources::Activity;
 pub use search::{Report, Search};
+pub use session::{Answer, Session};
 pub use solution::{Solution, SolutionView, Solutions, SolveError};
 
 /// Variables and the constraints between them.

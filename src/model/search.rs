@@ -12,7 +12,7 @@ use ozspace_spaces::IntVar;
 
 use super::plan::Plan;
 use super::solution::{Solution, Solutions, SolveError};
-use super::{Model, count};
+use super::{Model, count, explain};
 
 /// A search of a [`Model`] that is being set up.
 ///
@@ -181,5 +181,20 @@ impl<'m, E: Engine> Search<'m, E> {
         self.plan.objective = None;
         let monitor = Monitor::new(self.limits);
         count::count(self.model.into_owned(), self.plan, &self.engine, monitor)
+    }
+
+    /// Why there is no solution: the [names](Model::named) of constraints that conflict, given the
+    /// domains and the constraints without a name. `None` if no conflict was shown.
+    ///
+    /// The outcome is `Exhausted` if the answer is final: there is a solution, or leaving out any
+    /// one of the names would give one. After a limit the names still conflict, but may be too many.
+    pub fn explain(mut self) -> Result<Report<Option<Vec<String>>>, SolveError> {
+        (self.plan.objective, self.limits.solutions) = (None, Some(1));
+        explain::explain(
+            &self.model,
+            self.plan,
+            &self.engine,
+            Monitor::new(self.limits),
+        )
     }
 }

@@ -39,7 +39,7 @@ impl From<SearchError> for SolveError {
 /// A value for each variable of a model: `solution[x]`.
 #[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Solution {
-    values: Box<[i64]>,
+    pub(super) values: Box<[i64]>,
 }
 
 impl Solution {

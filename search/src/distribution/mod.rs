@@ -140,6 +140,10 @@ impl Distribution {
         matches!(self.kind, Kind::Custom(_))
     }
 
+    pub(crate) fn is_default(&self) -> bool {
+        matches!(self.kind, Kind::Default | Kind::Lowest)
+    }
+
     pub(crate) fn is_random(&self) -> bool {
         matches!(self.kind, Kind::Standard(s, b) if s == Select::Random || b.is_random())
     }

@@ -1,6 +1,7 @@
 //! The search that learns clauses, and decides for itself when that pays.
 
 mod exchange;
+mod incremental;
 mod neighbourhoods;
 mod path;
 mod payoff;
@@ -14,6 +15,7 @@ use crate::engines::{Bound, Parallel, Walker};
 use crate::monitor::Monitor;
 use crate::restarts::Restarts;
 use exchange::Exchange;
+pub use incremental::Incremental;
 use path::Decision;
 use payoff::{FIRST_SAMPLE, Payoff};
 use solver::Solver;

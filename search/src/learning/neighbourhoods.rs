@@ -25,6 +25,7 @@ struct Kind {
     success: f64,
 }
 
+#[derive(Default)]
 pub(super) struct Neighbourhoods {
     vars: Vec<IntVar>,
     kinds: Vec<Kind>,

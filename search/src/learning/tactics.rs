@@ -18,6 +18,8 @@ pub(super) fn knob(name: &str, default: f64) -> f64 {
         .unwrap_or(default)
 }
 
+const FREE_SCHEDULE: Restarts = Restarts::Luby { scale: 100 };
+
 /// The best solution so far.
 #[derive(Clone)]
 pub(super) struct Incumbent {
@@ -58,6 +60,8 @@ pub(super) struct Tactics {
     has_improved: bool,
     /// Decisions to make first in this run, each with the depth at which it was last found true.
     assumptions: Vec<Lit>,
+    /// How many of them are the user's, and stay from run to run.
+    premises: usize,
     assumed_at: Vec<usize>,
     is_refuted: bool,
     cost: Option<IntVar>,
@@ -84,44 +88,73 @@ impl Tactics {
             (true, 2) => [0.1, 4.0, 0.2],
             (true, _) => [4.0, 1.0, 1.0],
         };
+        // The default strategy knows nothing that activity would not find out.
+        let has_own_search = problem.has_own_search || !is_free;
+        let shares = [
+            if has_own_search { shares[0] } else { 0.05 },
+            shares[1],
+            shares[2],
+        ];
+        let schedule = match problem.restarts {
+            given if given != Restarts::Never && !is_free => given,
+            _ => FREE_SCHEDULE,
+        };
+        Tactics {
+            is_free,
+            cost: problem.objective.map(|objective| objective.cost()),
+            neighbourhoods: Neighbourhoods::new(problem, is_free),
+            dice: problem.dice,
+            random: Rng::with_seed(problem.seed.wrapping_add(member as u64)),
+            ..Tactics::sharing(shares, schedule)
+        }
+    }
+
+    /// A search by activity in which every run starts with these decisions.
+    pub fn assuming(premises: &[Lit]) -> Tactics {
+        Tactics {
+            assumptions: premises.to_vec(),
+            premises: premises.len(),
+            ..Tactics::sharing([0.0, 1.0, 0.0], FREE_SCHEDULE)
+        }
+    }
+
+    fn sharing(shares: [f64; 3], schedule: Restarts) -> Tactics {
         let tactics = [Tactic::Model, Tactic::Activity, Tactic::Neighbourhood];
         let accounts = tactics
             .into_iter()
             .zip(shares)
             .filter(|&(_, share)| share > 0.0);
-        let schedule = match problem.restarts {
-            Restarts::Never => Restarts::Luby { scale: 100 },
-            _ if is_free => Restarts::Luby {
-                scale: knob("OZ_LUBY", 100.0) as u64,
-            },
-            given => given,
+        let account = |(tactic, share)| Account {
+            tactic,
+            share,
+            spent: 0.0,
+            success: 0.0,
+            runs: 0,
         };
         Tactics {
-            is_free,
+            is_free: true,
             schedule,
-            accounts: accounts
-                .map(|(tactic, share)| Account {
-                    tactic,
-                    share,
-                    spent: 0.0,
-                    success: 0.0,
-                    runs: 0,
-                })
-                .collect(),
+            accounts: accounts.map(account).collect(),
             current: 0,
             started: 0,
             conflicts_left: schedule.cutoff(0),
             has_improved: false,
             assumptions: Vec::new(),
+            premises: 0,
             assumed_at: Vec::new(),
             is_refuted: false,
-            cost: problem.objective.map(|objective| objective.cost()),
+            cost: None,
             incumbent: None,
             stride: 1,
-            neighbourhoods: Neighbourhoods::new(problem, is_free),
-            dice: problem.dice,
-            random: Rng::with_seed(problem.seed.wrapping_add(member as u64)),
+            neighbourhoods: Neighbourhoods::default(),
+            dice: None,
+            random: Rng::with_seed(0),
         }
+    }
+
+    /// The place of a premise that has been found false.
+    pub fn refuted_premise(&self) -> Option<usize> {
+        Some(self.assumed_at.len()).filter(|&place| self.is_refuted && place < self.premises)
     }
 
     fn tactic(&self) -> Tactic {
@@ -216,7 +249,8 @@ impl Tactics {
             .filter(|a| !is_possible(a))
             .for_each(|a| a.spent = least);
         self.current = current;
-        self.conflicts_left = self.schedule.cutoff(self.accounts[current].runs);
+        self.conflicts_left = (self.schedule.cutoff(self.accounts[current].runs) as f64
+            * knob("OZ_LUBY", 1.0)) as u64;
         if !self.is_free {
             // Clauses are forgotten, so runs must grow for the search to be sure to end.
             self.conflicts_left = self
@@ -227,13 +261,13 @@ impl Tactics {
             dice.reseed(path.space.network_mut(), self.random.u64(..));
         }
 
-        self.assumptions.clear();
+        self.assumptions.truncate(self.premises);
         self.assumed_at.clear();
         let (Some(incumbent), Some(cost)) = (&self.incumbent, self.cost) else {
             return;
         };
         let least = path.space.network().min(cost);
-        if self.is_free && self.stride > 2 {
+        if self.is_free && self.stride > 2 && knob("OZ_PROBE", 1.0) > 0.0 {
             // Asking for ever larger steps keeps the objective from creeping one unit at a time.
             self.stride = self
                 .stride

@@ -220,7 +220,8 @@ impl Learner {
 
     /// The effort spent on learning so far, in the units of [`Network::work`].
     pub fn work(&self) -> u64 {
-        self.work
+        // The steps of learning jump about in memory more than those of propagation.
+        self.work + self.work / 2
     }
 
     /// The code of a literal. If it is new, it starts as undecided.

@@ -1,0 +1,134 @@
+//! Loads a model from any of the flat formats.
+
+use std::io::{self, Write};
+use std::path::Path;
+
+use ozspace::dimacs::Formula;
+use ozspace::flatzinc::{Output, Problem, Size};
+use ozspace::{Adaptive, Bfs, Bool, CloningDfs, Engine, Learning, Parallel, Search, SolutionView};
+
+use super::args::{Flags, Learn, Order};
+use super::{Failure, has_extension, log};
+
+pub type AnySearch = Search<'static, Box<dyn Engine>>;
+
+/// The kind of a file, which also decides how its answers are written.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Format {
+    FlatZinc,
+    Dimacs,
+}
+
+impl Format {
+    pub fn of(file: &Path) -> Format {
+        if has_extension(file, "cnf") {
+            Format::Dimacs
+        } else {
+            Format::FlatZinc
+        }
+    }
+}
+
+pub struct Loaded {
+    pub search: AnySearch,
+    pub shown: Shown,
+    pub size: Size,
+    pub has_objective: bool,
+}
+
+/// What is printed of a solution.
+pub enum Shown {
+    Outputs(Output),
+    Literals(Vec<Bool>),
+}
+
+impl Shown {
+    pub fn write(&self, solution: &SolutionView, out: &mut Vec<u8>) {
+        const PER_LINE: usize = 10;
+        match self {
+            Shown::Outputs(output) => {
+                output.write(solution, out);
+                out.extend_from_slice(b"----------\n");
+            }
+            Shown::Literals(variables) => {
+                let signed = |(number, x): (i64, &Bool)| {
+                    if solution.value(x) == 1 {
+                        number
+                    } else {
+                        -number
+                    }
+                };
+                let literals: Vec<i64> = (1_i64..).zip(variables).map(signed).chain([0]).collect();
+                for line in literals.chunks(PER_LINE) {
+                    out.push(b'v');
+                    line.iter()
+                        .for_each(|literal| drop(write!(out, " {literal}")));
+                    out.push(b'\n');
+                }
+            }
+        }
+    }
+}
+
+pub fn load(file: &Path, flags: &Flags) -> Result<Loaded, Failure> {
+    match Format::of(file) {
+        Format::FlatZinc => load_flatzinc(file, flags),
+        Format::Dimacs => load_dimacs(file, flags),
+    }
+}
+
+fn load_flatzinc(file: &Path, flags: &Flags) -> Result<Loaded, Failure> {
+    let problem = if file == Path::new("-") {
+        let problem = Problem::read(io::stdin().lock());
+        problem.map_err(|error| error.in_file("<stdin>"))?
+    } else {
+        Problem::open(file)?
+    };
+    for warning in problem.warnings() {
+        log(format_args!("warning: {warning}"));
+    }
+    let (size, has_objective) = (problem.size(), problem.has_objective());
+    // An explanation shows no solution, so the model's search has no order to keep.
+    let (search, output) = problem.into_search(engine(flags, flags.free_search || flags.explain));
+    Ok(Loaded {
+        search,
+        shown: Shown::Outputs(output),
+        size,
+        has_objective,
+    })
+}
+
+fn load_dimacs(file: &Path, flags: &Flags) -> Result<Loaded, Failure> {
+    let mut formula = Formula::open(file)?;
+    if flags.explain {
+        formula.name_clauses();
+    }
+    let mut size = Size::default();
+    (size.bool_variables, size.constraints) = (formula.variables.len(), formula.clauses);
+    Ok(Loaded {
+        search: formula.model.into_search(engine(flags, true)),
+        shown: Shown::Literals(formula.variables),
+        size,
+        has_objective: false,
+    })
+}
+
+fn engine(flags: &Flags, is_free: bool) -> Box<dyn Engine> {
+    let threads = flags.parallel.unwrap_or(1).into();
+    let learning = match flags.learning {
+        Learn::Auto => Learning::Auto,
+        Learn::On => Learning::On,
+        Learn::Off => Learning::Off,
+    };
+    match flags.search {
+        Order::Bfs => Box::new(Bfs),
+        Order::Cloning => Box::new(CloningDfs),
+        Order::Dfs if flags.in_order => Box::new(Parallel::new(threads).in_order()),
+        Order::Dfs => Box::new(
+            Adaptive::new()
+                .learning(learning)
+                .threads(threads)
+                .free(is_free),
+        ),
+    }
+}
