@@ -1,6 +1,7 @@
 //! End-to-end tests of the command, the FlatZinc front end and the MiniZinc library.
 
 mod builtins;
+mod dimacs;
 mod errors;
 mod flags;
 mod json;

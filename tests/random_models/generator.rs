@@ -214,7 +214,7 @@ impl Generator<'_> {
     fn global(&mut self) -> Constraint {
         let (x, y, result) = (self.var(), self.var(), self.var());
         let (xs, strength, first) = (self.vars(2..6), self.strength(), self.rng.i64(0..2));
-        match self.rng.u8(..11) {
+        match self.rng.u8(..27) {
             0 => Times { x, y, result }.into(),
             1 => Divide { x, y, result }.into(),
             2 => Remainder { x, y, result }.into(),
@@ -255,7 +255,123 @@ impl Generator<'_> {
                 first,
             }
             .into(),
-            _ => AllDifferent { xs, strength }.into(),
+            10..13 => AllDifferent { xs, strength }.into(),
+            13 => {
+                let cells = (0..12 * xs.len()).map(|_| self.rng.i64(0..3)).collect();
+                Table {
+                    rows: Rows::new(xs.len(), cells),
+                    xs,
+                }
+                .into()
+            }
+            14 => Regular {
+                xs,
+                first_symbol: 0,
+                symbols: 5,
+                transitions: (0..15).map(|_| self.rng.u32(0..=3)).collect(),
+                start: 1,
+                accepting: [1, 3].into(),
+            }
+            .into(),
+            15 => Cumulative {
+                tasks: self.tasks(),
+                capacity: x,
+                strength,
+            }
+            .into(),
+            16 => Disjunctive {
+                tasks: self.tasks(),
+                is_strict: self.rng.bool(),
+            }
+            .into(),
+            17 => Subcircuit {
+                successors: xs,
+                first: 0,
+                strength,
+            }
+            .into(),
+            18 => Circuit {
+                successors: xs,
+                first: 0,
+                strength,
+            }
+            .into(),
+            19 => {
+                let rectangle = |_| Rectangle {
+                    x: self.var(),
+                    y: self.var(),
+                    width: self.length(),
+                    height: self.length(),
+                };
+                NoOverlap {
+                    rectangles: (0..3).map(rectangle).collect(),
+                    is_strict: first == 0,
+                }
+                .into()
+            }
+            20 => Cardinality {
+                xs,
+                values: vec![0, 2],
+                counts: vec![x, y],
+                is_closed: false,
+            }
+            .into(),
+            21 => Count {
+                xs,
+                value: x,
+                count: y,
+            }
+            .into(),
+            22 => DistinctCount { xs, count: x }.into(),
+            23 => Lex {
+                xs,
+                ys: self.vars(2..5),
+                is_strict: first == 0,
+                condition: self.condition(),
+            }
+            .into(),
+            24 => SequencePrecedence { xs }.into(),
+            25 => {
+                let weights = xs.iter().map(|_| self.rng.i64(0..3)).collect();
+                BinPacking {
+                    bins: xs,
+                    weights,
+                    loads: vec![x, y, result],
+                    first: 0,
+                }
+                .into()
+            }
+            _ => Inverse {
+                forward: vec![x, y],
+                forward_first: 0,
+                backward: self.vars(2..3),
+                backward_first: first,
+                strength,
+            }
+            .into(),
         }
+    }
+
+    fn length(&mut self) -> IntVar {
+        if self.rng.u8(..4) == 0 {
+            self.plain_var()
+        } else {
+            IntVar::constant(self.rng.i32(0..3))
+        }
+    }
+
+    fn tasks(&mut self) -> Vec<Task> {
+        let count = self.rng.usize(2..5);
+        let task = |_| Task {
+            start: self.var(),
+            duration: self.length(),
+            demand: self.length(),
+            present: if self.rng.u8(..4) == 0 {
+                self.lit()
+            } else {
+                Lit::TRUE
+            },
+        };
+        (0..count).map(task).collect()
     }
 }

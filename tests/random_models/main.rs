@@ -154,10 +154,10 @@ fn check_all(size: Size, models: u64) {
 
 #[test]
 fn small_models_agree_with_brute_force() {
-    check_all(Size::Small, 600);
+    check_all(Size::Small, 400);
 }
 
 #[test]
 fn models_that_need_search_agree_with_brute_force() {
-    check_all(Size::Medium, 120);
+    check_all(Size::Medium, 60);
 }

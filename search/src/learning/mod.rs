@@ -1,5 +1,6 @@
 //! The search that learns clauses, and decides for itself when that pays.
 
+mod accounts;
 mod exchange;
 mod incremental;
 mod neighbourhoods;

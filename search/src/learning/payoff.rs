@@ -155,12 +155,6 @@ impl Payoff {
             return;
         };
         let work = now - started.unwrap_or(now);
-        if std::env::var_os("OZ_TRACE").is_some() {
-            eprintln!(
-                "trial at {now}: plain {} learning {work} finished {is_finished} limit {}",
-                self.sample_work, self.sample_limit
-            );
-        }
         let stint = STINT * self.sample_limit;
         if is_finished {
             // Closed decisions stop backjumps, so those that saved little work are opened again.

@@ -219,7 +219,7 @@ impl Solver {
             payoff.note_solution(self.is_optimising, now);
         }
         if let Some(tactics) = &mut self.tactics {
-            tactics.note_solution(self.path.space.network(), now);
+            tactics.note_solution(self.path.space.network());
         }
     }
 
@@ -240,7 +240,7 @@ impl Solver {
             port.export(learner, &conflict);
         }
         if let Some(tactics) = &mut self.tactics {
-            tactics.note_conflict(&conflict);
+            tactics.note_conflict();
         }
         let floor = self.path.floor_at(conflict.level);
         if floor == conflict.level || was_replaying {
@@ -310,13 +310,5 @@ impl Solver {
     pub fn adopt(&mut self, way: Vec<Decision>) {
         self.path.start_over(way);
         (self.is_exhausted, self.is_at_solution) = (false, false);
-    }
-}
-
-impl Drop for Solver {
-    fn drop(&mut self) {
-        if std::env::var_os("OZ_TRACE").is_some() {
-            eprintln!("WORK {} learner {}", self.now(), self.path.learner.work());
-        }
     }
 }

@@ -3,22 +3,19 @@
 use std::sync::Arc;
 
 use fastrand::Rng;
-use ozspace_spaces::{Comparison, Conflict, Domains, INFINITY, IntVar, Lit};
+use ozspace_spaces::{Comparison, Domains, IntVar, Lit, MAX_VALUE};
 
+use super::accounts::{Accounts, Tactic};
 use super::neighbourhoods::Neighbourhoods;
 use super::path::Path;
 use crate::distribution::Dice;
 use crate::engine::Problem;
 use crate::restarts::Restarts;
 
-pub(super) fn knob(name: &str, default: f64) -> f64 {
-    std::env::var(name)
-        .ok()
-        .and_then(|v| v.parse().ok())
-        .unwrap_or(default)
-}
-
 const FREE_SCHEDULE: Restarts = Restarts::Luby { scale: 100 };
+
+/// The conflicts that a free search spends on one neighbourhood.
+const NEIGHBOURHOOD_CONFLICTS: u64 = 100;
 
 /// The best solution so far.
 #[derive(Clone)]
@@ -28,46 +25,24 @@ pub(super) struct Incumbent {
     pub values: Arc<[i64]>,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-enum Tactic {
-    /// The model's own search.
-    Model,
-    /// The literals that were most active in recent conflicts.
-    Activity,
-    /// Part of the best solution is kept, and the rest is searched.
-    Neighbourhood,
-}
-
-/// What one tactic has had, and what it has earned.
-struct Account {
-    tactic: Tactic,
-    /// Its share of the work, relative to the others.
-    share: f64,
-    /// Its work so far, each part divided by its share at the time.
-    spent: f64,
-    /// A moving average of the improvements that it has found, per run.
-    success: f64,
-    runs: u64,
-}
-
 pub(super) struct Tactics {
     is_free: bool,
     schedule: Restarts,
-    accounts: Vec<Account>,
-    current: usize,
-    started: u64,
+    accounts: Accounts,
     conflicts_left: u64,
-    has_improved: bool,
-    /// Decisions to make first in this run, each with the depth at which it was last found true.
+    /// How much this run has lowered the cost, if it has found a solution.
+    gain: Option<i64>,
+    /// Decisions to make first in this run. If one turns out false, the run is over.
     assumptions: Vec<Lit>,
     /// How many of them are the user's, and stay from run to run.
     premises: usize,
+    /// For those that hold, the depth at which they were found to.
     assumed_at: Vec<usize>,
     is_refuted: bool,
+    /// A bound on the cost beyond the required one, to decide next unless it is false.
+    probe: Option<Lit>,
     cost: Option<IntVar>,
     incumbent: Option<Incumbent>,
-    /// How much better than the best the next solution is asked to be.
-    stride: i64,
     neighbourhoods: Neighbourhoods,
     dice: Option<Dice>,
     random: Rng,
@@ -76,25 +51,18 @@ pub(super) struct Tactics {
 impl Tactics {
     /// The tactics for one member of a portfolio. Members differ in seed and in shares.
     pub fn new(problem: &Problem, is_free: bool, member: usize) -> Tactics {
-        let shares = match (is_free, member % 4) {
+        let [mut model, activity, neighbourhood] = match (is_free, member % 4) {
             (false, _) if problem.neighbourhood.is_some() => [1.0, 0.0, 7.0],
             (false, _) => [1.0, 0.0, 0.0],
-            (true, 0) => [
-                knob("OZ_MODEL", 1.0),
-                knob("OZ_ACT", 2.0),
-                knob("OZ_LNS", 1.0),
-            ],
+            (true, 0) => [1.0, 2.5, 1.0],
             (true, 1) => [0.2, 1.0, 4.0],
             (true, 2) => [0.1, 4.0, 0.2],
             (true, _) => [4.0, 1.0, 1.0],
         };
         // The default strategy knows nothing that activity would not find out.
-        let has_own_search = problem.has_own_search || !is_free;
-        let shares = [
-            if has_own_search { shares[0] } else { 0.05 },
-            shares[1],
-            shares[2],
-        ];
+        if is_free && !problem.has_own_search {
+            model /= 20.0;
+        }
         let schedule = match problem.restarts {
             given if given != Restarts::Never && !is_free => given,
             _ => FREE_SCHEDULE,
@@ -105,7 +73,7 @@ impl Tactics {
             neighbourhoods: Neighbourhoods::new(problem, is_free),
             dice: problem.dice,
             random: Rng::with_seed(problem.seed.wrapping_add(member as u64)),
-            ..Tactics::sharing(shares, schedule)
+            ..Tactics::sharing([model, activity, neighbourhood], schedule)
         }
     }
 
@@ -119,33 +87,19 @@ impl Tactics {
     }
 
     fn sharing(shares: [f64; 3], schedule: Restarts) -> Tactics {
-        let tactics = [Tactic::Model, Tactic::Activity, Tactic::Neighbourhood];
-        let accounts = tactics
-            .into_iter()
-            .zip(shares)
-            .filter(|&(_, share)| share > 0.0);
-        let account = |(tactic, share)| Account {
-            tactic,
-            share,
-            spent: 0.0,
-            success: 0.0,
-            runs: 0,
-        };
         Tactics {
             is_free: true,
             schedule,
-            accounts: accounts.map(account).collect(),
-            current: 0,
-            started: 0,
+            accounts: Accounts::new(shares),
             conflicts_left: schedule.cutoff(0),
-            has_improved: false,
+            gain: None,
             assumptions: Vec::new(),
             premises: 0,
             assumed_at: Vec::new(),
             is_refuted: false,
+            probe: None,
             cost: None,
             incumbent: None,
-            stride: 1,
             neighbourhoods: Neighbourhoods::default(),
             dice: None,
             random: Rng::with_seed(0),
@@ -157,8 +111,9 @@ impl Tactics {
         Some(self.assumed_at.len()).filter(|&place| self.is_refuted && place < self.premises)
     }
 
+    #[inline]
     fn tactic(&self) -> Tactic {
-        self.accounts[self.current].tactic
+        self.accounts.current().tactic
     }
 
     pub fn incumbent(&self) -> Option<&Incumbent> {
@@ -170,33 +125,23 @@ impl Tactics {
         self.incumbent = Some(incumbent);
     }
 
-    pub fn note_solution(&mut self, solution: &Domains, _now: u64) {
-        let Some(cost) = self.cost else {
+    pub fn note_solution(&mut self, solution: &Domains) {
+        let Some(cost) = self.cost.map(|cost| solution.min(cost)) else {
             // Restarts cannot go above the solution's path, and would only repeat work below it.
             self.conflicts_left = u64::MAX;
             return;
         };
-        if std::env::var_os("OZ_TRACE").is_some() {
-            eprintln!(
-                "{_now} {:?} cost {} stride {}",
-                self.tactic(),
-                solution.min(cost),
-                self.stride
-            );
-        }
         let vars = (0..solution.var_count()).map(IntVar::from_index);
-        self.incumbent = Some(Incumbent {
-            cost: solution.min(cost),
-            values: vars.map(|x| solution.min(x)).collect(),
-        });
-        self.has_improved = true;
+        let values = vars.map(|x| solution.min(x)).collect();
+        let previous = self.incumbent.replace(Incumbent { cost, values });
+        self.gain = Some(previous.map_or(1, |previous| previous.cost - cost));
         if self.is_free || self.tactic() == Tactic::Neighbourhood {
             self.conflicts_left = 0;
         }
     }
 
     #[inline]
-    pub fn note_conflict(&mut self, _: &Conflict) {
+    pub fn note_conflict(&mut self) {
         self.conflicts_left = self.conflicts_left.saturating_sub(1);
     }
 
@@ -205,82 +150,45 @@ impl Tactics {
     pub fn steer(&mut self, path: &mut Path, now: u64) -> bool {
         let is_over = self.conflicts_left == 0 && path.is_learning();
         if is_over {
-            self.close_run(now);
-            path.retreat(path.floor_at(path.depth()));
-            self.open_run(path);
+            self.restart(path, now);
         }
         is_over
     }
 
-    fn close_run(&mut self, now: u64) {
-        let has_improved = std::mem::take(&mut self.has_improved);
-        let is_refuted = std::mem::take(&mut self.is_refuted);
-        let account = &mut self.accounts[self.current];
-        account.runs += u64::from(!has_improved);
-        account.success = 0.9 * account.success + 0.1 * f64::from(has_improved);
-        let share = account.share * (1.0 + 10.0 * account.success);
-        account.spent += (now - std::mem::replace(&mut self.started, now)) as f64 / share;
-        if account.tactic == Tactic::Neighbourhood {
-            self.neighbourhoods.note_result(has_improved, is_refuted);
+    fn restart(&mut self, path: &mut Path, now: u64) {
+        let (gain, is_refuted) = (self.gain.take(), std::mem::take(&mut self.is_refuted));
+        if self.tactic() == Tactic::Neighbourhood {
+            self.neighbourhoods.note_result(gain.is_some(), is_refuted);
         }
-        self.stride = if has_improved {
-            self.stride.saturating_add(self.stride / 2 + 1)
-        } else {
-            (self.stride / 4).max(1)
-        };
-    }
-
-    fn open_run(&mut self, path: &mut Path) {
-        let has_solution = self.incumbent.is_some();
-        let is_possible =
-            |account: &Account| has_solution || account.tactic != Tactic::Neighbourhood;
-        let possible = self
-            .accounts
-            .iter()
-            .enumerate()
-            .filter(|(_, account)| is_possible(account));
-        let (current, least) = possible
-            .map(|(place, account)| (place, account.spent))
-            .min_by(|a, b| a.1.total_cmp(&b.1))
-            .unwrap_or_default();
-        // A tactic earns no credit while it has to wait.
-        self.accounts
-            .iter_mut()
-            .filter(|a| !is_possible(a))
-            .for_each(|a| a.spent = least);
-        self.current = current;
-        self.conflicts_left = (self.schedule.cutoff(self.accounts[current].runs) as f64
-            * knob("OZ_LUBY", 1.0)) as u64;
-        if !self.is_free {
-            // Clauses are forgotten, so runs must grow for the search to be sure to end.
-            self.conflicts_left = self
-                .conflicts_left
-                .saturating_add(self.accounts[current].runs / 16);
-        }
+        self.accounts.next_run(gain, now, self.incumbent.is_some());
+        path.retreat(path.floor_at(path.depth()));
         if let Some(dice) = self.dice {
             dice.reseed(path.space.network_mut(), self.random.u64(..));
         }
-
+        let account = self.accounts.current();
+        self.conflicts_left = match account.tactic {
+            Tactic::Neighbourhood if self.is_free => NEIGHBOURHOOD_CONFLICTS,
+            // Clauses are forgotten, so even a constant schedule must grow to be sure to end.
+            _ => self
+                .schedule
+                .cutoff(account.runs)
+                .saturating_add(account.runs / 16),
+        };
         self.assumptions.truncate(self.premises);
         self.assumed_at.clear();
         let (Some(incumbent), Some(cost)) = (&self.incumbent, self.cost) else {
             return;
         };
-        let least = path.space.network().min(cost);
-        if self.is_free && self.stride > 2 && knob("OZ_PROBE", 1.0) > 0.0 {
-            // Asking for ever larger steps keeps the objective from creeping one unit at a time.
-            self.stride = self
-                .stride
-                .min((incumbent.cost.saturating_sub(least) / 2).max(1));
-            self.assumptions
-                .push(cost.at_most((incumbent.cost - self.stride).max(1 - INFINITY)));
+        if self.is_free {
+            let gap = incumbent
+                .cost
+                .saturating_sub(path.space.network().min(cost));
+            let target = incumbent.cost.saturating_sub(account.stride.min(gap / 2));
+            self.probe = Some(cost.at_most(target.max(-MAX_VALUE)));
         }
-        if self.accounts[current].tactic == Tactic::Neighbourhood {
+        if account.tactic == Tactic::Neighbourhood {
             self.neighbourhoods
                 .pick(incumbent, path, &mut self.random, &mut self.assumptions);
-            if self.is_free {
-                self.conflicts_left = knob("OZ_LNSC", 100.0) as u64;
-            }
         }
     }
 
@@ -290,13 +198,14 @@ impl Tactics {
         if !path.is_learning() {
             return None;
         }
-        if let Some(assumption) = self.next_assumption(path) {
-            return Some(assumption);
+        let network = path.space.network();
+        let probe = self
+            .probe
+            .filter(|&lit| !network.is_true(lit) && !network.is_false(lit));
+        if let Some(lit) = self.next_assumption(path).or(probe) {
+            return Some(lit);
         }
-        let guide = self
-            .incumbent
-            .as_ref()
-            .map(|incumbent| &incumbent.values[..]);
+        let guide = self.incumbent.as_ref().map(|best| &best.values[..]);
         match self.tactic() {
             Tactic::Model => None,
             Tactic::Neighbourhood if !self.is_free => None,
@@ -305,11 +214,7 @@ impl Tactics {
     }
 
     fn next_assumption(&mut self, path: &Path) -> Option<Lit> {
-        while self
-            .assumed_at
-            .pop_if(|depth| *depth > path.depth())
-            .is_some()
-        {}
+        while self.assumed_at.pop_if(|at| *at > path.depth()).is_some() {}
         let network = path.space.network();
         while let Some(&lit) = self.assumptions.get(self.assumed_at.len()) {
             if network.is_false(lit) {

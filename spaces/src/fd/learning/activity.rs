@@ -41,13 +41,9 @@ impl Activity {
         }
     }
 
-    pub fn scores(&self) -> impl Iterator<Item = (Code, f64)> + '_ {
-        (self.phases.iter().zip(&self.scores)).map(|(&code, score)| (code, score / self.increment))
-    }
-
     #[inline]
-    pub fn bump_by(&mut self, code: Code, weight: f64) {
-        self.scores[code.atom()] += weight * self.increment;
+    pub fn bump(&mut self, code: Code) {
+        self.scores[code.atom()] += self.increment;
         let place = self.places[code.atom()];
         if place != ABSENT {
             self.sift_up(place as usize, code.atom() as u32);

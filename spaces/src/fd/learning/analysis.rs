@@ -218,7 +218,7 @@ impl Learner {
     fn bump(&mut self, lit: Lit, step: u32) {
         if self.atoms.has_room_for(lit) {
             let code = self.intern_true(lit, step);
-            self.activity.bump_by(code, 1.0);
+            self.activity.bump(code);
         }
     }
 

@@ -15,7 +15,6 @@ use std::sync::atomic::AtomicBool;
 use super::domains::{Domains, Fail};
 use super::lit::Lit;
 use super::network::{Hook, Network, Stop};
-use super::var::IntVar;
 use activity::Activity;
 use analysis::Analysis;
 use atoms::{Atoms, Code};
@@ -193,24 +192,6 @@ impl Learner {
         } else {
             !lit
         })
-    }
-
-    /// Makes a literal a candidate for [`most_active`](Learner::most_active), with this weight
-    /// against one conflict's 1. Only in a stable network.
-    pub fn suggest(&mut self, network: &Network, lit: Lit, weight: f64) {
-        if !network.is_true(lit) && !network.is_false(lit) {
-            let code = self.intern(lit);
-            self.activity.bump_by(code, weight);
-            self.activity.release(code);
-        }
-    }
-
-    /// The variables of the literals that [`most_active`](Learner::most_active) ranks, with their
-    /// activities.
-    pub fn activities(&self) -> impl Iterator<Item = (IntVar, f64)> + '_ {
-        self.activity
-            .scores()
-            .map(|(code, score)| (self.atoms.lit(code).var(), score))
     }
 
     /// The number of clauses kept.

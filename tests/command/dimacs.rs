@@ -1,0 +1,78 @@
+//! DIMACS input, and `--explain`.
+
+use std::fs;
+
+use crate::support::{Run, UNSATISFIABLE, ozspace, run, scratch, solve};
+
+fn solve_cnf(name: &str, flags: &str, text: &str) -> Run {
+    let file = scratch(name).join("formula.CNF");
+    fs::write(&file, text).unwrap();
+    run(ozspace(flags).arg(file))
+}
+
+#[test]
+fn answers_as_sat_solvers_do() {
+    let sat = solve_cnf("sat", "", "p cnf 3 3\n1 2 0\n-1 0\n-2 3 0\n");
+    assert_eq!(
+        (sat.code, &*sat.out),
+        (Some(10), "s SATISFIABLE\nv -1 2 3 0\n")
+    );
+    let unsat = solve_cnf("unsat", "", "p cnf 1 2\n1 0\n-1 0\n");
+    assert_eq!((unsat.code, &*unsat.out), (Some(20), "s UNSATISFIABLE\n"));
+    let count = solve_cnf("count", "--count", "p cnf 3 1\n1 2 0\n");
+    assert_eq!(count.out, "s SATISFIABLE\nc 6 solutions\n");
+    solve_cnf("cut", "", "p cnf 2 2\n1 0\n").assert_error(&["formula.CNF:2:4", "cut off"]);
+}
+
+#[test]
+fn explains_by_clause_number() {
+    let run = solve_cnf("core", "--explain", "p cnf 3 4\n1 0\n2 3 0\n-1 2 0\n-2 0\n");
+    let clauses: Vec<_> = run
+        .out
+        .lines()
+        .filter_map(|line| line.strip_prefix("c   clause "))
+        .collect();
+    assert_eq!((run.code, clauses), (Some(20), vec!["1", "3", "4"]));
+}
+
+#[test]
+fn explains_by_constraint_name() {
+    let model = |last: &str| {
+        format!(
+            r#"var 1..9: x; var 1..9: y;
+            constraint int_lt(x, y) :: mzn_constraint_name("rising");
+            constraint int_ne(x, 4) :: mzn_constraint_name("not four");
+            constraint {last} :: mzn_constraint_name("last");
+            solve maximize x;"#
+        )
+    };
+    let conflict = solve("--explain", model("int_le(y, x)"));
+    assert!(
+        conflict.out.contains(":\n%   rising\n%   last\n"),
+        "{conflict:?}"
+    );
+    assert_eq!(conflict.status(), Some(UNSATISFIABLE));
+    let fine = solve("--explain", model("int_le(y, 5)"));
+    assert_eq!(fine.out, "% There is a solution, so nothing conflicts.\n");
+}
+
+#[test]
+#[ignore = "needs MiniZinc"]
+fn explains_a_minizinc_model() {
+    let file = scratch("explain").join("model.mzn");
+    let model = r#"include "all_different.mzn";
+        array[1..4] of var 1..9: x;
+        constraint :: "distinct" all_different(x);
+        constraint :: "first is odd" x[1] mod 2 = 1;
+        constraint :: "small" forall(i in 2..4)(x[i] < 3);
+        solve satisfy;"#;
+    fs::write(&file, model).unwrap();
+    let run = run(ozspace("--explain").arg(file));
+    let mut names: Vec<_> = run
+        .out
+        .lines()
+        .filter_map(|line| line.strip_prefix("%   "))
+        .collect();
+    names.sort_unstable();
+    assert_eq!(names, ["distinct", "small"], "{run:?}");
+}
