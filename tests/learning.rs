@@ -203,11 +203,11 @@ fn learning_stays_off_where_it_does_not_pay_and_runs_repeat() {
 
 #[test]
 fn forgetting_clauses_loses_no_solution() {
-    let report = queens(10)
+    let report = queens(11)
         .search(Adaptive::new().learning(Learning::On))
         .count()
         .unwrap();
-    assert_eq!(report.value, 724_u32.into());
+    assert_eq!(report.value, 2680_u32.into());
     assert!(report.statistics.nogoods > 4_000);
 }
 

@@ -67,7 +67,7 @@ impl Network {
             _ => {}
         }
         let program = self.program_mut();
-        for direction in binary.from_either_value() {
+        for direction in binary.directions() {
             program.add_edge(direction.source.with(Slot::EQUAL), direction.edge(guard));
         }
         self.guard_with(guard, Trigger::Disequality(binary), binary);
@@ -127,7 +127,7 @@ impl Binary {
 
     /// A disequality from each of its sides, with the source not negated.
     #[inline]
-    fn from_either_value(self) -> [Binary; 2] {
+    fn directions(self) -> [Binary; 2] {
         [self, self.mirrored()].map(|binary| match binary.source.side() {
             0 => binary,
             _ => Binary {
@@ -153,7 +153,7 @@ impl Binary {
     /// Propagates `guard -> source + offset != target` in both directions.
     #[inline]
     pub fn separate(self, guard: Lit, domains: &mut Domains) -> Result<(), Fail> {
-        for direction in self.from_either_value() {
+        for direction in self.directions() {
             if let Some(value) = domains.value(IntVar::of(direction.source)) {
                 exclude_value(
                     direction.source.var(),
