@@ -3,6 +3,7 @@
 mod activity;
 mod apart;
 mod energy;
+mod profile;
 mod rectangles;
 mod sequencing;
 mod timetable;

@@ -1,34 +1,19 @@
 //! Timetabling: an activity must keep clear of the times at which the compulsory parts of the
-//! others leave too little. A compulsory part runs from the latest start to the earliest end.
+//! others leave too little.
 
 use ozspace_spaces::{
-    Cell, Cells, Change, Domains, Fail, INFINITY, IntVar, Network, Premises, Priority, Progress,
-    Propagator, Subscriptions, because,
+    Cell, Cells, Change, Domains, Fail, INFINITY, IntVar, Network, Priority, Progress, Propagator,
+    Subscriptions, because,
 };
 
 use super::activity::{Activity, Span};
-use crate::support::{insertion_sort, scratch};
+use super::profile::{Profile, Segment};
+use crate::support::scratch;
 
 /// A push over more than this many durations is explained by a range of times, not by points.
 const MAX_STEPS: i64 = 8;
 
-scratch!(WORK: Work);
-
-#[derive(Default)]
-struct Work {
-    spans: Vec<Span>,
-    /// Times, and the change in height at each.
-    steps: Vec<(i64, i64)>,
-    profile: Vec<Segment>,
-}
-
-/// A stretch of time in which the compulsory parts add up to one height.
-#[derive(Clone, Copy)]
-struct Segment {
-    from: i64,
-    until: i64,
-    height: i64,
-}
+scratch!(PROFILE: Profile);
 
 pub(super) fn post(network: &mut Network, activities: &[Activity], capacity: IntVar) {
     let len = activities.len() as i64;
@@ -49,94 +34,14 @@ struct Timetable {
     relevant: Cell,
 }
 
-impl Span {
-    #[inline]
-    fn has_part(&self) -> bool {
-        self.latest_start < self.earliest_end
-            && self.is_present
-            && self.demand > 0
-            && self.latest_start < INFINITY
-            && self.earliest_end > -INFINITY
-    }
-}
-
 impl Timetable {
-    /// Builds the profile, and returns its highest segment.
-    #[inline]
-    fn build(&self, domains: &Domains, work: &mut Work) -> Option<Segment> {
-        let Work {
-            spans,
-            steps,
-            profile,
-        } = work;
-        spans.clear();
-        steps.clear();
-        profile.clear();
-        for &number in &domains.row(self.order)[..domains.get(self.relevant) as usize] {
-            if let Some(span) = self.activities[number as usize].span(domains, number as usize) {
-                if span.has_part() {
-                    steps.push((span.latest_start, span.demand));
-                    steps.push((span.earliest_end, -span.demand));
-                }
-                spans.push(span);
-            }
-        }
-        insertion_sort(steps, |step| step.0);
-        let (mut height, mut peak) = (0_i128, None::<Segment>);
-        for pair in steps.windows(2) {
-            height += i128::from(pair[0].1);
-            if pair[0].0 < pair[1].0 && height > 0 {
-                let segment = Segment {
-                    from: pair[0].0,
-                    until: pair[1].0,
-                    height: height.min(INFINITY.into()) as i64,
-                };
-                profile.push(segment);
-                if peak.is_none_or(|peak| segment.height > peak.height) {
-                    peak = Some(segment);
-                }
-            }
-        }
-        peak
-    }
-
-    /// Adds that activities other than `pruned` used at least `needed` throughout `first..=last`.
-    fn explain_use(
-        &self,
-        premises: &mut Premises,
-        spans: &[Span],
-        pruned: Option<u32>,
-        (first, last): (i64, i64),
-        mut needed: i64,
-    ) {
-        let covers = |span: &&Span| {
-            Some(span.number) != pruned
-                && span.has_part()
-                && span.latest_start <= first
-                && last < span.earliest_end
-        };
-        let mut users: smallvec::SmallVec<[&Span; 32]> = spans.iter().filter(covers).collect();
-        users.sort_unstable_by_key(|span| -span.demand);
-        for span in users {
-            if needed <= 0 {
-                return;
-            }
-            let activity = &self.activities[span.number as usize];
-            premises.push(activity.present);
-            premises.push(activity.start.at_most(first));
-            premises.push(activity.end.at_least(last + 1));
-            premises.push(activity.demand.at_least(span.demand.min(needed)));
-            needed -= span.demand;
-        }
-    }
-
     /// Moves the start past every segment that the activity cannot overlap, or with `MIRRORED`
     /// the end before it. An optional activity stays, and is absent if it fits nowhere.
     #[inline]
     fn push<const MIRRORED: bool>(
         &self,
         domains: &mut Domains,
-        work: &Work,
+        profile: &Profile,
         span: &Span,
         capacity: i64,
     ) -> Result<(), Fail> {
@@ -154,12 +59,12 @@ impl Timetable {
         // The times, in the real direction, that block an optional activity.
         let mut blocks = smallvec::SmallVec::<[(i64, i64); 4]>::new();
         let passed = match MIRRORED {
-            true => work.profile.len() - work.profile.partition_point(|s| s.from < -start),
-            false => work.profile.partition_point(|s| s.until <= start),
+            true => profile.segments.len() - profile.segments.partition_point(|s| s.from < -start),
+            false => profile.segments.partition_point(|s| s.until <= start),
         };
-        for place in passed..work.profile.len() {
-            let segment = work.profile[if MIRRORED {
-                work.profile.len() - 1 - place
+        for place in passed..profile.segments.len() {
+            let segment = profile.segments[if MIRRORED {
+                profile.segments.len() - 1 - place
             } else {
                 place
             }];
@@ -197,7 +102,13 @@ impl Timetable {
                     premises.push(activity.duration.at_least((first < last).into()));
                     premises.push(activity.demand.at_least(span.demand));
                     premises.push(self.capacity.at_most(capacity));
-                    self.explain_use(premises, &work.spans, Some(span.number), times, room + 1);
+                    profile.explain_use(
+                        premises,
+                        &self.activities,
+                        Some(span.number),
+                        times,
+                        room + 1,
+                    );
                 });
                 domains.set_min(activity.start, last + 1, why)?;
                 start = domains.min(activity.start);
@@ -219,7 +130,7 @@ impl Timetable {
                 premises.push(activity.demand.at_least(span.demand));
                 premises.push(self.capacity.at_most(capacity));
                 for &times in &blocks {
-                    self.explain_use(premises, &work.spans, None, times, room + 1);
+                    profile.explain_use(premises, &self.activities, None, times, room + 1);
                 }
             });
             domains.enforce(!activity.present, why)?;
@@ -231,13 +142,13 @@ impl Timetable {
     fn limit_demand(
         &self,
         domains: &mut Domains,
-        work: &Work,
+        profile: &Profile,
         span: &Span,
         capacity: i64,
     ) -> Result<(), Fail> {
         let activity = &self.activities[span.number as usize];
         let overlaps = |s: &&Segment| s.from < span.earliest_end && span.latest_start < s.until;
-        let Some(peak) = work
+        let Some(peak) = profile
             .profile
             .iter()
             .filter(overlaps)
@@ -251,9 +162,9 @@ impl Timetable {
             premises.push(activity.start.at_most(time));
             premises.push(activity.end.at_least(time + 1));
             premises.push(self.capacity.at_most(capacity));
-            self.explain_use(
+            profile.explain_use(
                 premises,
-                &work.spans,
+                &self.activities,
                 Some(span.number),
                 (time, time),
                 others,
@@ -262,15 +173,16 @@ impl Timetable {
         domains.set_max(activity.demand, capacity - others, why)
     }
 
-    fn filter(&self, domains: &mut Domains, work: &mut Work) -> Result<Progress, Fail> {
-        let Some(peak) = self.build(domains, work) else {
+    fn filter(&self, domains: &mut Domains, profile: &mut Profile) -> Result<Progress, Fail> {
+        let relevant = &domains.row(self.order)[..domains.get(self.relevant) as usize];
+        let Some(peak) = profile.build(domains, &self.activities, relevant) else {
             return Ok(Progress::Fixpoint);
         };
         let capacity = domains.max(self.capacity);
         let needed = peak.height.min(capacity + 1);
         let why = because(|premises| {
             let middle = peak.from.midpoint(peak.until - 1);
-            self.explain_use(premises, &work.spans, None, (middle, middle), needed);
+            profile.explain_use(premises, &self.activities, None, (middle, middle), needed);
         });
         domains.set_min(self.capacity, needed, why)?;
         if capacity == INFINITY {
@@ -278,7 +190,7 @@ impl Timetable {
         }
 
         let (mut horizon, mut has_grown) = ((i64::MAX, i64::MIN), false);
-        for span in &work.spans {
+        for span in &profile.spans {
             let activity = &self.activities[span.number as usize];
             let is_placed =
                 span.earliest_start == span.latest_start && span.earliest_end == span.latest_end;
@@ -292,9 +204,9 @@ impl Timetable {
             );
             let before = domains.changes();
             if span.demand > capacity - peak.height && span.demand <= capacity {
-                self.push::<false>(domains, work, span, capacity)?;
+                self.push::<false>(domains, profile, span, capacity)?;
                 if span.is_present {
-                    self.push::<true>(domains, work, span, capacity)?;
+                    self.push::<true>(domains, profile, span, capacity)?;
                 }
                 has_grown |= domains.changes() > before
                     && (!activity.is_rigid()
@@ -302,7 +214,7 @@ impl Timetable {
             }
             let is_running = span.is_present && span.latest_start < span.earliest_end;
             if most > span.demand && is_running && most - span.demand > capacity - peak.height {
-                self.limit_demand(domains, work, span, capacity)?;
+                self.limit_demand(domains, profile, span, capacity)?;
             }
         }
         if horizon.0 > horizon.1 {
@@ -343,7 +255,7 @@ impl Propagator for Timetable {
     }
 
     fn propagate(&self, domains: &mut Domains) -> Result<Progress, Fail> {
-        WORK.with_borrow_mut(|work| self.filter(domains, work))
+        PROFILE.with_borrow_mut(|profile| self.filter(domains, profile))
     }
 
     fn priority(&self) -> Priority {
