@@ -219,6 +219,10 @@ impl Propagator for HallSets {
         );
     }
 
+    fn reason_cost(&self) -> u32 {
+        8 * self.xs.len() as u32
+    }
+
     fn name(&self) -> &'static str {
         "all different on domains"
     }

@@ -60,8 +60,9 @@ impl Connected {
         }
 
         restart(reached);
-        pending.clear();
-        pending.extend((0..len).filter(|&node| node != root));
+        // Against the order in which they were reached, one pass connects a whole chain.
+        pending.reverse();
+        pending.pop();
         loop {
             let before = pending.len();
             pending.retain(|&node| {
@@ -72,7 +73,7 @@ impl Connected {
             match pending.len() {
                 0 => return Ok(()),
                 left if left == before => return self.skip_all_but(domains, root, reached, false),
-                _ => pending.reverse(),
+                _ => {}
             }
         }
     }

@@ -6,7 +6,7 @@
 use ozspace_spaces::Premises;
 
 use super::layers::{Edge, Layers};
-use crate::support::{has_bit, scratch, set_bit, word_bits};
+use crate::support::{bits, has_bit, scratch, set_bit, word_bits};
 
 scratch!(WORK: (Search, [Vec<u64>; 3]));
 
@@ -67,31 +67,36 @@ impl Layers {
         64 * self.words * layer + state
     }
 
-    pub(super) fn explain_removal(&self, pruned: usize, premises: &mut Premises) {
-        let removed = premises.goal().as_removal_from(self.xs[pruned]);
-        let symbol = (removed.expect("the goal is a removal") - self.first_symbol) as usize;
+    pub(super) fn explain_pruning(&self, pruned: usize, premises: &mut Premises) {
+        // The goal is that the variable loses one symbol, or all but one.
+        let (x, goal) = (self.xs[pruned], premises.goal());
+        let removed = goal.as_removal_from(x);
+        let symbol = removed.or((!goal).as_removal_from(x));
+        let symbol = (symbol.expect("the goal is about one symbol") - self.first_symbol) as usize;
+        let flip = if removed.is_some() { 0 } else { !0 };
+        let refuted = |window: usize| flip ^ u64::from(window == symbol / 64) << (symbol % 64);
+        let matter = |place, window| if place == pruned { refuted(window) } else { !0 };
         WORK.with_borrow_mut(|(search, sets)| {
             search.left.clear();
             for (place, &x) in self.xs.iter().enumerate() {
+                let had = |window| premises.window(x, self.window_start(window));
                 search
                     .left
-                    .extend((0..self.windows).map(|window| match place == pruned {
-                        true => u64::from(window == symbol / 64) << (symbol % 64),
-                        false => premises.window(x, self.window_start(window)),
-                    }));
+                    .extend((0..self.windows).map(|w| had(w) & matter(place, w)));
             }
             let last_layer = self.words * self.xs.len();
             search.open.clone_from(&self.first_live);
             search.hopeful.clear();
             search.hopeful.resize(last_layer, 0);
             search.hopeful.extend(&self.first_live[last_layer..]);
-            self.walk(pruned, premises, search, sets);
+            self.walk(matter, premises, search, sets);
         });
     }
 
+    /// `matter` gives the symbols to consider, by variable and window.
     fn walk(
         &self,
-        pruned: usize,
+        matter: impl Fn(usize, usize) -> u64,
         premises: &mut Premises,
         search: &mut Search,
         sets: &mut [Vec<u64>; 3],
@@ -103,15 +108,18 @@ impl Layers {
             let left = place * self.windows;
             banned.clear();
             banned.resize(self.windows, 0);
-            for state in word_bits(reached).filter(|_| place != pruned) {
-                for edge in self.edges_from(state) {
-                    let window = edge.window as usize;
-                    // A symbol that is left cannot lead from here to a hopeful state.
-                    if edge.symbols & search.left[left + window] == 0
-                        && edge.symbols & !banned[window] != 0
-                        && search.is_hopeful(self, place + 1, edge.to as usize)
-                    {
-                        banned[window] |= edge.symbols;
+            for (word, &states) in reached.iter().enumerate() {
+                for bit in bits(states) {
+                    for edge in self.edges_from(64 * word + bit) {
+                        let window = edge.window as usize;
+                        let symbols = edge.symbols & matter(place, window);
+                        // A symbol that is left cannot lead from here to a hopeful state.
+                        if symbols & search.left[left + window] == 0
+                            && symbols & !banned[window] != 0
+                            && search.is_hopeful(self, place + 1, edge.to as usize)
+                        {
+                            banned[window] |= symbols;
+                        }
                     }
                 }
             }
@@ -121,8 +129,11 @@ impl Layers {
                 None => word_bits(banned)
                     .for_each(|symbol| premises.push(x.differs(self.first_symbol + symbol as i64))),
             }
-            if fixed.is_some() || place == pruned {
-                (banned.iter_mut().zip(&search.left[left..])).for_each(|(b, left)| *b = !left);
+            for (window, banned) in banned.iter_mut().enumerate() {
+                *banned |= match fixed {
+                    Some(_) => !search.left[left + window],
+                    None => !matter(place, window),
+                };
             }
             next.clear();
             next.resize(self.words, 0);

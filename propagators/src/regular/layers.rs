@@ -36,12 +36,15 @@ pub(super) fn post(network: &mut Network, regular: &Regular) {
         firsts,
         first_live: Vec::new(),
         live: network.new_cells([]),
+        reason_cost: 0,
     };
     layers.first_live = layers.states_on_paths(regular, network);
     if layers.first_live[..words].iter().all(|&word| word == 0) {
         return network.fail();
     }
     layers.live = network.new_cells(layers.first_live.iter().map(|&word| word as i64));
+    let live_states = word_bits(&layers.first_live).count();
+    layers.reason_cost = (3 * live_states).min(1 << 24) as u32;
     network.post(layers);
 }
 
@@ -71,6 +74,7 @@ pub(super) struct Layers {
     pub first_live: Vec<u64>,
     /// The live states before each variable, and after the last.
     live: Cells,
+    reason_cost: u32,
 }
 
 impl Layers {
@@ -160,7 +164,12 @@ impl Layers {
         }
         for window in (0..windows).filter(|&window| used[window] != left[window]) {
             let why = Lazy(place as u32);
-            domains.remove_window(x, self.window_start(window), !used[window], why)?;
+            // One reason for the last symbol is far cheaper than one for each of the others.
+            if windows == 1 && used[0].is_power_of_two() {
+                domains.fix(x, self.first_symbol + i64::from(used[0].ilog2()), why)?;
+            } else {
+                domains.remove_window(x, self.window_start(window), !used[window], why)?;
+            }
         }
         let mut has_lost = [false; 2];
         for (word, &kept) in states.iter().enumerate() {
@@ -233,7 +242,11 @@ impl Propagator for Layers {
     }
 
     fn explain(&self, pruned: u32, premises: &mut Premises) {
-        self.explain_removal(pruned as usize, premises);
+        self.explain_pruning(pruned as usize, premises);
+    }
+
+    fn reason_cost(&self) -> u32 {
+        self.reason_cost
     }
 
     fn name(&self) -> &'static str {

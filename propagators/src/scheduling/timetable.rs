@@ -149,7 +149,7 @@ impl Timetable {
         let activity = &self.activities[span.number as usize];
         let overlaps = |s: &&Segment| s.from < span.earliest_end && span.latest_start < s.until;
         let Some(peak) = profile
-            .profile
+            .segments
             .iter()
             .filter(overlaps)
             .max_by_key(|s| s.height)

@@ -53,7 +53,14 @@ struct Overflowed;
 fn case(draw: &mut Draw, constraints: &[Constraint]) -> Result<usize, Overflowed> {
     let solutions = oracle::solutions(&draw.values, constraints);
     let mut root = posted(draw, constraints.iter())?;
-    if constraints.len() > 1 {
+    // Posting picks its propagators by the domains, so one that narrows them sways the next.
+    let leaves_domains = |constraint: &Constraint| {
+        let mut network = draw.network.clone();
+        constraint.post(&mut network);
+        let is_unchanged = |x| network.domain(x) == draw.network.domain(x);
+        vars(draw.values.len()).all(is_unchanged)
+    };
+    if constraints.len() > 1 && constraints.iter().all(leaves_domains) {
         let reversed = posted(draw, constraints.iter().rev())?;
         let own = |network| state(network).map(|state| state[..draw.values.len()].to_vec());
         assert_eq!(own(&root), own(&reversed), "the order of posting matters");

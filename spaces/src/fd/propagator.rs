@@ -35,6 +35,12 @@ pub trait Propagator: Send + Sync + 'static {
         premises.all_domains();
     }
 
+    /// Roughly how many more variables' worth of work [`explain`](Propagator::explain) takes than
+    /// a run. A search weighs it to decide whether learning pays.
+    fn reason_cost(&self) -> u32 {
+        0
+    }
+
     /// Whether the constraint can still hold now that some of its variables were made one.
     ///
     /// Answering `true` is always sound: the domains stay linked.

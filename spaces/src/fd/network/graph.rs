@@ -156,7 +156,8 @@ impl Network {
             }
         }
         if let Why::Propagator { id, .. } = deduction.why {
-            *work += u64::from(self.program.propagators[id as usize].cost);
+            let entry = &self.program.propagators[id as usize];
+            *work += u64::from(entry.cost) + u64::from(entry.propagator.reason_cost());
         }
         self.premises_of(deduction, goal, lits);
         deduction.why
