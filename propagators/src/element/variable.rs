@@ -263,6 +263,9 @@ impl Propagator for Selected {
             .step_by(64)
             .map(|from| premises.window(self.index, from));
         let open: SmallVec<[u64; 4]> = open.take(self.items.len().div_ceil(64)).collect();
+        // One bound of the index stands for all the positions beyond it.
+        let (least, greatest) = (premises.min(self.index), premises.max(self.index));
+        let (mut below, mut above) = (None, None);
         for position in from.max(self.first)..=to.min(self.first + self.items.len() as i64 - 1) {
             let item = self.item(position);
             let lit = match (min, max) {
@@ -272,10 +275,20 @@ impl Propagator for Selected {
             };
             if has_bit(&open, (position - self.first) as usize) {
                 premises.push(lit);
-            } else if !held_at_root(premises, lit) {
+            } else if (position > greatest && above.is_some()) || held_at_root(premises, lit) {
+                continue;
+            } else if position < least {
+                below = Some(self.index.at_least(position + 1));
+            } else if position > greatest {
+                above = Some(self.index.at_most(position - 1));
+            } else {
                 premises.push(self.index.differs(position));
             }
         }
+        below
+            .into_iter()
+            .chain(above)
+            .for_each(|lit| premises.push(lit));
     }
 
     fn name(&self) -> &'static str {
