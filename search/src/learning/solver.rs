@@ -13,6 +13,9 @@ use crate::projection::Outputs;
 /// The depth at which a path is first looked at for closed decisions to merge.
 const LONG_PATH: usize = 1 << 12;
 
+/// A solution after no more conflicts than this came easily.
+const EASY: u64 = 8;
+
 /// The work of a node apart from propagation.
 const NODE_WORK: u64 = 60;
 
@@ -28,6 +31,9 @@ pub(crate) struct Solver {
     /// The last bound that the learner was given.
     bound: Option<Lit>,
     is_at_solution: bool,
+    /// Whether a solution has just been found after hardly any conflict.
+    has_easy_solution: bool,
+    conflicts_since_solution: u64,
     is_exhausted: bool,
     long_path: usize,
     nodes: u64,
@@ -44,6 +50,8 @@ impl Solver {
             is_optimising: false,
             bound: None,
             is_at_solution: false,
+            has_easy_solution: false,
+            conflicts_since_solution: 0,
             is_exhausted: false,
             long_path: LONG_PATH,
             nodes: 0,
@@ -214,6 +222,8 @@ impl Solver {
 
     fn note_solution(&mut self) {
         self.is_at_solution = true;
+        let conflicts = std::mem::take(&mut self.conflicts_since_solution);
+        self.has_easy_solution = self.is_optimising && conflicts <= EASY;
         let now = self.now();
         if let Some(payoff) = &mut self.payoff {
             payoff.note_solution(self.is_optimising, now);
@@ -236,6 +246,7 @@ impl Solver {
         space.network_mut().fail();
         let conflict = learner.analyse(space.network_mut());
         monitor.counters().nogoods += 1;
+        self.conflicts_since_solution += 1;
         if let Some(port) = &mut self.port {
             port.export(learner, &conflict);
         }
@@ -246,7 +257,13 @@ impl Solver {
         if floor == conflict.level || was_replaying {
             return self.finish_subtree(conflict.level);
         }
-        let target = conflict.backjump.max(floor);
+        // While solutions come easily, going back to the root for each would cost more than they do.
+        let is_creeping = self.tactics.is_none() && std::mem::take(&mut self.has_easy_solution);
+        let target = if is_creeping {
+            conflict.level - 1
+        } else {
+            conflict.backjump.max(floor)
+        };
         monitor.counters().backjumps += u64::from(target + 1 < self.path.depth());
         self.path.retreat(target);
     }

@@ -126,13 +126,16 @@ impl<'a> Premises<'a> {
 
     #[inline]
     fn low(&self, slot: Slot) -> i64 {
-        let mut bound = self.domains.low(slot);
-        if let Some(proof) = &self.domains.proof {
-            for index in proof.history(slot).take_while(|&i| i >= self.moment) {
-                bound = self.domains.log[index as usize].old;
-            }
+        self.low_before(slot, self.moment)
+    }
+
+    #[inline]
+    fn low_before(&self, slot: Slot, moment: u32) -> i64 {
+        let proof = self.domains.proof.as_ref();
+        match proof.and_then(|proof| proof.oldest(slot, |event| event >= moment)) {
+            Some(first) => self.domains.log[first as usize].old,
+            None => self.domains.low(slot),
         }
-        bound
     }
 
     /// The least value that `x` had.
@@ -150,11 +153,7 @@ impl<'a> Premises<'a> {
     /// The least value that `x` had when explaining began. A premise that says no more is free.
     #[inline]
     pub fn root_min(&self, x: IntVar) -> i64 {
-        let proof = self.domains.proof.as_ref();
-        match proof.and_then(|proof| proof.history(x.slot).last()) {
-            Some(first) => self.domains.log[first as usize].old + x.offset(),
-            None => self.domains.min(x),
-        }
+        self.low_before(x.slot, 0) + x.offset()
     }
 
     /// The greatest value that `x` had when explaining began.

@@ -49,6 +49,20 @@ struct Link {
     deduction: u32,
     /// The previous event on the same bound, or on the same variable's holes.
     previous: u32,
+    /// An earlier event of the chain, placed as in a skew-binary random-access list. A bound that
+    /// crawls has a long chain, and this makes searching it logarithmic.
+    skip: u32,
+    /// How many events back `skip` is.
+    skipped: u32,
+}
+
+impl Link {
+    const FIRST: Link = Link {
+        deduction: NONE,
+        previous: NONE,
+        skip: NONE,
+        skipped: 0,
+    };
 }
 
 #[derive(Debug, Default)]
@@ -115,6 +129,40 @@ impl Proof {
         })
     }
 
+    /// The oldest event on a bound that passes a test which all later ones pass too.
+    #[inline]
+    pub fn oldest(&self, slot: Slot, passes: impl Fn(u32) -> bool) -> Option<u32> {
+        let passes = |event: &u32| *event != NONE && passes(*event);
+        let mut event = Some(self.latest[slot.0 as usize]).filter(passes)?;
+        loop {
+            let Link { previous, skip, .. } = self.links[event as usize];
+            if !passes(&previous) {
+                return Some(event);
+            }
+            event = Some(skip).filter(passes).unwrap_or(previous);
+        }
+    }
+
+    #[inline]
+    fn link_after(&self, previous: u32, deduction: u32) -> Link {
+        let Some(parent) = self.links.get(previous as usize) else {
+            return Link {
+                deduction,
+                ..Link::FIRST
+            };
+        };
+        let (skip, skipped) = match self.links.get(parent.skip as usize) {
+            Some(far) if far.skipped == parent.skipped => (far.skip, 2 * far.skipped + 1),
+            _ => (previous, 1),
+        };
+        Link {
+            deduction,
+            previous,
+            skip,
+            skipped,
+        }
+    }
+
     pub fn undo_to(&mut self, events: u32, log: &[Event]) {
         let kept = self.links.len().min(events as usize);
         for (link, event) in self.links[kept..].iter().zip(&log[kept..]).rev() {
@@ -139,11 +187,7 @@ impl Domains {
     pub(crate) fn start_proof(&mut self) {
         let mut proof = Box::<Proof>::default();
         proof.cover(self.var_count());
-        let unlinked = Link {
-            deduction: NONE,
-            previous: NONE,
-        };
-        proof.links.resize(self.log.len(), unlinked);
+        proof.links.resize(self.log.len(), Link::FIRST);
         self.proof = Some(proof);
     }
 
@@ -217,10 +261,7 @@ impl Domains {
         for index in proof.links.len()..self.log.len() {
             let latest = &mut proof.latest[chain(self.log[index].slot)];
             let previous = std::mem::replace(latest, index as u32);
-            proof.links.push(Link {
-                deduction,
-                previous,
-            });
+            proof.links.push(proof.link_after(previous, deduction));
             if self.log[index].slot.aspect() == Event::NARROW_HOLES {
                 proof.link_holes(&self.log[index], index as u32);
             }

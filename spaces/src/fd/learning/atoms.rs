@@ -53,7 +53,7 @@ struct Row(SmallVec<[(i64, Code); 1]>);
 impl Row {
     #[inline]
     fn position(&self, value: i64) -> usize {
-        let entries = &self.0[..];
+        let entries = self.0.as_slice();
         match entries.first() {
             Some(&(first, _)) if first < value => {
                 let guess = value.abs_diff(first) as usize;
@@ -68,7 +68,7 @@ impl Row {
 
     #[inline]
     fn between(&self, from: i64, to: i64) -> impl Iterator<Item = Code> + '_ {
-        let entries = self.0[self.position(from)..].iter();
+        let entries = self.0.as_slice()[self.position(from)..].iter();
         entries
             .take_while(move |entry| entry.0 <= to)
             .map(|entry| entry.1)

@@ -91,9 +91,9 @@ impl Network {
     #[inline]
     fn step_of_bound(&self, bound: Lit) -> Option<u32> {
         let proof = self.domains.recorded();
-        let mut events = proof.history(bound.slot);
-        let event = events.find(|&event| self.domains.log[event as usize].old < bound.value)?;
-        Some(proof.step_of(event))
+        let log = &self.domains.log;
+        let event = proof.oldest(bound.slot, |event| log[event as usize].new >= bound.value)?;
+        (log[event as usize].old < bound.value).then(|| proof.step_of(event))
     }
 
     /// The weakest bound that excludes the value of a true disequality that is no hole.
