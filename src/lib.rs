@@ -47,6 +47,9 @@ pub mod prelude {
 /// Has the tests compile and run the snippets of the manual.
 #[cfg(doctest)]
 mod manual {
+    #[doc = include_str!("../README.md")]
+    struct Readme;
+
     #[doc = include_str!("../docs/learning.md")]
     struct Learning;
 
