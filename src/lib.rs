@@ -17,6 +17,7 @@ pub mod flatzinc;
 pub mod goals;
 mod input;
 mod model;
+pub mod prolog;
 mod simplify;
 
 pub use model::*;

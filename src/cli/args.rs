@@ -10,6 +10,8 @@ Examples:
   ozspace model.fzn             the first solution, or the best one
   ozspace -a -p 4 model.fzn     every solution, on four threads
   ozspace model.mzn data.dzn    compile with MiniZinc, then solve
+  ozspace -g main puzzle.pl     run a goal of a Prolog program
+  ozspace -a -q 'p(X)' p.pl     print every answer to a query
   ozspace minizinc install      make `minizinc --solver ozspace` work";
 
 /// A constraint solver built on Oz's computation spaces
@@ -28,9 +30,17 @@ pub struct Cli {
     #[command(subcommand)]
     pub command: Option<Command>,
 
-    /// FlatZinc (.fzn, .fzn.json, or - for standard input), DIMACS (.cnf), or a MiniZinc model and its data
-    #[arg(value_name = "FILE", required = true)]
+    /// Prolog (.pl), FlatZinc (.fzn, .fzn.json, or - for standard input), DIMACS (.cnf), or a MiniZinc model and its data
+    #[arg(value_name = "FILE", required_unless_present_any = ["goal", "query"])]
     pub files: Vec<PathBuf>,
+
+    /// Run a Prolog goal once; exit with 0 if it succeeds, 1 if it fails and 2 on an error
+    #[arg(short, long, value_name = "GOAL", allow_hyphen_values = true)]
+    pub goal: Vec<String>,
+
+    /// Print the answers to a Prolog query
+    #[arg(short, long, value_name = "QUERY", allow_hyphen_values = true)]
+    pub query: Option<String>,
 
     #[command(flatten)]
     pub flags: Flags,
@@ -46,6 +56,12 @@ pub struct Cli {
 
 #[derive(Subcommand)]
 pub enum Command {
+    /// Ask Prolog queries interactively
+    Repl {
+        /// Programs to load first
+        #[arg(value_name = "FILE")]
+        files: Vec<PathBuf>,
+    },
     /// Work with the MiniZinc driver
     #[command(subcommand)]
     Minizinc(MinizincCommand),

@@ -5,6 +5,8 @@ mod driver;
 mod install;
 mod load;
 mod printer;
+mod prolog;
+mod repl;
 mod solve;
 mod statistics;
 mod watchdog;
@@ -30,8 +32,14 @@ fn run(cli: Cli, started: Instant) -> Result<ExitCode, Failure> {
         writeln!(io::stdout(), "{report}").map_err(Failure::Output)?;
         return Ok(ExitCode::SUCCESS);
     }
-    cli.flags.check_combination()?;
+    if let Some(Command::Repl { files }) = &cli.command {
+        return repl::run(files);
+    }
     let any_file = |extension| cli.files.iter().any(|file| has_extension(file, extension));
+    if any_file("pl") || cli.query.is_some() || !cli.goal.is_empty() {
+        return Ok(prolog::run(&cli, started));
+    }
+    cli.flags.check_combination()?;
     if any_file("mzn") {
         return driver::run(&cli);
     }

@@ -26,6 +26,8 @@ predefined! {
     /// The label of a list cell, `[|]`.
     pub CONS = "[|]",
     pub(super) INTEGER = "integer",
+    pub(super) FLOAT = "float",
+    pub(super) STRING = "string",
     pub(super) ATOM = "atom",
     pub(super) DIF = "dif",
     pub(super) ABSENT = "absent",

@@ -109,6 +109,7 @@ impl Store {
         let term = self.resolve(term);
         let address = term.address();
         match term.tag() {
+            Tag::Boxed if self.shape(term).0 != Term::WIDE_INT => Kind::Record(self.shape(term)),
             Tag::Int | Tag::Boxed => Kind::Int(self.int_value(term)),
             Tag::Atom => Kind::Atom(term.atom_value()),
             Tag::Cons => {

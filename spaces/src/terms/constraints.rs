@@ -63,7 +63,7 @@ impl Store {
     pub fn require(&mut self, term: Term, required: Type) -> Result<(), Stop> {
         let term = self.resolve(term);
         if !term.is_var() {
-            return if required.admits(term) {
+            return if required.admits(term) && !self.is_untyped_box(term) {
                 Ok(())
             } else {
                 self.fail()

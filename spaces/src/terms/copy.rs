@@ -42,7 +42,7 @@ impl Store {
     }
 
     /// The cells of a copy that is to start at address `base`, and its root.
-    fn copied_cells(&self, term: Term, base: usize) -> (Vec<Term>, Term) {
+    pub(super) fn copied_cells(&self, term: Term, base: usize) -> (Vec<Term>, Term) {
         let term = self.resolve(term);
         match term.tag() {
             Tag::Int | Tag::Atom => return (Vec::new(), term),

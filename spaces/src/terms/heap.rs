@@ -4,6 +4,8 @@
 //! shared tree, after which a copy costs only what is left. Binding a frozen variable would copy
 //! its page, so such writes first collect in a short list of patches.
 
+mod collect;
+
 use super::census::{Census, Charge};
 use super::pages::{PAGE, Pages};
 use super::term::{Tag, Term};
@@ -170,7 +172,7 @@ impl Heap {
     }
 
     #[inline]
-    fn write(&mut self, address: usize, cell: Term) {
+    pub fn write(&mut self, address: usize, cell: Term) {
         match self.tail.get_mut(address.wrapping_sub(self.base)) {
             Some(place) => *place = cell,
             None => self.write_frozen(address, cell),

@@ -1,6 +1,7 @@
 //! Terms, and the store that holds them together with the finite domains.
 
 mod atom;
+mod boxes;
 mod build;
 mod census;
 mod compare;
@@ -13,6 +14,7 @@ mod merge;
 mod pages;
 mod pattern;
 mod print;
+mod raw;
 mod residual;
 mod shape;
 mod store;
@@ -24,11 +26,15 @@ mod walk;
 mod watchers;
 
 pub use atom::Atom;
+#[doc(hidden)]
+pub use boxes::View;
 pub use build::Kind;
 pub use census::Charge;
 pub use merge::Origin;
 pub use pattern::{Pattern, Place};
 pub use print::Printer;
+#[doc(hidden)]
+pub use raw::Saved;
 pub use shape::{Feature, Shape};
 pub use store::{Store, StoreCheckpoint};
 pub use term::{Term, Type};

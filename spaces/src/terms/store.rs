@@ -39,7 +39,7 @@ pub struct Store {
 /// A state that [`Store::rollback`] can return to.
 #[derive(Clone, Debug)]
 pub struct StoreCheckpoint {
-    heap: Mark,
+    pub(super) heap: Mark,
     domains: Option<FiniteDomainsCheckpoint>,
     superseded: usize,
     ready: Vec<Ticket>,

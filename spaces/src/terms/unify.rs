@@ -82,7 +82,7 @@ impl Store {
     pub(super) fn bind(&mut self, var: Term, value: Term) -> bool {
         let cell = self.cell(var);
         if cell.is_constrained() {
-            if !cell.admits(value) {
+            if !cell.admits(value) || cell.required_type().is_some() && self.is_untyped_box(value) {
                 return false;
             }
             self.queue_watchers(var, cell);

@@ -10,6 +10,7 @@ const DIF: Term = Shape::positional(Atom::DIF, 3).0;
 const ABSENT: Term = Shape::positional(Atom::ABSENT, 1).0;
 const DOMAIN: Term = Shape::positional(Atom::DOMAIN, 1).0;
 const NOTE: Term = Shape::positional(Atom::NOTE, 1).0;
+const SUSPENSION: Term = Shape::positional(Atom::TASK, 3).0;
 const TASK: Term = Shape::positional(Atom::TASK, 2).0;
 
 /// A watcher on several variables starts with a flag cell, which is unbound until it fires and
@@ -48,6 +49,45 @@ impl Store {
     /// Starts a wait that ends when this happens to any of `vars`, or at once if one has a value.
     pub fn wait(&mut self, vars: &[Term], wake: Wake) -> Ticket {
         let task = self.new_watcher([TASK, Term::UNBOUND, Term::small(wake as i64)]);
+        self.start_wait(task, vars, wake)
+    }
+
+    /// Like [`wait`](Store::wait), with a goal that [`take_goals`](Store::take_goals) gives back.
+    #[doc(hidden)]
+    pub fn suspend(&mut self, vars: &[Term], wake: Wake, goal: Term) {
+        let task = self.new_watcher([SUSPENSION, Term::UNBOUND, Term::small(wake as i64), goal]);
+        self.start_wait(task, vars, wake);
+    }
+
+    /// The suspended goals whose waits have ended, oldest first.
+    #[doc(hidden)]
+    pub fn take_goals(&mut self) -> Vec<Term> {
+        let tasks = self.take_ready().into_iter();
+        tasks
+            .filter_map(|task| self.goal_of(Term::new(Tag::Record, task.0)))
+            .collect()
+    }
+
+    /// The goals that are suspended on a resolved variable, oldest first, and the two sides of
+    /// each disequality that watches it.
+    #[doc(hidden)]
+    pub fn suspended(&self, var: Term) -> (Vec<Term>, Vec<(Term, Term)>) {
+        let (mut goals, mut differences) = (Vec::new(), Vec::new());
+        for watcher in self.watchers(var).collect::<Vec<_>>().into_iter().rev() {
+            match self.watcher(watcher) {
+                Watcher::Task(_) => goals.extend(self.goal_of(watcher)),
+                Watcher::Dif(left, right) => differences.push((left, right)),
+                _ => {}
+            }
+        }
+        (goals, differences)
+    }
+
+    fn goal_of(&self, task: Term) -> Option<Term> {
+        (self.heap.get(task.address()) == SUSPENSION).then(|| self.at(task.address() + 3))
+    }
+
+    fn start_wait(&mut self, task: Term, vars: &[Term], wake: Wake) -> Ticket {
         for &var in vars {
             let var = self.resolve(var);
             if !var.is_var() {

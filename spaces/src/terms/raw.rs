@@ -1,0 +1,294 @@
+//! The store at the level of words, for an abstract machine. None of this is a stable interface.
+
+use std::sync::Arc;
+
+use super::term::{MAX_ARITY, Tag};
+use super::walk::PairWalk;
+use super::{Atom, Shape, Store, StoreCheckpoint, Term};
+use crate::Stop;
+
+/// A term outside any store.
+#[derive(Clone, Debug)]
+pub struct Saved {
+    cells: Option<Arc<[Term]>>,
+    root: Term,
+}
+
+impl Saved {
+    /// The number of cells that loading it takes.
+    pub fn size(&self) -> usize {
+        self.cells.as_ref().map_or(0, |cells| cells.len())
+    }
+
+    /// Whether it has no variable.
+    pub fn is_ground(&self) -> bool {
+        self.cells
+            .as_ref()
+            .is_none_or(|cells| !cells.contains(&Term::UNBOUND))
+    }
+}
+
+#[doc(hidden)]
+impl Term {
+    /// The key of every variable.
+    pub const ANY: Term = Term::UNBOUND;
+
+    /// An integer, if it fits a word.
+    #[inline]
+    pub fn from_small(value: i64) -> Option<Term> {
+        Term::int(value).ok()
+    }
+
+    /// A count or a position, as an integer.
+    #[inline]
+    pub const fn from_index(index: usize) -> Term {
+        Term::small(index as i64)
+    }
+
+    /// What [`Term::from_index`] was given, or the address of a variable.
+    #[inline]
+    pub const fn index(self) -> usize {
+        self.address()
+    }
+
+    #[inline]
+    pub fn as_small(self) -> Option<i64> {
+        (self.tag() == Tag::Int).then(|| self.small_value())
+    }
+
+    #[inline]
+    pub fn as_atom(self) -> Option<Atom> {
+        (self.tag() == Tag::Atom).then(|| self.atom_value())
+    }
+
+    #[inline]
+    pub fn is_variable(self) -> bool {
+        self.is_var()
+    }
+
+    #[inline]
+    pub fn is_cons(self) -> bool {
+        self.tag() == Tag::Cons
+    }
+
+    /// Whether it is a list cell or a record.
+    #[inline]
+    pub fn is_structure(self) -> bool {
+        self.is_compound()
+    }
+
+    /// Whether it is an atom or a small integer, which mean the same in every store.
+    #[inline]
+    pub fn is_immediate(self) -> bool {
+        matches!(self.tag(), Tag::Atom | Tag::Int)
+    }
+}
+
+#[doc(hidden)]
+impl Shape {
+    pub const MAX_ARITY: usize = MAX_ARITY;
+
+    /// The shape of a tuple of at most [`Shape::MAX_ARITY`] fields.
+    #[inline]
+    pub const fn of(label: Atom, arity: usize) -> Shape {
+        assert!(arity <= MAX_ARITY);
+        Shape::positional(label, arity)
+    }
+}
+
+/// Unless they say otherwise, these take resolved terms.
+#[doc(hidden)]
+impl Store {
+    /// The number of cells in use.
+    #[inline]
+    pub fn cell_count(&self) -> usize {
+        self.heap.len()
+    }
+
+    /// The label and arity of an atom, a list cell or a record.
+    #[inline]
+    pub fn functor(&self, term: Term) -> Option<Shape> {
+        match term.tag() {
+            Tag::Atom => Some(Shape::positional(term.atom_value(), 0)),
+            Tag::Cons | Tag::Record => Some(self.shape(term)),
+            _ => None,
+        }
+    }
+
+    #[inline]
+    pub fn is_record_of(&self, term: Term, shape: Shape) -> bool {
+        term.tag() == Tag::Record && self.heap.get(term.address()) == shape.0
+    }
+
+    /// A word that is equal for any two values that unify. The term need not be resolved.
+    #[inline]
+    pub fn key(&self, term: Term) -> Term {
+        let term = self.resolve(term);
+        match term.tag() {
+            Tag::Var => Term::ANY,
+            Tag::Cons => Shape::CONS.0,
+            Tag::Record | Tag::Boxed => self.heap.get(term.address()),
+            _ => term,
+        }
+    }
+
+    /// A field of a list cell or a record, counted from 0, resolved.
+    #[inline]
+    pub fn arg(&self, term: Term, index: usize) -> Term {
+        self.at(first_field(term) + index)
+    }
+
+    /// Like [`Store::arg`], but not resolved.
+    #[inline]
+    pub fn raw_arg(&self, term: Term, index: usize) -> Term {
+        let address = first_field(term) + index;
+        match self.heap.get(address) {
+            cell if cell.tag() == Tag::Unbound => Term::new(Tag::Var, address),
+            cell => cell,
+        }
+    }
+
+    /// Overwrites a field, until a rollback.
+    pub fn set_arg(&mut self, term: Term, index: usize, value: Term) {
+        let address = first_field(term) + index;
+        if self.resolve(value) != Term::new(Tag::Var, address) {
+            self.heap.set(address, self.heap.get(address), value);
+        }
+    }
+
+    /// Overwrites a field for good, with a value that is [immediate](Term::is_immediate).
+    pub fn overwrite_arg(&mut self, term: Term, index: usize, value: Term) {
+        assert!(value.is_immediate());
+        self.heap.write(first_field(term) + index, value);
+    }
+
+    /// A term of this shape.
+    pub fn make(&mut self, shape: Shape, fields: &[Term]) -> Term {
+        self.compound(shape, fields)
+    }
+
+    /// Starts a list cell. Each of the next two calls of [`Store::push_field`] or [`Store::var`]
+    /// makes a field.
+    #[inline]
+    pub fn open_cons(&self) -> Term {
+        Term::new(Tag::Cons, self.heap.len())
+    }
+
+    /// Starts a record, like [`Store::open_cons`].
+    #[inline]
+    pub fn open_record(&mut self, shape: Shape) -> Term {
+        let record = Term::new(Tag::Record, self.heap.len());
+        self.heap.push(shape.0);
+        record
+    }
+
+    #[inline]
+    pub fn push_field(&mut self, field: Term) {
+        self.heap.push(field);
+    }
+
+    /// Unifies a variable with a term that is none.
+    #[inline]
+    pub fn assign(&mut self, var: Term, value: Term) -> Result<(), Stop> {
+        if self.heap.get(var.address()) == Term::UNBOUND && !self.occurs_check {
+            self.heap.set(var.address(), Term::UNBOUND, value);
+            return Ok(());
+        }
+        self.assign_constrained(var, value)
+    }
+
+    #[inline(never)]
+    fn assign_constrained(&mut self, var: Term, value: Term) -> Result<(), Stop> {
+        self.unify(var, value)
+    }
+
+    /// Whether anything watches this variable.
+    #[inline]
+    pub fn is_watched(&self, var: Term) -> bool {
+        self.cell(var).is_constrained()
+    }
+
+    /// Whether there is nothing to propagate and no wait has ended.
+    #[inline]
+    pub fn is_settled(&self) -> bool {
+        self.ready.is_empty()
+            && (self.domains.as_ref())
+                .is_none_or(|d| d.network.is_stable() && !d.network.is_failed())
+    }
+
+    /// Gives up a checkpoint and all later ones, and keeps the present state.
+    #[inline]
+    pub fn release(&mut self, checkpoint: &StoreCheckpoint) {
+        self.heap.release(&checkpoint.heap);
+    }
+
+    /// The number of cells made since a checkpoint.
+    pub fn cells_since(&self, checkpoint: &StoreCheckpoint) -> usize {
+        self.heap.len() - checkpoint.heap.len()
+    }
+
+    /// Reclaims the cells made since the newest checkpoint that neither `roots`, older cells nor
+    /// domains lead to. The rest keep their order. No other term made since then stays valid.
+    pub fn collect_garbage(&mut self, newest: &StoreCheckpoint, roots: &mut [Term]) {
+        if !self.ready.is_empty() {
+            return;
+        }
+        let links = self.domains.iter_mut().flat_map(|d| &mut d.links);
+        let mut roots: Vec<_> = roots
+            .iter_mut()
+            .chain(links.map(|link| &mut link.term))
+            .collect();
+        self.heap.collect(&newest.heap, &mut roots);
+    }
+
+    /// A copy of any term, without its constraints.
+    pub fn save(&self, term: Term) -> Saved {
+        let (cells, root) = self.copied_cells(term, 0);
+        Saved {
+            cells: (!cells.is_empty()).then(|| cells.into()),
+            root,
+        }
+    }
+
+    /// The saved term, with new variables.
+    #[inline]
+    pub fn load(&mut self, saved: &Saved) -> Term {
+        let Some(cells) = &saved.cells else {
+            return saved.root;
+        };
+        let shift = self.heap.len();
+        self.heap
+            .extend(cells.iter().map(|cell| cell.relocated(0, shift)));
+        saved.root.relocated(0, shift)
+    }
+
+    /// The first subterms at which any two terms differ. A boxed value has no subterms.
+    pub fn first_unequal(&self, left: Term, right: Term) -> Option<(Term, Term)> {
+        let (mut left, mut right) = (self.resolve(left), self.resolve(right));
+        let mut walk = PairWalk::new();
+        loop {
+            if left != right {
+                match self.paired_fields(left, right) {
+                    Some((fields, partners)) if left.is_compound() => {
+                        walk.descend(fields, partners)
+                    }
+                    Some(_) if self.identical(left, right) => {}
+                    _ => return Some((left, right)),
+                }
+            }
+            let (a, b) = walk.next()?;
+            (left, right) = (self.at(a), self.at(b));
+        }
+    }
+
+    /// The bindings that would make any two terms equal, or `None` if none can.
+    pub fn bindings_to_unify(&mut self, left: Term, right: Term) -> Option<Vec<(Term, Term)>> {
+        self.unifier(left, right)
+            .map(|bindings| bindings.into_vec())
+    }
+}
+
+#[inline]
+fn first_field(term: Term) -> usize {
+    term.address() + usize::from(term.tag() != Tag::Cons)
+}

@@ -1,0 +1,110 @@
+//! An answer to a query, as text.
+
+use std::fmt;
+
+use super::library;
+use super::machine::{Machine, Root};
+use super::syntax::{Style, Writer, cycle_heads};
+
+/// The values of a query's variables, and the constraints that remain on them.
+///
+/// It displays as a goal: `X = f(Y),⏎Y in 1..3`, or `true` if there is nothing to say.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Answer {
+    /// Each variable that has a value, with that value. Names that start with `_` are left out.
+    pub bindings: Vec<(String, String)>,
+    /// The goals that remain.
+    pub constraints: Vec<String>,
+}
+
+impl fmt::Display for Answer {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let bindings = self
+            .bindings
+            .iter()
+            .map(|(name, value)| format!("{name} = {value}"));
+        let goals: Vec<_> = bindings.chain(self.constraints.iter().cloned()).collect();
+        f.write_str(&if goals.is_empty() {
+            "true".into()
+        } else {
+            goals.join(",\n")
+        })
+    }
+}
+
+impl Machine {
+    pub fn answer(&mut self) -> Answer {
+        let pairs = self
+            .store
+            .items(self.root(Root::Bindings))
+            .unwrap_or_default()
+            .into_iter();
+        let mut named: Vec<_> = pairs
+            .map(|pair| {
+                (
+                    self.store.parts(self.store.arg(pair, 0)).0,
+                    self.store.arg(pair, 1),
+                )
+            })
+            .collect();
+        named.sort_by_key(|(name, _)| name.starts_with('_'));
+        let shown = named.partition_point(|(name, _)| !name.starts_with('_'));
+        let values: Vec<_> = named.iter().map(|&(_, value)| value).collect();
+        let (all, visible) = (self.store.list(&values), self.store.list(&values[..shown]));
+        let goals = self.residual_goals(all);
+        let everything = self.store.list_onto(&goals, visible);
+
+        let heads = if self.store.is_cyclic(everything) {
+            cycle_heads(&self.store, everything)
+        } else {
+            Vec::new()
+        };
+        let mut writer = Writer::new(&self.store, &self.world.operators, Style::SPACED);
+        for &(name, value) in named
+            .iter()
+            .filter(|(_, value)| value.is_variable() || heads.contains(value))
+        {
+            writer.names.entry(value).or_insert_with(|| name.into());
+        }
+        let letters = (0_usize..).map(|n| match (char::from(b'A' + (n % 26) as u8), n / 26) {
+            (letter, 0) => format!("_{letter}"),
+            (letter, round) => format!("_{letter}{round}"),
+        });
+        let mut letters = letters.filter(|fresh| named.iter().all(|(name, _)| name != fresh));
+        let vars = [visible, everything]
+            .map(|term| self.store.variables(term))
+            .concat();
+        for term in vars.into_iter().chain(heads.iter().copied()) {
+            writer
+                .names
+                .entry(term)
+                .or_insert_with(|| letters.next().unwrap_or_default());
+        }
+
+        let mut bindings = Vec::new();
+        for &(name, value) in &named[..shown] {
+            match writer.names.get(&value).cloned() {
+                Some(first) if first != name => bindings.push((name.into(), first)),
+                _ if value.is_variable() => {}
+                _ => bindings.push((name.into(), writer.write_definition(value, 699))),
+            }
+        }
+        for &head in heads.iter().filter(|head| !values[..shown].contains(head)) {
+            bindings.push((
+                writer.names[&head].clone(),
+                writer.write_definition(head, 699),
+            ));
+        }
+        let names = writer.names;
+        let mut writer = Writer::new(&self.store, &library::OPERATORS, Style::SPACED);
+        writer.names = names;
+        Answer {
+            bindings,
+            constraints: goals
+                .iter()
+                .map(|&goal| writer.write_definition(goal, 999))
+                .collect(),
+        }
+    }
+}

@@ -1,0 +1,135 @@
+//! What the control predicates of the library are built on.
+
+use std::time::{Duration, Instant};
+
+use ozspace_spaces::{Term, Wake};
+
+use super::{Builtin, effect, pure};
+use crate::prolog::Error;
+use crate::prolog::compile::check_body;
+use crate::prolog::machine::{Alternative, Bag, Machine};
+use crate::prolog::signal::{Fault, Res, Signal, ensure};
+use crate::prolog::terms::atom;
+
+pub const TABLE: &[Builtin] = &[
+    pure("throw", 1, |_, a| {
+        Err(if a[0].is_variable() {
+            Fault::Instantiation.into()
+        } else {
+            Signal::Throw(a[0])
+        })
+    }),
+    effect("halt", 0, |_, _| Err(Error::Halted(0).into())),
+    effect("halt", 1, |m, a| {
+        Err(Error::Halted(m.store.integer(a[0])? as i32).into())
+    }),
+    pure("$raise", 2, |m, a| {
+        let context = m.context();
+        m.unify(a[1], context)?;
+        Err(Signal::Throw(m.store.term("error", a)))
+    }),
+    pure("$catch", 4, |m, a| {
+        m.unify(a[3], Term::from_index(m.level()))?;
+        m.push_catch(&a[..3]);
+        Ok(())
+    }),
+    pure("$end_catch", 2, |m, a| {
+        if m.level() == m.store.natural(a[0])? + 1 {
+            m.cut(m.level() - 1);
+            return Ok(());
+        }
+        m.unify(a[1], Term::NIL)
+    }),
+    pure("$has_cut", 2, |m, a| {
+        m.unify(a[1], Term::from_index(check_body(&m.store, a[0])?.into()))
+    }),
+    pure("$is_sequential", 0, |m, _| ensure(!m.code.is_for_engine)),
+    // Under an engine, a scope holds a choice point of its own, which its cuts leave.
+    pure("$scope", 1, |m, a| {
+        if m.code.is_for_engine {
+            m.push_choice(Alternative::Fail, 0);
+        }
+        m.unify(a[0], Term::from_index(m.level()))
+    }),
+    pure("$cut", 1, |m, a| {
+        m.store.natural(a[0]).map(|level| m.cut(level.max(1)))
+    }),
+    pure("$end_scope", 1, |m, a| {
+        if m.code.is_for_engine && m.level() == m.store.natural(a[0])? {
+            m.cut(m.level().saturating_sub(1));
+        }
+        Ok(())
+    }),
+    pure("$bag", 1, |m, a| {
+        m.bags.push(Bag {
+            bytes: m.bags.last().map_or(0, |outer| outer.bytes),
+            ..Bag::default()
+        });
+        m.unify(a[0], Term::from_index(m.bags.len() - 1))
+    }),
+    pure("$bag_add", 2, |m, a| {
+        let item = m.save_constrained(a[1]);
+        let bag = bag(m, a[0])?;
+        bag.bytes += size_of_val(&item) + item.0.size() * size_of::<Term>();
+        bag.items.push(item);
+        m.reserve(0)
+    }),
+    pure("$bag_close", 3, |m, a| {
+        let items: Vec<_> = close(m, a[0])?
+            .items
+            .iter()
+            .map(|item| m.load_constrained(item))
+            .collect();
+        let list = m.store.list_onto(&items, a[2]);
+        m.unify(a[1], list)
+    }),
+    pure("$bag_count", 1, |m, a| {
+        bag(m, a[0]).map(|bag| *bag.number.get_or_insert(0) += 1)
+    }),
+    pure("$bag_set", 2, |m, a| {
+        bag(m, a[0])?.number = Some(m.store.integer(a[1])?);
+        Ok(())
+    }),
+    pure("$bag_number", 2, |m, a| {
+        let number = close(m, a[0])?.number.ok_or(Signal::Fail)?;
+        m.unify_int(a[1], number)
+    }),
+    pure("dif", 2, |m, a| Ok(m.store.differ(a[0], a[1])?)),
+    pure("$suspend", 3, |m, a| {
+        let wake = if a[1] == atom("changed") {
+            Wake::Changed
+        } else {
+            Wake::Determined
+        };
+        let vars = m.store.items(a[0])?;
+        m.store.suspend(&vars, wake, a[2]);
+        Ok(())
+    }),
+    pure("$suspended", 2, |m, a| {
+        let goals = if a[0].is_variable() {
+            m.store.suspended(a[0]).0
+        } else {
+            Vec::new()
+        };
+        m.unify_list(a[1], &goals)
+    }),
+    effect("$deadline", 1, |m, a| {
+        let seconds = m.store.evaluate(a[0])?.to_float().clamp(0.0, 1e9);
+        m.deadlines
+            .push(Instant::now() + Duration::try_from_secs_f64(seconds).unwrap_or_default());
+        Ok(())
+    }),
+    effect("$end_deadline", 0, |m, _| {
+        ensure(m.deadlines.pop().is_some())
+    }),
+];
+
+fn bag(m: &mut Machine, number: Term) -> Res<&mut Bag> {
+    m.bags.get_mut(number.index()).ok_or(Signal::Fail)
+}
+
+fn close(m: &mut Machine, number: Term) -> Res<Bag> {
+    let bag = std::mem::take(bag(m, number)?);
+    m.bags.truncate(number.index());
+    Ok(bag)
+}

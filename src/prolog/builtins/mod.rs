@@ -1,0 +1,97 @@
+//! The built-in predicates that are written in Rust. Each succeeds at most once.
+
+mod control;
+mod database;
+mod format;
+mod io;
+mod system;
+mod terms;
+mod text;
+
+use std::sync::LazyLock;
+
+use ozspace_spaces::{Shape, Term};
+use rustc_hash::FxHashMap;
+
+pub use database::{clause_parts, indicated};
+
+use super::clpfd;
+use super::machine::Machine;
+use super::signal::Res;
+use super::terms::shape;
+
+/// Takes the arguments, resolved.
+type Run = fn(&mut Machine, &[Term]) -> Res;
+
+pub struct Builtin {
+    pub name: &'static str,
+    arity: usize,
+    /// Whether its result depends on the order in which branches are searched.
+    pub has_effect: bool,
+    pub run: Run,
+}
+
+pub type Native = &'static Builtin;
+
+pub const fn pure(name: &'static str, arity: usize, run: Run) -> Builtin {
+    Builtin {
+        name,
+        arity,
+        has_effect: false,
+        run,
+    }
+}
+
+const fn effect(name: &'static str, arity: usize, run: Run) -> Builtin {
+    Builtin {
+        name,
+        arity,
+        has_effect: true,
+        run,
+    }
+}
+
+static BUILTINS: LazyLock<FxHashMap<Shape, Native>> = LazyLock::new(|| {
+    let tables = [
+        control::TABLE,
+        database::TABLE,
+        io::TABLE,
+        system::TABLE,
+        terms::TABLE,
+        text::TABLE,
+        clpfd::TABLE,
+    ];
+    tables
+        .into_iter()
+        .flatten()
+        .map(|builtin| (shape(builtin.name, builtin.arity), builtin))
+        .collect()
+});
+
+pub fn find(shape: Shape) -> Option<Native> {
+    BUILTINS.get(&shape).copied()
+}
+
+pub fn shapes() -> impl Iterator<Item = Shape> {
+    BUILTINS.keys().copied()
+}
+
+impl Machine {
+    pub fn unify_int(&mut self, term: Term, value: i64) -> Res {
+        let value = self.store.int(value);
+        self.unify(term, value)
+    }
+
+    pub fn unify_list(&mut self, term: Term, items: &[Term]) -> Res {
+        let list = self.store.list(items);
+        self.unify(term, list)
+    }
+
+    /// Refuses to make this many cells at once if they would pass the limit.
+    fn reserve(&self, cells: usize) -> Res {
+        match cells < self.world.memory_limit.saturating_sub(self.memory()) / size_of::<Term>() {
+            true => Ok(()),
+            false => Err(super::signal::plain("resource_error", "stack_limit")),
+        }
+    }
+}

@@ -1,0 +1,238 @@
+//! Inspecting, comparing, copying and sorting terms.
+
+use std::cmp::Ordering;
+
+use ozspace_spaces::{Shape, Term, View};
+
+use super::{Builtin, effect, pure};
+use crate::prolog::machine::Machine;
+use crate::prolog::signal::{Fault, Res, Signal, domain_error, ensure, plain};
+use crate::prolog::terms::{NAMES, atom};
+
+pub const TABLE: &[Builtin] = &[
+    pure("@<", 2, |m, a| ensure(m.store.order(a[0], a[1]).is_lt())),
+    pure("@>", 2, |m, a| ensure(m.store.order(a[0], a[1]).is_gt())),
+    pure("@=<", 2, |m, a| ensure(m.store.order(a[0], a[1]).is_le())),
+    pure("@>=", 2, |m, a| ensure(m.store.order(a[0], a[1]).is_ge())),
+    pure("compare", 3, |m, a| {
+        m.unify(
+            a[0],
+            atom(["<", "=", ">"][(m.store.order(a[1], a[2]) as i8 + 1) as usize]),
+        )
+    }),
+    pure("=@=", 2, |m, a| ensure(are_variants(m, a[0], a[1]))),
+    pure("\\=@=", 2, |m, a| ensure(!are_variants(m, a[0], a[1]))),
+    pure("unify_with_occurs_check", 2, |m, a| {
+        Ok(m.store.unify_with_occurs_check(a[0], a[1])?)
+    }),
+    pure("unifiable", 3, |m, a| {
+        let bindings = m.store.bindings_to_unify(a[0], a[1]).ok_or(Signal::Fail)?;
+        let equations: Vec<_> = bindings
+            .into_iter()
+            .map(|(var, value)| m.store.term("=", &[var, value]))
+            .collect();
+        m.unify_list(a[2], &equations)
+    }),
+    pure("cyclic_term", 1, |m, a| ensure(m.store.is_cyclic(a[0]))),
+    pure("acyclic_term", 1, |m, a| ensure(!m.store.is_cyclic(a[0]))),
+    pure("attvar", 1, |m, a| {
+        ensure(a[0].is_variable() && m.store.is_watched(a[0]))
+    }),
+    pure("functor", 3, functor),
+    pure("$arg", 3, |m, a| {
+        field(m, a).and_then(|index| m.unify(a[2], m.store.arg(a[1], index)))
+    }),
+    pure("setarg", 3, |m, a| {
+        field(m, a).map(|index| m.store.set_arg(a[1], index, a[2]))
+    }),
+    effect("nb_setarg", 3, |m, a| match a[2].is_immediate() {
+        true => field(m, a).map(|index| m.store.overwrite_arg(a[1], index, a[2])),
+        false => Err(plain(
+            "unsupported",
+            "a value other than an atom or a small integer in this assignment",
+        )),
+    }),
+    pure("=..", 2, univ),
+    pure("copy_term", 2, |m, a| {
+        let saved = m.save_constrained(a[0]);
+        let copy = m.load_constrained(&saved);
+        m.unify(a[1], copy)
+    }),
+    pure("copy_term_nat", 2, |m, a| {
+        let copy = m.store.copy(a[0]);
+        m.unify(a[1], copy)
+    }),
+    pure("$residual_goals", 2, |m, a| {
+        let goals = m.residual_goals(a[0]);
+        m.unify_list(a[1], &goals)
+    }),
+    pure("term_variables", 2, |m, a| {
+        m.unify_list(a[1], &m.store.variables(a[0]))
+    }),
+    pure("$skip_list", 3, |m, a| {
+        let (length, rest) = m.store.skip_list(a[1]);
+        m.unify(a[0], Term::from_index(length))?;
+        m.unify(a[2], rest)
+    }),
+    pure("$fresh_list", 2, |m, a| {
+        let length = m.store.natural(a[0])?;
+        m.reserve(length.saturating_mul(4))?;
+        let vars: Vec<_> = (0..length).map(|_| m.store.var()).collect();
+        m.unify_list(a[1], &vars)
+    }),
+    pure("sort", 2, |m, a| sort(m, 0, "@<", a[0], a[1])),
+    pure("msort", 2, |m, a| sort(m, 0, "@=<", a[0], a[1])),
+    pure("sort", 4, |m, a| {
+        sort(
+            m,
+            m.store.natural(a[0])?,
+            m.store.atom_of(a[1])?.name(),
+            a[2],
+            a[3],
+        )
+    }),
+    pure("keysort", 2, |m, a| {
+        match m
+            .store
+            .items(a[0])?
+            .into_iter()
+            .find(|&item| !m.store.is_record_of(item, NAMES.minus))
+        {
+            Some(item) => Err(m.store.expected("pair", item)),
+            None => sort(m, 1, "@=<", a[0], a[1]),
+        }
+    }),
+];
+
+fn are_variants(m: &mut Machine, left: Term, right: Term) -> bool {
+    let (left, right) = (m.store.copy(left), m.store.copy(right));
+    let (xs, ys) = (m.store.variables(left), m.store.variables(right));
+    xs.len() == ys.len()
+        && xs.into_iter().zip(ys).all(|(x, y)| m.unify(x, y).is_ok())
+        && m.store.identical(left, right)
+}
+
+/// The index of the field `a[0]` of the compound `a[1]`.
+fn field(m: &Machine, a: &[Term]) -> Res<usize> {
+    let position = m.store.integer(a[0])?;
+    let View::Compound(shape) = m.store.inspect(a[1]) else {
+        return Err(m.store.expected("compound", a[1]));
+    };
+    ensure((1..=shape.arity() as i64).contains(&position)).map(|()| position as usize - 1)
+}
+
+fn build(m: &mut Machine, name: Term, args: &[Term]) -> Res<Term> {
+    if name.is_variable() || name.is_structure() {
+        return Err(m.store.expected("atomic", name));
+    } else if args.is_empty() {
+        return Ok(name);
+    }
+    let shape = Shape::of(
+        name.as_atom().ok_or(Fault::Type("callable", name))?,
+        args.len(),
+    );
+    Ok(m.store.make(shape, args))
+}
+
+fn functor(m: &mut Machine, a: &[Term]) -> Res {
+    if a[0].is_variable() {
+        let arity = m.store.natural(a[2])?;
+        m.reserve(if arity > Shape::MAX_ARITY {
+            usize::MAX
+        } else {
+            2 * arity
+        })?;
+        let args: Vec<_> = (0..arity).map(|_| m.store.var()).collect();
+        let term = build(m, a[1], &args)?;
+        return m.unify(a[0], term);
+    }
+    let (name, arity) = m
+        .store
+        .functor(a[0])
+        .map_or((a[0], 0), |shape| (shape.label().into(), shape.arity()));
+    m.unify(a[1], name)?;
+    m.unify(a[2], Term::from_index(arity))
+}
+
+fn univ(m: &mut Machine, a: &[Term]) -> Res {
+    if a[0].is_variable() {
+        let items = m.store.items(a[1])?;
+        let (&name, args) = items
+            .split_first()
+            .ok_or(Fault::Domain("non_empty_list", a[1]))?;
+        let term = build(m, name, args)?;
+        return m.unify(a[0], term);
+    }
+    let name = m
+        .store
+        .functor(a[0])
+        .map_or(a[0], |shape| shape.label().into());
+    let items: Vec<_> = std::iter::once(name).chain(m.store.fields(a[0])).collect();
+    m.unify_list(a[1], &items)
+}
+
+/// Sorts stably by a field, or by the whole term if `key` is 0.
+fn sort(m: &mut Machine, key: usize, order: &str, list: Term, sorted: Term) -> Res {
+    let (is_descending, is_strict) = match order {
+        "@<" => (false, true),
+        "@=<" => (false, false),
+        "@>" => (true, true),
+        "@>=" => (true, false),
+        _ => return Err(domain_error("order", atom(order))),
+    };
+    let keyed = |item: Term| match key {
+        0 => Ok((item, item)),
+        _ if !item.is_structure() => Err(m.store.expected("compound", item)),
+        _ => Ok((
+            m.store
+                .fields(item)
+                .nth(key - 1)
+                .ok_or(Fault::Existence("argument", item))?,
+            item,
+        )),
+    };
+    let mut items = m
+        .store
+        .items(list)?
+        .into_iter()
+        .map(keyed)
+        .collect::<Res<Vec<_>>>()?;
+    let compare = |a: &(Term, Term), b: &(Term, Term)| {
+        let order = m.store.order(a.0, b.0);
+        if is_descending {
+            order.reverse()
+        } else {
+            order
+        }
+    };
+    merge_sort(&mut items, compare);
+    if is_strict {
+        items.dedup_by(|a, b| compare(a, b).is_eq());
+    }
+    m.unify_list(
+        sorted,
+        &items.into_iter().map(|(_, item)| item).collect::<Vec<_>>(),
+    )
+}
+
+/// The standard library's sort may panic on an order that is not total, as that of cyclic terms is.
+fn merge_sort<T: Copy>(items: &mut Vec<T>, compare: impl Fn(&T, &T) -> Ordering) {
+    let (mut merged, mut width) = (Vec::with_capacity(items.len()), 1);
+    while width < items.len() {
+        for pair in items.chunks(2 * width) {
+            let (mut left, mut right) = pair.split_at(width.min(pair.len()));
+            while let (Some(a), Some(b)) = (left.first(), right.first()) {
+                let side = if compare(a, b).is_gt() {
+                    &mut right
+                } else {
+                    &mut left
+                };
+                merged.extend(side.split_off_first().copied());
+            }
+            merged.extend(left.iter().chain(right).copied());
+        }
+        std::mem::swap(items, &mut merged);
+        merged.clear();
+        width *= 2;
+    }
+}

@@ -1,0 +1,329 @@
+//! Comparisons, and their reification under the logical connectives.
+
+use std::cmp::Ordering;
+
+use ozspace_propagators::{Clause, Condition, Linear, Member, Parity, Relation};
+use ozspace_spaces::{Lit, Term, Type};
+
+use super::Poster;
+use super::expressions::{Exact, Sum, exact};
+use crate::prolog::arithmetic::Number;
+use crate::prolog::signal::{Res, Signal, domain_error, ensure};
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Comparison {
+    Equal,
+    Unequal,
+    Less,
+    Greater,
+    AtMost,
+    AtLeast,
+}
+
+impl Comparison {
+    pub fn named(name: &str) -> Option<Comparison> {
+        Some(match name {
+            "#=" => Comparison::Equal,
+            "#\\=" => Comparison::Unequal,
+            "#<" => Comparison::Less,
+            "#>" => Comparison::Greater,
+            "#=<" => Comparison::AtMost,
+            "#>=" => Comparison::AtLeast,
+            _ => return None,
+        })
+    }
+
+    fn accepts(self, left: &Number, right: &Number) -> bool {
+        let test = match self {
+            Comparison::Equal => Ordering::is_eq,
+            Comparison::Unequal => Ordering::is_ne,
+            Comparison::Less => Ordering::is_lt,
+            Comparison::Greater => Ordering::is_gt,
+            Comparison::AtMost => Ordering::is_le,
+            Comparison::AtLeast => Ordering::is_ge,
+        };
+        left.compare(right).is_some_and(test)
+    }
+
+    /// The constraint that compares a difference with zero.
+    pub fn linear(self, difference: Sum) -> Res<Linear> {
+        let is_reversed = matches!(self, Comparison::Greater | Comparison::AtLeast);
+        let mut sum = if is_reversed {
+            difference.negated()
+        } else {
+            difference
+        };
+        sum.constant = sum
+            .constant
+            .saturating_add(matches!(self, Comparison::Less | Comparison::Greater).into());
+        let relation = match self {
+            Comparison::Equal => Relation::Equals,
+            Comparison::Unequal => Relation::Differs,
+            _ => Relation::AtMost,
+        };
+        sum.against_zero(relation, Condition::Always)
+    }
+}
+
+impl Poster<'_> {
+    /// Returns whether a constraint remains, beyond a binding.
+    pub(super) fn enforce_comparison(
+        &mut self,
+        comparison: Comparison,
+        left: Term,
+        right: Term,
+    ) -> Res<bool> {
+        let store = &mut self.m.store;
+        match (exact(store, left, 0)?, exact(store, right, 0)?) {
+            (Exact::Undefined, _) | (_, Exact::Undefined) => return Err(Signal::Fail),
+            (Exact::Value(x), Exact::Value(y)) => {
+                return ensure(comparison.accepts(&x, &y)).map(|()| false);
+            }
+            (Exact::Value(value), _) | (_, Exact::Value(value))
+                if comparison == Comparison::Equal
+                    && (left.is_variable() || right.is_variable()) =>
+            {
+                let value = store.number(&value);
+                return self
+                    .m
+                    .unify(if left.is_variable() { left } else { right }, value)
+                    .map(|()| false);
+            }
+            (Exact::Value(Number::Int(gap)), _) | (_, Exact::Value(Number::Int(gap)))
+                if comparison == Comparison::Unequal =>
+            {
+                if self.forbid_distance(left, gap)? || self.forbid_distance(right, gap)? {
+                    return Ok(true);
+                }
+            }
+            _ => {}
+        }
+        if comparison == Comparison::Equal && left.is_variable() && right.is_variable() {
+            self.m.unify(left, right)?;
+            return self.var(left).map(|_| false);
+        }
+        let (left, right) = if comparison == Comparison::Equal && self.is_fresh(right) {
+            (right, left)
+        } else {
+            (left, right)
+        };
+        let sum = self.sum(right)?;
+        if comparison == Comparison::Equal && self.is_fresh(left) {
+            self.equate_fresh(left, sum)?;
+        } else {
+            let mut difference = sum.negated();
+            self.add(&mut difference, 1, left)?;
+            self.post(comparison.linear(difference)?);
+        }
+        Ok(true)
+    }
+
+    /// Whether a term is a variable that has no domain yet.
+    pub(super) fn is_fresh(&self, term: Term) -> bool {
+        !self.m.store.is_determined(term) && self.m.store.domain_of(term).is_none()
+    }
+
+    /// Gives a fresh variable the bounds of a sum from the start, or makes it a view of another.
+    pub(super) fn equate_fresh(&mut self, var: Term, sum: Sum) -> Res {
+        let x = self.define(sum)?;
+        self.m.store.require(var, Type::Integer)?;
+        let value = self.m.store.term_of(x);
+        self.m.unify(var, value)
+    }
+
+    /// Posts `abs(E) #\= Gap` as two disequalities. Returns whether the term has that form.
+    fn forbid_distance(&mut self, term: Term, gap: i64) -> Res<bool> {
+        let ("abs", &[inner]) = (self.m.store.parts(term).0, &self.m.store.parts(term).1[..])
+        else {
+            return Ok(false);
+        };
+        let sum = self.sum(inner)?;
+        for mut side in [sum.clone(), sum.negated()]
+            .into_iter()
+            .filter(|_| gap >= 0)
+        {
+            side.constant = side.constant.saturating_sub(gap.into());
+            self.post(Comparison::Unequal.linear(side)?);
+        }
+        Ok(true)
+    }
+
+    /// Enforces a formula whose outermost connective is `name`.
+    pub(super) fn connective(&mut self, name: &str, args: &[Term]) -> Res {
+        self.combine(name, args, Some(Lit::TRUE)).map(drop)
+    }
+
+    fn new_lit(&mut self) -> Lit {
+        self.network().new_var(0, 1).lit()
+    }
+
+    /// Makes a literal the same as the target, if there is one.
+    fn tie(&mut self, lit: Lit, target: Option<Lit>) -> Lit {
+        if let Some(target) = target {
+            self.network().post_clause([!lit, target]);
+            self.network().post_clause([lit, !target]);
+        }
+        lit
+    }
+
+    /// A literal for a disjunction, which is the target if there is one.
+    pub(super) fn any(&mut self, lits: impl IntoIterator<Item = Lit>, target: Option<Lit>) -> Lit {
+        let network = self.network();
+        let lits: Vec<_> = lits
+            .into_iter()
+            .filter(|&lit| !network.is_false(lit))
+            .collect();
+        match lits[..] {
+            _ if lits.iter().any(|&lit| network.is_true(lit)) => self.tie(Lit::TRUE, target),
+            [] => self.tie(Lit::FALSE, target),
+            [only] => self.tie(only, target),
+            _ => {
+                let result = target.unwrap_or_else(|| self.new_lit());
+                self.post(Clause::new(lits).when(Condition::Iff(result)));
+                result
+            }
+        }
+    }
+
+    /// A literal for the truth of a formula. It is equivalent to the target if there is one.
+    fn reify(&mut self, term: Term, target: Option<Lit>) -> Res<Lit> {
+        let term = self.m.store.resolve(term);
+        let (name, args) = self.m.store.parts(term);
+        let lit = match (name, &args[..], term.as_small()) {
+            (_, _, Some(value @ (0 | 1))) => (value == 1).into(),
+            _ if term.is_variable() => self.var_within(term, 0, 1)?.lit(),
+            ("#" | "?", &[inner], _) if !inner.is_structure() => return self.reify(inner, target),
+            ("in" | "in_set", &[x, domain], _) => {
+                let (x, values, result) = (self.var(x)?, self.domain(domain)?, self.new_lit());
+                self.post(Member {
+                    x,
+                    values,
+                    condition: Condition::Iff(result),
+                });
+                result
+            }
+            ("tuples_in", &[tuples, rows], _) => self.reify_tuples(tuples, rows)?,
+            ("#\\", [_], _) | ("#\\" | "#/\\" | "#\\/" | "#==>" | "#<==" | "#<==>", [_, _], _) => {
+                return self.nested(|poster| poster.combine(name, &args, target));
+            }
+            _ => match (Comparison::named(name), &args[..]) {
+                (Some(comparison), &[left, right]) => {
+                    return self.reify_comparison(comparison, left, right, target);
+                }
+                _ => return Err(domain_error("clpfd_reifiable_expression", term)),
+            },
+        };
+        Ok(self.tie(lit, target))
+    }
+
+    fn combine(&mut self, name: &str, args: &[Term], target: Option<Lit>) -> Res<Lit> {
+        let opposite = target.map(|lit| !lit);
+        let &[left, right] = args else {
+            return Ok(!self.reify(args[0], opposite)?);
+        };
+        match name {
+            "#/\\" | "#\\/" => {
+                // A conjunction that holds, or a disjunction that does not, decides its operands.
+                let forced = target.filter(|&lit| lit == (name == "#/\\").into());
+                let (mut pending, mut lits, mut steps) = (vec![right, left], Vec::new(), 0);
+                while let Some(term) = pending.pop() {
+                    self.step(&mut steps, term)?;
+                    match self.m.store.parts(term) {
+                        (inner, args) if inner == name && args.len() == 2 => {
+                            pending.extend([args[1], args[0]])
+                        }
+                        _ => lits.push(self.reify(term, forced)?),
+                    }
+                }
+                Ok(if name == "#\\/" {
+                    self.any(lits, target)
+                } else {
+                    !self.any(lits.into_iter().map(|lit| !lit), opposite)
+                })
+            }
+            "#==>" | "#<==" => {
+                let (a, b) = (self.reify(left, None)?, self.reify(right, None)?);
+                Ok(self.any(if name == "#==>" { [!a, b] } else { [a, !b] }, target))
+            }
+            _ => {
+                let (first, second) = if right.is_variable() {
+                    (right, left)
+                } else {
+                    (left, right)
+                };
+                let a = self.reify(first, None)?;
+                let a = if name == "#<==>" { a } else { !a };
+                if target == Some(Lit::TRUE) {
+                    return self.reify(second, Some(a)).map(|_| Lit::TRUE);
+                }
+                let (b, result) = (
+                    self.reify(second, None)?,
+                    target.unwrap_or_else(|| self.new_lit()),
+                );
+                self.post(Parity {
+                    lits: vec![a, b, result],
+                    condition: Condition::Always,
+                });
+                Ok(result)
+            }
+        }
+    }
+
+    /// A comparison is false where one of its functions has no value.
+    fn reify_comparison(
+        &mut self,
+        comparison: Comparison,
+        left: Term,
+        right: Term,
+        target: Option<Lit>,
+    ) -> Res<Lit> {
+        if let (Exact::Value(x), Exact::Value(y)) = (
+            exact(&mut self.m.store, left, 0)?,
+            exact(&mut self.m.store, right, 0)?,
+        ) {
+            return Ok(self.tie(comparison.accepts(&x, &y).into(), target));
+        }
+        self.definedness = Some(Vec::new());
+        let mut difference = self.sum(left)?;
+        self.add(&mut difference, -1, right)?;
+        let needs = self.definedness.take().unwrap_or_default();
+        if needs.is_empty() {
+            return Ok(self.reify_linear(comparison.linear(difference)?, target));
+        }
+        let holds = self.reify_linear(comparison.linear(difference)?, None);
+        Ok(!self.any(
+            needs.into_iter().chain([holds]).map(|lit| !lit),
+            target.map(|lit| !lit),
+        ))
+    }
+
+    fn reify_linear(&mut self, linear: Linear, target: Option<Lit>) -> Lit {
+        if let [(sign @ (1 | -1), x)] = linear.terms[..]
+            && linear.constant.unsigned_abs() < 1 << 60
+        {
+            let x = if sign == 1 { x } else { -x };
+            let lit = match linear.relation {
+                Relation::AtMost => x.at_most(linear.constant),
+                Relation::Equals => x.equals(linear.constant),
+                Relation::Differs => x.differs(linear.constant),
+            };
+            return self.tie(lit, target);
+        }
+        let result = target.unwrap_or_else(|| self.new_lit());
+        self.post(linear.when(Condition::Iff(result)));
+        result
+    }
+
+    fn reify_tuples(&mut self, tuples: Term, rows: Term) -> Res<Lit> {
+        let (rows, mut misses) = (self.rows(rows)?, Vec::new());
+        for tuple in self.m.store.items(tuples)? {
+            let xs = self.vars(tuple)?;
+            let fitting = rows.iter().filter(|row| row.len() == xs.len());
+            let hits: Vec<_> = fitting
+                .map(|row| !self.any(xs.iter().zip(row).map(|(x, &value)| x.differs(value)), None))
+                .collect();
+            misses.push(!self.any(hits, None));
+        }
+        Ok(!self.any(misses, None))
+    }
+}

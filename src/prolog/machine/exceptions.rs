@@ -1,0 +1,107 @@
+//! Throwing and catching.
+
+use std::sync::atomic::AtomicBool;
+
+use ozspace_spaces::Term;
+
+use super::{Alternative, Machine};
+use crate::prolog::compile::{Code, Pc, Site};
+use crate::prolog::signal::{Fault, Res};
+use crate::prolog::terms::atom;
+use crate::prolog::{Error, messages};
+
+impl Machine {
+    pub fn error_term(&mut self, fault: Fault) -> Term {
+        let store = &mut self.store;
+        let is_unknown_procedure = matches!(fault, Fault::Existence("procedure", _));
+        let formal = match fault {
+            Fault::Instantiation => atom("instantiation_error"),
+            Fault::Type(kind, culprit) => store.term("type_error", &[atom(kind), culprit]),
+            Fault::Domain(domain, culprit) => store.term("domain_error", &[atom(domain), culprit]),
+            Fault::Existence(kind, culprit) => {
+                store.term("existence_error", &[atom(kind), culprit])
+            }
+            Fault::Permission(action, kind, culprit) => {
+                store.term("permission_error", &[atom(action), atom(kind), culprit])
+            }
+            Fault::NotEvaluable(shape) => {
+                let culprit = store.indicator(shape);
+                store.term("type_error", &[atom("evaluable"), culprit])
+            }
+            Fault::Plain(kind, detail) => store.term(kind, &[atom(&detail)]),
+        };
+        let context = if is_unknown_procedure {
+            self.store.var()
+        } else {
+            self.context()
+        };
+        self.store.term("error", &[formal, context])
+    }
+
+    /// The second argument of an error: the predicate that raised it, if that is known.
+    pub fn context(&mut self) -> Term {
+        let site = self.culprit_site().map(|site| site.goal);
+        let known = self
+            .callee
+            .take()
+            .filter(|shape| !shape.label().name().starts_with('$'))
+            .or(site);
+        let Some(shape) = known else {
+            return self.store.var();
+        };
+        let (predicate, detail) = (self.store.indicator(shape), self.store.var());
+        self.store.term("context", &[predicate, detail])
+    }
+
+    /// The goal of the program that was running.
+    fn culprit_site(&self) -> Option<&Site> {
+        let candidates = [self.pc, self.library_call]
+            .into_iter()
+            .chain(self.callers().take(1 << 10));
+        candidates
+            .filter_map(|pc| self.code.site_at(pc))
+            .find(|site| site.clause.is_some())
+    }
+
+    /// Adds the place in the program to an error's message.
+    pub(super) fn locate(&self, error: Error) -> Error {
+        match error {
+            Error::Refused(message) => Error::Refused(messages::at_site(
+                &self.world,
+                self.culprit_site(),
+                &message,
+            )),
+            other => other,
+        }
+    }
+
+    /// Goes on with the recovery of the innermost running `catch/3` that takes the ball.
+    #[cold]
+    pub(super) fn throw(&mut self, code: &Code, ball: Term, interrupt: &AtomicBool) -> Res<Pc> {
+        let (saved, site) = (self.store.save(ball), self.culprit_site().cloned());
+        while let Some(choice) = self.choices.pop() {
+            let (Alternative::Catch(bags), &[flag, catcher, recovery, ..]) =
+                (&choice.alternative, &self.saved[choice.saved..])
+            else {
+                continue;
+            };
+            if self.store.is_determined(flag) {
+                continue;
+            }
+            self.store.rollback(&choice.checkpoint);
+            let ball = self.store.load(&saved);
+            if self.store.unify(ball, catcher).is_ok() {
+                self.store.release(&choice.checkpoint);
+                self.saved.truncate(choice.saved);
+                self.bags.truncate(*bags);
+                self.continuation = choice.continuation;
+                return self.call_library(code, "$recover", &[catcher, recovery], interrupt);
+            }
+            self.store.rollback(&choice.checkpoint);
+        }
+        let ball = self.store.load(&saved);
+        let (store, world) = self.split();
+        let message = messages::describe(store, world, ball);
+        Err(Error::Uncaught(messages::at_site(world, site.as_ref(), &message)).into())
+    }
+}

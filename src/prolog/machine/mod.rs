@@ -1,0 +1,335 @@
+//! The abstract machine: its state, and the loop around the interpreter.
+
+mod calls;
+mod choices;
+mod exceptions;
+mod interpret;
+mod labeling;
+mod task;
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::Instant;
+
+use ozspace_spaces::{Atom, Saved, Shape, Term, Wake};
+
+pub use choices::Alternative;
+pub use task::EngineTask;
+
+use super::Error;
+use super::compile::{Code, FAIL, Pc, Target};
+use super::signal::{Fault, Res, Signal, plain};
+use super::terms::{NAMES, Terms, shape};
+use super::world::World;
+use choices::ChoicePoint;
+
+/// The calls between two looks at limits and garbage.
+const FUEL: u32 = 1 << 10;
+/// The cells that may be made before it is worth collecting them.
+const NURSERY: usize = 1 << 17;
+
+/// The answers that `findall/3` and its relatives have gathered.
+#[derive(Clone, Default)]
+pub struct Bag {
+    /// Each item, and whether it is a pair of a term and the goals that constrain it.
+    pub items: Vec<(Saved, bool)>,
+    /// A count, or the best cost so far.
+    pub number: Option<i64>,
+    pub bytes: usize,
+}
+
+/// Where a machine stops.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Exit {
+    Solved,
+    Exhausted,
+    /// It has an offer for the engine.
+    Paused,
+}
+
+/// What the interpreter cannot do while it borrows the code.
+#[derive(Clone, Copy)]
+enum Request {
+    Exit(Exit),
+    Link(Atom, Shape),
+    Load,
+}
+
+#[derive(Clone, Copy, Default)]
+pub struct Counters {
+    pub calls: u64,
+    pub choices: u64,
+    pub failures: u64,
+    pub peak_depth: usize,
+}
+
+#[derive(Clone)]
+pub struct Machine {
+    pub store: Terms,
+    pub code: Arc<Code>,
+    pub world: Arc<World>,
+    /// A record of the values that follow backtracking: see [`Root`].
+    roots: Term,
+    regs: Vec<Term>,
+    /// The frame to return to, or `[]`.
+    continuation: Term,
+    choices: Vec<ChoicePoint>,
+    /// The registers of the choice points.
+    saved: Vec<Term>,
+    /// The number of choice points when the running predicate was called.
+    cut_level: usize,
+    /// What an engine may choose from.
+    offer: Vec<Alternative>,
+    /// Where the next run starts.
+    next: Option<Alternative>,
+    request: Option<Request>,
+    pub bags: Vec<Bag>,
+    /// The ends of the running calls of `call_with_time_limit/2`.
+    pub deadlines: Vec<Instant>,
+    /// The instruction that raised the last signal.
+    pc: Pc,
+    /// The last call from the program into the library.
+    library_call: Pc,
+    /// The built-in predicate that `call/N` is running.
+    callee: Option<Shape>,
+    fuel: u32,
+    pub counters: Counters,
+    frame_label: Atom,
+}
+
+#[derive(Clone, Copy)]
+pub enum Root {
+    /// The query's variables, as `Name = Value`.
+    Bindings,
+    /// The CLP(FD) goals that have been posted, newest first.
+    Constraints,
+    /// The pairs of `b_setval/2`.
+    Globals,
+}
+
+impl Machine {
+    pub fn new(world: Arc<World>, code: Arc<Code>) -> Machine {
+        let mut machine = Machine {
+            store: Terms::default(),
+            code,
+            world,
+            roots: Term::NIL,
+            regs: vec![Term::NIL; 8],
+            continuation: Term::NIL,
+            choices: Vec::new(),
+            saved: Vec::new(),
+            cut_level: 0,
+            offer: Vec::new(),
+            next: None,
+            request: None,
+            bags: Vec::new(),
+            deadlines: Vec::new(),
+            pc: FAIL,
+            library_call: FAIL,
+            callee: None,
+            fuel: FUEL,
+            counters: Counters::default(),
+            frame_label: NAMES.frame,
+        };
+        machine.reset();
+        machine
+    }
+
+    /// Drops the query and all terms.
+    pub fn reset(&mut self) {
+        self.store = Terms::default();
+        self.roots = self
+            .store
+            .make(Shape::of(self.frame_label, 3), &[Term::NIL; 3]);
+        self.choices.clear();
+        self.saved.clear();
+        self.bags.clear();
+        self.deadlines.clear();
+        (self.continuation, self.next, self.pc, self.library_call) = (Term::NIL, None, FAIL, FAIL);
+    }
+
+    /// Makes a goal the query. Older terms stay where they are.
+    pub fn start(&mut self, module: Atom, goal: Term) {
+        self.continuation = Term::NIL;
+        self.regs[0] = if module == NAMES.user {
+            goal
+        } else {
+            self.store.qualified(module, goal)
+        };
+        if !self.code.is_for_engine {
+            self.push_choice(Alternative::Fail, 0);
+        }
+        self.next = Some(Alternative::Start);
+    }
+
+    pub fn root(&self, root: Root) -> Term {
+        self.store.arg(self.roots, root as usize)
+    }
+
+    pub fn set_root(&mut self, root: Root, value: Term) {
+        self.store.set_arg(self.roots, root as usize, value);
+    }
+
+    /// The world, for a side effect.
+    pub fn world_mut(&mut self) -> &mut World {
+        Arc::make_mut(&mut self.world)
+    }
+
+    /// The store beside the world, for a side effect.
+    pub fn split(&mut self) -> (&mut Terms, &mut World) {
+        (&mut self.store, Arc::make_mut(&mut self.world))
+    }
+
+    #[inline]
+    pub fn unify(&mut self, left: Term, right: Term) -> Res {
+        Ok(self.store.unify(left, right)?)
+    }
+
+    /// Has a goal of the library run as soon as the running built-in predicate has returned.
+    pub fn schedule(&mut self, goal: Term) {
+        let goal = self.store.qualified(NAMES.system, goal);
+        self.store.suspend(&[Term::NIL], Wake::Determined, goal);
+    }
+
+    /// Runs to the next answer, or to the next offer for an engine.
+    pub fn run(&mut self, interrupt: &AtomicBool) -> Result<Exit, Error> {
+        if self.code.version != self.world.version {
+            Arc::make_mut(&mut self.code).unlink(self.world.version);
+        }
+        let mut code = Arc::clone(&self.code);
+        let mut step = match self.next.take() {
+            Some(alternative) => self.resume(&code, alternative, interrupt),
+            None => Ok(FAIL),
+        };
+        loop {
+            if self.regs.len() < code.registers {
+                self.regs.resize(code.registers, Term::NIL);
+            }
+            step = match step.and_then(|pc| self.interpret(&code, pc, interrupt)) {
+                Ok(Request::Exit(exit)) => return Ok(exit),
+                Ok(request) => {
+                    drop(code);
+                    let slot = self.serve(request, interrupt);
+                    code = Arc::clone(&self.code);
+                    slot.and_then(|slot| match slot {
+                        Some(slot) => self.call(&code, slot, interrupt),
+                        None => Ok(super::compile::RETURN),
+                    })
+                }
+                Err(Signal::Fail) => Ok(FAIL),
+                Err(Signal::Abort(error)) => return Err(self.locate(*error)),
+                Err(Signal::Throw(ball)) => self.throw(&code, ball, interrupt),
+                Err(Signal::Fault(fault)) => {
+                    let ball = self.error_term(*fault);
+                    self.throw(&code, ball, interrupt)
+                }
+            };
+        }
+    }
+
+    /// Returns the slot to call next, if any.
+    #[cold]
+    fn serve(&mut self, request: Request, interrupt: &AtomicBool) -> Res<Option<usize>> {
+        let (module, shape) = match request {
+            Request::Link(module, shape) => (module, shape),
+            _ => {
+                return self
+                    .load_for_query(self.regs[0], self.regs[1], self.regs[2], interrupt)
+                    .map(|()| None);
+            }
+        };
+        let (code, world) = (
+            Arc::make_mut(&mut self.code),
+            Arc::make_mut(&mut self.world),
+        );
+        let slot = code.slot(module, shape);
+        let is_first_call = matches!(code.slots[slot].target, Target::Unlinked);
+        if is_first_call && !code.link(world, slot)? {
+            let mut culprit = self.store.indicator(shape);
+            if module != NAMES.user && module != NAMES.system {
+                culprit = self.store.qualified(module, culprit);
+            }
+            return Err(Fault::Existence("procedure", culprit).into());
+        }
+        self.note_call(&Arc::clone(&self.code), slot, self.pc);
+        self.pass_module(&Arc::clone(&self.code), slot);
+        Ok(Some(slot))
+    }
+
+    /// Looks at the limits, and collects garbage. The first `arity` registers are live.
+    #[cold]
+    fn refuel(&mut self, arity: usize, interrupt: &AtomicBool) -> Res {
+        // An uneven period cannot fall in step with a loop of the program.
+        self.counters.calls += u64::from(FUEL);
+        self.fuel = FUEL - 31 + (self.counters.calls / u64::from(FUEL) % 63) as u32;
+        if interrupt.load(Ordering::Relaxed) {
+            return Err(Error::Interrupted.into());
+        }
+        if self.counters.calls.is_multiple_of(u64::from(FUEL) << 9) {
+            self.world.streams().flush()?;
+        }
+        if let Some(deadline) = self
+            .deadlines
+            .iter_mut()
+            .find(|deadline| **deadline <= Instant::now())
+        {
+            *deadline += std::time::Duration::from_secs(1);
+            return Err(Signal::Throw(super::terms::atom("time_limit_exceeded")));
+        }
+        let is_full = |machine: &Machine| machine.memory() > machine.world.memory_limit;
+        let is_urgent = is_full(self);
+        if let Some(newest) = self.choices.last_mut()
+            && self.store.cells_since(&newest.checkpoint)
+                > if is_urgent {
+                    0
+                } else {
+                    NURSERY + 3 * newest.survivors
+                }
+        {
+            let mut roots = [&self.regs[..arity], &[self.continuation]].concat();
+            self.store.collect_garbage(&newest.checkpoint, &mut roots);
+            self.regs[..arity].copy_from_slice(&roots[..arity]);
+            self.continuation = roots[arity];
+            newest.survivors = self.store.cells_since(&newest.checkpoint);
+        }
+        // Collecting again and again just below the limit would be as good as a hang.
+        if is_urgent && self.memory() > self.world.memory_limit / 8 * 7 {
+            return Err(plain("resource_error", "stack_limit"));
+        }
+        Ok(())
+    }
+
+    /// Has the next call look at the limits.
+    pub fn look_at_limits_soon(&mut self) {
+        self.fuel = 1;
+    }
+
+    pub fn calls(&self) -> u64 {
+        (self.counters.calls + u64::from(FUEL)).saturating_sub(self.fuel.into())
+    }
+
+    pub fn memory(&self) -> usize {
+        let network = self.store.network();
+        (self.store.cell_count() + self.saved.len()) * size_of::<Term>()
+            + self.choices.len() * size_of::<ChoicePoint>()
+            + self.bags.last().map_or(0, |bag| bag.bytes)
+            + (network.var_count() + network.propagator_count()) * 128
+    }
+
+    /// The number that `'$cut'/1` takes to remove every later choice point.
+    pub fn level(&self) -> usize {
+        self.choices.len()
+    }
+
+    /// Calls a predicate of the library with these arguments.
+    fn call_library(
+        &mut self,
+        code: &Code,
+        name: &str,
+        args: &[Term],
+        interrupt: &AtomicBool,
+    ) -> Res<Pc> {
+        self.regs[..args.len()].copy_from_slice(args);
+        self.call_named(code, NAMES.system, shape(name, args.len()), interrupt)
+    }
+}

@@ -1,0 +1,205 @@
+//! The wording of errors and warnings.
+
+use ozspace_spaces::{MAX_VALUE, Shape, Term};
+
+use super::compile::Site;
+use super::database::Origin;
+use super::library;
+use super::syntax::{Lexer, Style, Token, Writer};
+use super::terms::{NAMES, Terms};
+use super::world::World;
+use crate::input::Source;
+
+/// The most characters of a term in a message.
+const MAX_TERM_LENGTH: usize = 200;
+
+/// A message with its file, line and column, above the source line.
+pub fn at_offset(name: &str, text: &str, offset: usize, message: &str) -> String {
+    // A mark of its own keeps the text from being taken for another encoding.
+    let marked = std::io::Read::chain("\u{FEFF}".as_bytes(), text.as_bytes());
+    let source = Source::new(marked).and_then(|mut source| source.read_rest().map(|()| source));
+    match source.map(|source| source.locate(offset)) {
+        Ok(location) => format!("{name}:{location}: {message}\n{}", location.excerpt()),
+        Err(_) => format!("{name}: {message}"),
+    }
+}
+
+pub fn at(world: &World, origin: Origin, message: &str) -> String {
+    let file = &world.files[origin.file];
+    at_offset(
+        &file.path.display().to_string(),
+        &file.text,
+        origin.offset,
+        message,
+    )
+}
+
+/// A message about a goal. Its place is found by reading its clause again.
+pub fn at_site(world: &World, site: Option<&Site>, message: &str) -> String {
+    let Some((site, origin)) = site.and_then(|site| Some((site, site.clause?))) else {
+        return message.into();
+    };
+    let mut lexer = Lexer::new(&world.files[origin.file].text, origin.offset);
+    let tokens = std::iter::from_fn(|| match lexer.next().ok()? {
+        Token::End | Token::EndOfText => None,
+        Token::Name(name) | Token::Quoted(name) => Some(Some((name, lexer.start))),
+        _ => Some(None),
+    });
+    let body = tokens
+        .flatten()
+        .skip_while(|(name, _)| !matches!(name.name(), ":-" | "-->"));
+    let found = body
+        .filter(|&(name, _)| name == site.goal.label())
+        .nth(site.rank as usize);
+    at(
+        world,
+        Origin {
+            offset: found.map_or(origin.offset, |(_, offset)| offset),
+            ..origin
+        },
+        message,
+    )
+}
+
+/// What a ball that nothing caught means.
+pub fn describe(store: &Terms, world: &mut World, ball: Term) -> String {
+    let show = |term| {
+        let mut writer = Writer::new(store, &library::OPERATORS, Style::QUOTED);
+        writer.names.extend(
+            store
+                .variables(term)
+                .into_iter()
+                .map(|var| (var, "_".into())),
+        );
+        let text = writer.write(term, 999);
+        text.char_indices()
+            .nth(MAX_TERM_LENGTH)
+            .map_or(text.clone(), |(end, _)| format!("{}...", &text[..end]))
+    };
+    let words = |term| {
+        store
+            .atomic_text(term)
+            .map_or_else(|_| show(term), |text| text.replace('_', " "))
+    };
+    let ("error", &[formal, context]) = (store.parts(ball).0, &store.parts(ball).1[..]) else {
+        return format!("nothing caught the ball {}", show(ball));
+    };
+    let (kind, args) = store.parts(formal);
+    let detail = args.first().map_or("", |&first| store.parts(first).0);
+    let message = match (kind, detail, &args[..]) {
+        ("instantiation_error", ..) => "arguments are not sufficiently instantiated".into(),
+        ("type_error", "evaluable", &[_, culprit]) => {
+            format!("{} is not an arithmetic function", show(culprit))
+        }
+        ("type_error" | "domain_error", _, &[expected, culprit]) => {
+            format!(
+                "{}: expected {}, found {}",
+                words(formal_name(store, formal)),
+                show(expected),
+                show(culprit)
+            )
+        }
+        ("existence_error", "procedure", &[_, culprit]) => {
+            return format!(
+                "unknown predicate {}{}",
+                show(culprit),
+                near_matches(store, world, culprit)
+            );
+        }
+        ("existence_error", "source_sink", &[_, culprit]) => {
+            format!("cannot find {}", show(culprit))
+        }
+        ("existence_error", _, &[kind, culprit]) => {
+            format!("there is no {} {}", words(kind), show(culprit))
+        }
+        ("permission_error", _, &[action, kind, culprit]) => {
+            format!(
+                "no permission to {} the {} {}",
+                words(action),
+                words(kind),
+                show(culprit)
+            )
+        }
+        ("evaluation_error", "zero_divisor", _) => "division by zero".into(),
+        ("evaluation_error", _, &[what]) => format!("arithmetic error: {}", words(what)),
+        ("representation_error", "finite_domain_integer", _) => {
+            format!(
+                "integer overflow: the values of constrained variables must lie within ±{MAX_VALUE}"
+            )
+        }
+        ("representation_error", _, &[what]) => format!("the value does not fit: {}", show(what)),
+        ("resource_error", "stack_limit", _) => {
+            let megabytes = world.memory_limit >> 20;
+            return format!(
+                "resource error: the stack limit of {megabytes} MB is exceeded; is there a recursion without end?"
+            );
+        }
+        ("resource_error" | "syntax_error", _, &[what]) => {
+            format!("{}: {}", words(formal_name(store, formal)), words(what))
+        }
+        ("unsupported", _, &[what]) => return format!("{} is not supported", words(what)),
+        ("format" | "io_error", _, &[what]) => words(what),
+        _ => show(formal),
+    };
+    match store.parts(context) {
+        ("context", args) if !args.is_empty() && !args[0].is_variable() => {
+            format!("{}: {message}", show(args[0]))
+        }
+        _ => message,
+    }
+}
+
+fn formal_name(store: &Terms, formal: Term) -> Term {
+    store
+        .functor(formal)
+        .map_or(formal, |shape| shape.label().into())
+}
+
+/// The predicates with a similar name, or the same name and another arity.
+fn near_matches(store: &Terms, world: &mut World, culprit: Term) -> String {
+    let (_, culprit) = store.unqualified(NAMES.user, culprit);
+    let Some((name, arity)) = store
+        .fields(culprit)
+        .next()
+        .zip(store.fields(culprit).nth(1))
+    else {
+        return String::new();
+    };
+    let (name, arity) = (store.parts(name).0, arity.as_small().unwrap_or(0) as usize);
+    let distance = |shape: Shape| {
+        strsim::damerau_levenshtein(&name.to_lowercase(), &shape.label().name().to_lowercase())
+    };
+    let allowed = match name.chars().count() {
+        0..3 => 0,
+        3..7 => 1,
+        _ => 2,
+    };
+    let mut near: Vec<_> = (world.all_shapes().into_iter())
+        .filter(|&shape| !shape.label().name().starts_with('$'))
+        .map(|shape| {
+            (
+                distance(shape),
+                shape.arity().abs_diff(arity),
+                shape.label().name(),
+                shape.arity(),
+            )
+        })
+        .filter(|&(distance, gap, ..)| distance <= allowed && (distance == 0 || gap == 0))
+        .collect();
+    near.sort_unstable();
+    near.dedup();
+    match near.first() {
+        None => String::new(),
+        Some((0, 0, found, _)) if *found == name => {
+            "; another module has it, and does not export it here".into()
+        }
+        Some(_) => {
+            let names: Vec<_> = near
+                .iter()
+                .take(4)
+                .map(|(_, _, name, arity)| format!("{name}/{arity}"))
+                .collect();
+            format!("; did you mean {}?", names.join(" or "))
+        }
+    }
+}

@@ -1,0 +1,331 @@
+//! Writing terms with operators, without recursion.
+
+use std::fmt::Write;
+
+use ozspace_spaces::{Atom, Shape, Term, View};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::lexer::{is_symbol, is_word};
+use super::operators::{Fixity, Operators};
+use crate::prolog::terms::Terms;
+
+/// After this many pieces a term is checked for cycles.
+const SUSPICIOUS: usize = 1 << 12;
+
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Style {
+    pub is_quoted: bool,
+    pub ignores_operators: bool,
+    /// Whether `'$VAR'(N)` is written as a variable.
+    pub numbers_variables: bool,
+    /// Whether a blank follows each comma.
+    pub is_spaced: bool,
+}
+
+impl Style {
+    pub const PLAIN: Style = Style {
+        is_quoted: false,
+        ignores_operators: false,
+        numbers_variables: true,
+        is_spaced: false,
+    };
+    pub const QUOTED: Style = Style {
+        is_quoted: true,
+        ..Style::PLAIN
+    };
+    pub const SPACED: Style = Style {
+        is_spaced: true,
+        ..Style::QUOTED
+    };
+}
+
+enum Piece {
+    /// A term, the highest priority that needs no parentheses, and whether it is an operand.
+    Term(Term, u16, bool),
+    /// What follows an element of a list.
+    Tail(Term),
+    Infix(Atom),
+    Name(Atom),
+    Text(&'static str),
+}
+
+pub struct Writer<'a> {
+    store: &'a Terms,
+    operators: &'a Operators,
+    style: Style,
+    /// Names for variables, and for the compounds at which cycles are cut.
+    pub names: FxHashMap<Term, String>,
+    out: String,
+    pending: Vec<Piece>,
+    /// Whether an opening parenthesis would now be read as the start of arguments.
+    is_after_prefix: bool,
+}
+
+/// Compounds that every cycle in a term passes through.
+pub fn cycle_heads(store: &Terms, root: Term) -> Vec<Term> {
+    let (mut is_open, mut heads) = (FxHashMap::default(), Vec::new());
+    let (mut pending, mut listed) = (vec![(store.resolve(root), false)], FxHashSet::default());
+    while let Some((term, is_leaving)) = pending.pop() {
+        match is_open.get(&term) {
+            _ if is_leaving => drop(is_open.insert(term, false)),
+            Some(true) if listed.insert(term) => heads.push(term),
+            None if term.is_structure() => {
+                is_open.insert(term, true);
+                pending.push((term, true));
+                pending.extend(store.fields(term).map(|field| (field, false)));
+            }
+            _ => {}
+        }
+    }
+    heads
+}
+
+impl<'a> Writer<'a> {
+    pub fn new(store: &'a Terms, operators: &'a Operators, style: Style) -> Writer<'a> {
+        let (names, out, pending) = Default::default();
+        Writer {
+            store,
+            operators,
+            style,
+            names,
+            out,
+            pending,
+            is_after_prefix: false,
+        }
+    }
+
+    /// The text of a term. A cyclic one is written `@(Term,Equations)`.
+    pub fn write(&mut self, term: Term, priority: u16) -> String {
+        self.pending
+            .push(Piece::Term(term, priority, priority < 999));
+        if self.drain(SUSPICIOUS) {
+            return std::mem::take(&mut self.out);
+        } else if !self.store.is_cyclic(term) {
+            return self.finish();
+        }
+        self.pending.clear();
+        self.out.clear();
+        let heads = cycle_heads(self.store, term);
+        for (index, &head) in heads.iter().enumerate() {
+            self.names.insert(head, format!("_S{}", index + 1));
+        }
+        let equation =
+            |&head: &Term| self.names[&head].clone() + "=" + &self.write_definition(head, 699);
+        let equations: Vec<_> = heads.iter().map(equation).collect();
+        self.pending.push(Piece::Term(term, 999, false));
+        format!("@({},[{}])", self.finish(), equations.join(","))
+    }
+
+    /// The text of a term whose cycles all have names, even if it has one itself.
+    pub fn write_definition(&mut self, term: Term, priority: u16) -> String {
+        let term = self.store.resolve(term);
+        match self.store.inspect(term) {
+            View::Compound(shape) => self.compound(term, shape, priority),
+            _ => self.pending.push(Piece::Term(term, priority, true)),
+        }
+        self.finish()
+    }
+
+    fn finish(&mut self) -> String {
+        self.drain(usize::MAX);
+        std::mem::take(&mut self.out)
+    }
+
+    /// Whether it finished within the limit.
+    fn drain(&mut self, limit: usize) -> bool {
+        for _ in 0..limit {
+            match self.pending.pop() {
+                None => return true,
+                Some(Piece::Text(text)) => self.token(text),
+                Some(Piece::Name(name)) => self.atom(name),
+                Some(Piece::Infix(name)) => self.infix(name),
+                Some(Piece::Term(term, max, is_operand)) => {
+                    self.term(self.store.resolve(term), max, is_operand)
+                }
+                Some(Piece::Tail(Term::NIL)) => self.out.push(']'),
+                Some(Piece::Tail(tail)) if tail.is_cons() && !self.names.contains_key(&tail) => {
+                    self.out.push_str(self.comma());
+                    self.element(tail);
+                }
+                Some(Piece::Tail(tail)) => {
+                    self.out.push('|');
+                    self.pending
+                        .extend([Piece::Text("]"), Piece::Term(tail, 999, false)]);
+                }
+            }
+        }
+        false
+    }
+
+    fn comma(&self) -> &'static str {
+        if self.style.is_spaced { ", " } else { "," }
+    }
+
+    /// Appends a token, apart from the one before if they would be read as one.
+    fn token(&mut self, text: &str) {
+        if let (Some(last), Some(first)) = (self.out.chars().next_back(), text.chars().next())
+            && (is_word(last) && is_word(first)
+                || is_symbol(last) && is_symbol(first)
+                || self.is_after_prefix && first == '(')
+        {
+            self.out.push(' ');
+        }
+        self.is_after_prefix = false;
+        self.out.push_str(text);
+    }
+
+    fn atom(&mut self, name: Atom) {
+        let text = name.name();
+        let is_bare = !self.style.is_quoted
+            || text.starts_with(|c: char| c.is_alphabetic() && !c.is_uppercase())
+                && text.chars().all(is_word)
+            || !matches!(text, "" | ".") && !text.starts_with("/*") && text.chars().all(is_symbol)
+            || matches!(text, "[]" | "{}" | "!" | ";");
+        if is_bare {
+            self.token(text)
+        } else {
+            self.token(&quote(text, '\''))
+        }
+    }
+
+    fn infix(&mut self, name: Atom) {
+        match name.name() {
+            "," => self.out.push_str(self.comma()),
+            "|" => self.out.push('|'),
+            text if text.starts_with(is_word) => {
+                self.atom(name);
+                self.out.push(' ');
+            }
+            _ => self.atom(name),
+        }
+    }
+
+    fn term(&mut self, term: Term, max: u16, is_operand: bool) {
+        if let Some(name) = self.names.get(&term) {
+            return self.token(&name.clone());
+        }
+        match self.store.inspect(term) {
+            View::Var => self.token(&format!("_G{}", term.index())),
+            View::Int(value) => self.token(itoa::Buffer::new().format(value)),
+            View::Atom(name) if is_operand && self.operators.contains(name) => {
+                self.token("(");
+                self.pending.extend([Piece::Text(")"), Piece::Name(name)]);
+            }
+            View::Atom(name) => self.atom(name),
+            View::Text if self.style.is_quoted => {
+                self.token(&quote(&self.store.read_string(term), '"'))
+            }
+            View::Compound(shape) => self.compound(term, shape, max),
+            _ => self.token(&self.store.atomic_text(term).unwrap_or_default()),
+        }
+    }
+
+    fn element(&mut self, cell: Term) {
+        let (head, tail) = (self.store.arg(cell, 0), self.store.arg(cell, 1));
+        self.pending
+            .extend([Piece::Tail(tail), Piece::Term(head, 999, false)]);
+    }
+
+    fn compound(&mut self, term: Term, shape: Shape, max: u16) {
+        if term.is_cons() {
+            self.token("[");
+            return self.element(term);
+        }
+        let (name, first) = (shape.label(), self.store.arg(term, 0));
+        match (name.name(), shape.arity(), first.as_small()) {
+            ("$VAR", 1, Some(number @ 0..)) if self.style.numbers_variables => {
+                let letter = char::from(b'A' + (number % 26) as u8);
+                return self.token(&if number < 26 {
+                    letter.into()
+                } else {
+                    format!("{letter}{}", number / 26)
+                });
+            }
+            ("{}", 1, _) => {
+                self.token("{");
+                return self
+                    .pending
+                    .extend([Piece::Text("}"), Piece::Term(first, 1200, false)]);
+            }
+            _ => {}
+        }
+        if !self.style.ignores_operators && self.operation(term, shape, max) {
+            return;
+        }
+        self.atom(name);
+        self.out.push('(');
+        self.pending.push(Piece::Text(")"));
+        for field in self.store.fields(term).rev() {
+            self.pending
+                .extend([Piece::Term(field, 999, false), Piece::Text(self.comma())]);
+        }
+        self.pending.pop();
+    }
+
+    /// Whether the term's name is an operator.
+    fn operation(&mut self, term: Term, shape: Shape, max: u16) -> bool {
+        let (name, first) = (shape.label(), self.store.arg(term, 0));
+        let find = |fixity| {
+            self.operators
+                .get(name, fixity)
+                .map(|operator| (fixity, operator))
+        };
+        let found = match shape.arity() {
+            1 => find(Fixity::Prefix).or_else(|| find(Fixity::Postfix)),
+            2 => find(Fixity::Infix),
+            _ => None,
+        };
+        let Some((fixity, operator)) = found else {
+            return false;
+        };
+        if operator.priority > max {
+            self.token("(");
+            self.pending.push(Piece::Text(")"));
+        }
+        match fixity {
+            Fixity::Infix => self.pending.extend([
+                Piece::Term(self.store.arg(term, 1), operator.right(), true),
+                Piece::Infix(name),
+                Piece::Term(first, operator.left(), true),
+            ]),
+            Fixity::Postfix => self
+                .pending
+                .extend([Piece::Name(name), Piece::Term(first, operator.left(), true)]),
+            Fixity::Prefix => {
+                self.atom(name);
+                self.is_after_prefix = true;
+                // Without a blank the sign would become part of a number.
+                if name.name() == "-" && self.starts_with_number(first) {
+                    self.token(" ");
+                }
+                self.pending
+                    .push(Piece::Term(first, operator.right(), true));
+            }
+        }
+        true
+    }
+
+    fn starts_with_number(&self, term: Term) -> bool {
+        let base = match self.store.parts(term) {
+            ("^" | "**", args) if args.len() == 2 => args[0],
+            _ => term,
+        };
+        self.store.number_of(base).is_some()
+    }
+}
+
+fn quote(text: &str, mark: char) -> String {
+    let mut out = String::from(mark);
+    for c in text.chars() {
+        match c {
+            '\n' => out.push_str("\\n"),
+            '\t' => out.push_str("\\t"),
+            '\r' => out.push_str("\\r"),
+            _ if c == mark || c == '\\' => out.extend(['\\', c]),
+            _ if c.is_control() => drop(write!(out, "\\{:03o}\\", c as u32)),
+            _ => out.push(c),
+        }
+    }
+    out.push(mark);
+    out
+}
