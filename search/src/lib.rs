@@ -16,6 +16,7 @@ mod restarts;
 mod run;
 mod seen;
 mod space_search;
+mod splitter;
 mod statistics;
 mod tree;
 
@@ -36,3 +37,9 @@ pub use run::Run;
 pub use space_search::SpaceSearch;
 pub use statistics::Statistics;
 pub use tree::Tree;
+// What the parts of a model are built on.
+#[doc(hidden)]
+pub use {
+    learning::{Leftover, Slice, Step},
+    splitter::Splitter,
+};

@@ -2,8 +2,11 @@
 
 use std::ffi::OsString;
 use std::path::PathBuf;
+use std::time::{Duration, Instant};
 
 use clap::{Args, Parser, Subcommand, ValueEnum};
+
+use super::parts::{PartFlags, Split};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -52,6 +55,9 @@ pub struct Cli {
     /// Further arguments for the MiniZinc driver
     #[arg(last = true, value_name = "MINIZINC ARGUMENTS")]
     pub driver_arguments: Vec<OsString>,
+
+    #[command(flatten)]
+    pub part: PartFlags,
 }
 
 #[derive(Subcommand)]
@@ -65,6 +71,8 @@ pub enum Command {
     /// Work with the MiniZinc driver
     #[command(subcommand)]
     Minizinc(MinizincCommand),
+    /// Cut the search of a FlatZinc model into parts, for --part
+    Split(Split),
 }
 
 #[derive(Subcommand)]
@@ -142,6 +150,24 @@ pub struct Flags {
 }
 
 impl Flags {
+    pub fn solution_limit(&self, has_objective: bool) -> Option<u64> {
+        match self.num_solutions {
+            Some(limit) => Some(limit).filter(|&limit| limit > 0),
+            None if has_objective || self.all_solutions || self.count => None,
+            None => Some(1),
+        }
+    }
+
+    /// Whether every improvement of an objective is printed.
+    pub fn asks_for_each(&self) -> bool {
+        self.all_solutions || self.intermediate || self.num_solutions.is_some()
+    }
+
+    pub fn deadline(&self, started: Instant) -> Option<Instant> {
+        let limit = self.time_limit.filter(|&limit| limit > 0)?;
+        started.checked_add(Duration::from_millis(limit))
+    }
+
     /// Refuses what no engine can do, rather than ignoring a flag.
     pub fn check_combination(&self) -> Result<(), &'static str> {
         let is_default_order = self.search == Order::Dfs;

@@ -77,7 +77,7 @@ pub fn load(file: &Path, flags: &Flags) -> Result<Loaded, Failure> {
     }
 }
 
-fn load_flatzinc(file: &Path, flags: &Flags) -> Result<Loaded, Failure> {
+pub fn read_flatzinc(file: &Path) -> Result<Problem, Failure> {
     let problem = if file == Path::new("-") {
         let problem = Problem::read(io::stdin().lock());
         problem.map_err(|error| error.in_file("<stdin>"))?
@@ -87,6 +87,11 @@ fn load_flatzinc(file: &Path, flags: &Flags) -> Result<Loaded, Failure> {
     for warning in problem.warnings() {
         log(format_args!("warning: {warning}"));
     }
+    Ok(problem)
+}
+
+fn load_flatzinc(file: &Path, flags: &Flags) -> Result<Loaded, Failure> {
+    let problem = read_flatzinc(file)?;
     let (size, has_objective) = (problem.size(), problem.has_objective());
     // An explanation shows no solution, so the model's search has no order to keep.
     let (search, output) = problem.into_search(engine(flags, flags.free_search || flags.explain));
@@ -113,22 +118,21 @@ fn load_dimacs(file: &Path, flags: &Flags) -> Result<Loaded, Failure> {
     })
 }
 
-fn engine(flags: &Flags, is_free: bool) -> Box<dyn Engine> {
-    let threads = flags.parallel.unwrap_or(1).into();
+pub fn adaptive(flags: &Flags, is_free: bool) -> Adaptive {
     let learning = match flags.learning {
         Learn::Auto => Learning::Auto,
         Learn::On => Learning::On,
         Learn::Off => Learning::Off,
     };
+    Adaptive::new().learning(learning).free(is_free)
+}
+
+fn engine(flags: &Flags, is_free: bool) -> Box<dyn Engine> {
+    let threads = flags.parallel.unwrap_or(1).into();
     match flags.search {
         Order::Bfs => Box::new(Bfs),
         Order::Cloning => Box::new(CloningDfs),
         Order::Dfs if flags.in_order => Box::new(Parallel::new(threads).in_order()),
-        Order::Dfs => Box::new(
-            Adaptive::new()
-                .learning(learning)
-                .threads(threads)
-                .free(is_free),
-        ),
+        Order::Dfs => Box::new(adaptive(flags, is_free).threads(threads)),
     }
 }

@@ -4,6 +4,7 @@ mod args;
 mod driver;
 mod install;
 mod load;
+mod parts;
 mod printer;
 mod prolog;
 mod repl;
@@ -34,6 +35,12 @@ fn run(cli: Cli, started: Instant) -> Result<ExitCode, Failure> {
     }
     if let Some(Command::Repl { files }) = &cli.command {
         return repl::run(files);
+    }
+    if let Some(Command::Split(split)) = &cli.command {
+        return parts::split(split);
+    }
+    if cli.part.part.is_some() {
+        return parts::solve(&cli.files, &cli.flags, &cli.part, started);
     }
     let any_file = |extension| cli.files.iter().any(|file| has_extension(file, extension));
     if any_file("pl") || cli.query.is_some() || !cli.goal.is_empty() {

@@ -23,9 +23,7 @@ struct Session<'a> {
 
 pub fn run(file: &Path, flags: &Flags, started: Instant) -> Result<ExitCode, Failure> {
     let (printer, cancel) = (Arc::new(Printer::new(Format::of(file))), Cancel::new());
-    let limit = flags.time_limit.filter(|&limit| limit > 0);
-    let deadline = limit.and_then(|limit| started.checked_add(Duration::from_millis(limit)));
-    watchdog::start(&printer, &cancel, deadline)?;
+    watchdog::start(&printer, &cancel, flags.deadline(started))?;
     let session = Session {
         flags,
         started,
@@ -61,7 +59,7 @@ impl Session<'_> {
         let mut search = (search.cancel_with(cancel))
             .seed(self.flags.random_seed.unwrap_or(0))
             .check(self.flags.check);
-        if let Some(limit) = self.solution_limit(has_objective) {
+        if let Some(limit) = self.flags.solution_limit(has_objective) {
             search = search.solution_limit(limit);
         }
         let (outcome, statistics) = if self.flags.explain {
@@ -72,14 +70,6 @@ impl Session<'_> {
             self.print_solutions(search, &shown, has_objective)?
         };
         self.finish(outcome, &statistics, size, load_time)
-    }
-
-    fn solution_limit(&self, has_objective: bool) -> Option<u64> {
-        match self.flags.num_solutions {
-            Some(limit) => Some(limit).filter(|&limit| limit > 0),
-            None if has_objective || self.flags.all_solutions || self.flags.count => None,
-            None => Some(1),
-        }
     }
 
     fn count(&self, search: AnySearch) -> Result<(Outcome, Statistics), Failure> {
@@ -128,8 +118,7 @@ impl Session<'_> {
         has_objective: bool,
     ) -> Result<(Outcome, Statistics), Failure> {
         let flags = self.flags;
-        let asks_for_each =
-            flags.all_solutions || flags.intermediate || flags.num_solutions.is_some();
+        let asks_for_each = flags.asks_for_each();
         let mut solutions = search.solve()?;
         if flags.verbose {
             let root = solutions.statistics();

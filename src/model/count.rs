@@ -32,6 +32,22 @@ pub(super) fn count(
     enumerate(model, plan, engine, monitor, u64::MAX)
 }
 
+/// The largest independent piece of a model, and the others, by whose count its own is multiplied.
+pub(super) fn largest_factor(
+    mut model: Model,
+    plan: Plan,
+    monitor: &Monitor,
+) -> (Model, Plan, Option<Parts>) {
+    if !plan.has_user_code(&model)
+        && let Some(root) = propagated(&model, monitor)
+        && let Some(mut others) = Parts::of(&mut model, &plan, &root)
+    {
+        let (model, plan) = others.constrained.pop().unwrap_or_default();
+        return (model, plan, Some(others));
+    }
+    (model, plan, None)
+}
+
 /// Counts one by one, up to `enough`.
 fn enumerate(
     model: Model,
@@ -60,7 +76,7 @@ fn propagated(model: &Model, monitor: &Monitor) -> Option<Network> {
     Some(network)
 }
 
-struct Parts {
+pub(super) struct Parts {
     /// The smallest first.
     constrained: Vec<(Model, Plan)>,
     /// The number of values of each counted variable that is in no constraint, if it is finite.
@@ -117,7 +133,11 @@ impl Parts {
         })
     }
 
-    fn count(self, engine: &dyn Engine, monitor: &Monitor) -> Result<Report<BigUint>, SolveError> {
+    pub fn count(
+        self,
+        engine: &dyn Engine,
+        monitor: &Monitor,
+    ) -> Result<Report<BigUint>, SolveError> {
         let init_time = monitor.statistics().solve_time;
         let report = |value: BigUint, outcome| {
             let mut statistics = monitor.statistics();

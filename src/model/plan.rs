@@ -1,9 +1,11 @@
 //! From a model and the wishes for its search to a running search.
 
+use std::sync::atomic::Ordering;
+
 use ozspace_search::{
     Distribution, Engine, Monitor, Neighbourhood, Objective, Restarts, SpaceSearch,
 };
-use ozspace_spaces::{IntVar, Space, Stop};
+use ozspace_spaces::{IntVar, Network, Space, Stop};
 
 use super::Model;
 use super::check::Checker;
@@ -29,10 +31,21 @@ impl Plan {
     }
 
     pub fn start(
+        self,
+        model: Model,
+        engine: &dyn Engine,
+        monitor: Monitor,
+    ) -> Result<Solutions, SolveError> {
+        self.start_with(model, engine, monitor, |_, _, _| Ok(()))
+    }
+
+    /// Lets `prepare` work on the propagated root, unless the search is stopped by then.
+    pub fn start_with(
         mut self,
         mut model: Model,
         engine: &dyn Engine,
         monitor: Monitor,
+        prepare: impl FnOnce(&mut Plan, &mut Network, &VarMap) -> Result<(), SolveError>,
     ) -> Result<Solutions, SolveError> {
         self.prefer_decisions(&model);
         let needs = self.needs(&model, engine);
@@ -47,6 +60,9 @@ impl Plan {
         scripts.iter().for_each(|script| script.0(&mut network));
         if network.propagate_until(monitor.interrupt()) == Err(Stop::Overflow) {
             return Err(SolveError::Overflow);
+        }
+        if !monitor.interrupt().load(Ordering::Relaxed) {
+            prepare(&mut self, &mut network, &map)?;
         }
         let search = self.apply(SpaceSearch::new(network.into(), engine), &map);
         let run = search.start_with(monitor);

@@ -19,10 +19,10 @@ use super::{Model, count, explain};
 /// After the strategies that it is given, a default one fixes whatever is still open.
 #[must_use = "a search does nothing until it is solved"]
 pub struct Search<'m, E> {
-    model: Cow<'m, Model>,
-    engine: E,
-    plan: Plan,
-    limits: Limits,
+    pub(super) model: Cow<'m, Model>,
+    pub(super) engine: E,
+    pub(super) plan: Plan,
+    pub(super) limits: Limits,
 }
 
 /// What a search found, and whether that is all there is.

@@ -19,6 +19,9 @@ pub enum SolveError {
     /// The search could not go on.
     #[error(transparent)]
     Search(SearchError),
+    /// A part does not belong to this search.
+    #[error(transparent)]
+    Part(#[from] super::PartError),
     /// [`Search::check`](crate::Search::check) found a fault of the solver.
     #[error("internal error: a solution breaks {broken}")]
     WrongSolution {

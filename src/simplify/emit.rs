@@ -10,13 +10,13 @@ use super::variables::{Variables, compose};
 use super::{Needs, go_on};
 
 /// Where the variables of a model are in its network.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Hash)]
 pub(crate) struct VarMap {
     sources: Vec<Source>,
 }
 
 /// How to find the value of one variable of the model.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Hash)]
 enum Source {
     View(IntVar),
     /// One more than `low` exactly if the literal holds.

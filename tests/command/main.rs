@@ -6,5 +6,6 @@ mod errors;
 mod flags;
 mod json;
 mod minizinc;
+mod parts;
 mod support;
 mod syntax;

@@ -4,6 +4,7 @@
 
 mod brute_force;
 mod generator;
+mod parts;
 
 use std::collections::BTreeSet;
 

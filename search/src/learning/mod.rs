@@ -6,6 +6,7 @@ mod incremental;
 mod neighbourhoods;
 mod path;
 mod payoff;
+mod slice;
 mod solver;
 mod tactics;
 
@@ -19,6 +20,7 @@ use exchange::Exchange;
 pub use incremental::Incremental;
 use path::Decision;
 use payoff::{FIRST_SAMPLE, Payoff};
+pub use slice::{Leftover, Slice, Step};
 use solver::Solver;
 use tactics::Tactics;
 

@@ -58,6 +58,14 @@ impl Payoff {
         matches!(self.phase, Phase::Trial { .. })
     }
 
+    /// During a trial, where the real search goes on.
+    pub fn bookmark(&self) -> Option<&[Decision]> {
+        match &self.phase {
+            Phase::Trial { bookmark, .. } => Some(bookmark),
+            _ => None,
+        }
+    }
+
     /// Hears of a solution.
     pub fn note_solution(&mut self, is_optimising: bool, now: u64) {
         self.must_not_repeat |= !is_optimising;

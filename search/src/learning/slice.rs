@@ -1,0 +1,156 @@
+//! A search that starts from a path of decisions, and leaves one behind when it stops.
+
+use std::sync::atomic::Ordering;
+use std::sync::{Arc, Mutex};
+use std::time::Duration;
+
+use ozspace_spaces::{Lit, Space, SpaceError, Status};
+
+use super::path::Decision;
+use super::solver::Solver;
+use super::{Adaptive, Learning};
+use crate::cancel::lock;
+use crate::engine::{Engine, Exploration, Problem, SearchError};
+use crate::engines::Bound;
+use crate::limits::Limits;
+use crate::monitor::Monitor;
+
+/// One decision of a path. A path stands for the subtree at its end, and the second alternatives
+/// of its open steps.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Step {
+    /// What was decided.
+    pub lit: Lit,
+    /// Whether its negation is still to be explored.
+    pub is_open: bool,
+}
+
+impl Step {
+    /// A step whose negation is somebody else's work, or done.
+    pub fn closed(lit: Lit) -> Step {
+        let is_open = false;
+        Step { lit, is_open }
+    }
+}
+
+/// Where a [`Slice`] stopped.
+#[derive(Clone, Debug)]
+pub struct Leftover {
+    /// What is still to be explored, if anything.
+    pub path: Option<Vec<Step>>,
+    /// Whether the slice ran out, as opposed to any limit of the search.
+    pub has_expired: bool,
+}
+
+/// The engine that explores one path on one thread, for at most about a given time.
+pub struct Slice {
+    settings: Adaptive,
+    path: Vec<Step>,
+    time: Option<Duration>,
+    leftover: Arc<Mutex<Option<Leftover>>>,
+}
+
+impl Slice {
+    /// After `time`, it stops at the first node where the work left can be cut in two. So even
+    /// the shortest slice makes progress.
+    pub fn new(settings: Adaptive, path: Vec<Step>, time: Option<Duration>) -> Slice {
+        Slice {
+            settings,
+            path,
+            time,
+            leftover: Arc::default(),
+        }
+    }
+
+    /// Known once the search has ended or been dropped, unless it never began.
+    pub fn leftover(&self) -> Option<Leftover> {
+        lock(&self.leftover).take()
+    }
+}
+
+impl Engine for Slice {
+    fn explore(&self, mut problem: Problem) -> Box<dyn Exploration> {
+        let root = std::mem::take(&mut problem.root);
+        let mut solver = match self.settings.learning {
+            Learning::Off => Solver::new(root),
+            _ => self.settings.solver(&problem, root, 0),
+        };
+        let decision = |step: &Step| match step.is_open {
+            true => Decision::open(step.lit),
+            false => Decision::given(step.lit),
+        };
+        solver.adopt(self.path.iter().map(decision).collect());
+        let limits = Limits {
+            time: self.time,
+            ..Limits::default()
+        };
+        Box::new(Sliced {
+            solver,
+            bound: Bound::new(problem.objective),
+            timer: Monitor::new(limits),
+            has_expired: false,
+            leftover: Arc::clone(&self.leftover),
+        })
+    }
+}
+
+struct Sliced {
+    solver: Solver,
+    bound: Bound,
+    timer: Monitor,
+    has_expired: bool,
+    leftover: Arc<Mutex<Option<Leftover>>>,
+}
+
+impl Sliced {
+    fn path_left(&mut self) -> Option<Vec<Step>> {
+        if !self.solver.seek() {
+            return None;
+        }
+        let Solver { path, payoff, .. } = &self.solver;
+        let decisions = match payoff.as_ref().and_then(|payoff| payoff.bookmark()) {
+            Some(bookmark) => bookmark.to_vec(),
+            None => path.decisions().chain(path.pending.clone()).collect(),
+        };
+        let steps = decisions.iter().map(|decision| Step {
+            lit: decision.lit,
+            is_open: decision.closed.is_none(),
+        });
+        // With learning, only the bound keeps the last solution from being found again.
+        let bound = self.bound.better.map(Step::closed);
+        Some(bound.into_iter().chain(steps).collect())
+    }
+}
+
+impl Exploration for Sliced {
+    fn advance(&mut self, monitor: &mut Monitor) -> Result<bool, SearchError> {
+        while self.solver.seek() {
+            if self.timer.interrupt().load(Ordering::Relaxed) && self.solver.has_spare_work() {
+                self.has_expired = true;
+                return Err(SpaceError::Interrupted.into());
+            }
+            if self.solver.visit(self.bound.better, monitor)? == Status::Succeeded {
+                self.bound.tighten(self.solver.space());
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+
+    fn solution(&mut self) -> &mut Space {
+        self.solver.space()
+    }
+
+    fn open_nodes(&self) -> usize {
+        self.solver.open_nodes()
+    }
+}
+
+impl Drop for Sliced {
+    fn drop(&mut self) {
+        if !std::thread::panicking() {
+            let (path, has_expired) = (self.path_left(), self.has_expired);
+            *lock(&self.leftover) = Some(Leftover { path, has_expired });
+        }
+    }
+}

@@ -1,0 +1,111 @@
+//! `ozspace split` and `--part`.
+
+use std::fs;
+use std::io::Write;
+use std::process::Stdio;
+
+use crate::support::*;
+
+fn split(flags: &str, model: &str) -> Vec<String> {
+    let run = solve(&format!("split {flags}"), model);
+    assert_eq!(run.code, Some(0), "{run:?}");
+    run.out.lines().map(String::from).collect()
+}
+
+/// Solves the parts and all their rests.
+fn work_off(mut parts: Vec<String>, flags: &str, model: &str) -> Vec<Run> {
+    let mut runs = Vec::new();
+    while let Some(part) = parts.pop() {
+        let run = solve(&format!("{flags} --part {part}"), model);
+        let lines = run.out.lines().filter(|line| line.starts_with("% part1:"));
+        let rest: Vec<_> = lines.map(|line| line[2..].to_owned()).collect();
+        let announced = format!("% parts left: {}\n", rest.len());
+        assert!(run.out.contains(&announced), "{run:?}");
+        parts.extend(rest);
+        runs.push(run);
+    }
+    runs
+}
+
+const HIDDEN: &str = "var 1..4: h; var 1..4: x :: output_var; constraint int_ne(h,x);
+    solve :: int_search([h],input_order,indomain_min,complete) satisfy;";
+const BEST: &str = "var -9..9: x :: output_var; constraint int_le(x,-2); solve maximize x;";
+
+#[test]
+fn parts_and_their_rests_cover_the_search_once() {
+    for model in [&(queens(6) + "solve satisfy;"), HIDDEN] {
+        let parts = split("--parts 2", model);
+        assert_eq!(parts.len(), 2);
+        let runs = work_off(parts, "-a --slice 0", model);
+        assert!(runs.len() > 2);
+        let mut found: Vec<_> = runs.iter().flat_map(Run::solutions).collect();
+        found.sort();
+        assert_eq!(found, solve("-a", model).all_solutions());
+    }
+}
+
+#[test]
+fn a_count_multiplies_independent_pieces() {
+    let model = queens(6) + "var 1..1000000000000: y :: output_var; solve satisfy;";
+    let runs = work_off(split("--count --parts 3", &model), "--count -s", &model);
+    let count = |run: &Run| run.statistic("solutions").parse::<u64>().unwrap();
+    assert_eq!(runs.iter().map(count).sum::<u64>(), 4_000_000_000_000);
+}
+
+#[test]
+fn a_bound_is_strict() {
+    let part = &split("--parts 1", BEST)[0];
+    let under = |bound: i64| solve(&format!("--part {part} --bound {bound}"), BEST);
+    assert_eq!(under(-3).all_solutions(), ["% parts left: 0 x = -2;"]);
+    assert_eq!(under(i64::MIN).status(), Some(EXHAUSTED));
+    assert_eq!(under(-2).status(), Some(UNSATISFIABLE));
+    assert_eq!(under(i64::MAX).status(), Some(UNSATISFIABLE));
+}
+
+#[test]
+fn a_model_without_solutions_has_one_empty_part() {
+    let model = "var 1..2: x :: output_var; constraint int_lt(x,1); solve satisfy;";
+    let runs = work_off(split("--parts 9", model), "-a", model);
+    assert_eq!(runs.len(), 1);
+    assert_eq!(runs[0].status(), Some(UNSATISFIABLE));
+}
+
+#[test]
+fn a_part_that_does_not_fit_is_refused() {
+    let refuse = |flags: &str, part: &str, model: &str, message: &str| {
+        solve(&format!("{flags} --part {part}"), model).assert_error(&[message]);
+    };
+    let part = &split("--parts 1", HIDDEN)[0];
+    for (old, new) in [
+        ("int_ne", "int_le"),
+        ("1..4", "1..5"),
+        (" :: output_var", ""),
+    ] {
+        refuse("", part, &HIDDEN.replace(old, new), "another model");
+    }
+    let other_layout = format!("{}{:016x}", &part[..part.len() - 16], 1);
+    refuse("", &other_layout, HIDDEN, "another version");
+    refuse("", &part.replace("part1", "part2"), HIDDEN, "format 2");
+    refuse("", &part[..part.len() - 1], HIDDEN, "16 digits");
+    refuse("", &part.replace("::", ":1xx2:"), HIDDEN, "found `1xx2`");
+    refuse("", &part.replace("::", ":9eq2:"), HIDDEN, "no variable 9");
+    refuse("--bound 1", part, HIDDEN, "needs an objective");
+    let made = |flags: &str, model| split(&format!("--parts 2 {flags}"), model).remove(0);
+    refuse("-a", &made("--first", HIDDEN), HIDDEN, "one solution");
+    refuse("", &made("--count", HIDDEN), HIDDEN, "only be counted");
+    refuse("--count", &made("", BEST), BEST, "split for optimising");
+}
+
+#[test]
+fn an_attached_part_stops_when_its_input_closes() {
+    let model = queens(30) + "solve satisfy;";
+    let file = scratch("attached").join("queens.fzn");
+    fs::write(&file, &model).unwrap();
+    let mut command = ozspace("--count --attached --part -");
+    let mut child = command.arg(file).stdin(Stdio::piped()).spawn().unwrap();
+    let part = &split("--parts 1", &model)[0];
+    writeln!(child.stdin.take().unwrap(), "{part}").unwrap();
+    let run = Run::from(child.wait_with_output().unwrap());
+    assert_eq!(run.code, Some(0), "{run:?}");
+    assert!(matches!(run.status(), None | Some(UNKNOWN)), "{run:?}");
+}
