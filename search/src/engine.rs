@@ -130,6 +130,9 @@ pub enum SearchError {
         /// The limit, in bytes.
         limit: usize,
     },
+    /// An engine that searches in rounds could not tell new answers from old ones.
+    #[error("iterative deepening and limited discrepancy cannot combine goals with `dom_w_deg` or `impact`")]
+    AdaptiveWithGoals,
     /// The system refused to start threads.
     #[error("cannot start the search's threads: {0}")]
     Threads(String),

@@ -52,12 +52,16 @@ enum Novelty {
     Bound,
     /// The tree changes from round to round.
     Memory(Seen),
+    /// The tree changes, and answers may differ in terms, which are not remembered.
+    Unknowable,
 }
 
 impl Rounds {
     fn new(mut problem: Problem, cost: fn(Place) -> u64) -> Rounds {
         let novelty = if problem.objective.is_some() {
             Novelty::Bound
+        } else if problem.root.is_adaptive() && problem.root.task().is_some() {
+            Novelty::Unknowable
         } else if problem.root.is_adaptive() {
             let all = (1..problem.root.network().var_count()).map(IntVar::from_index);
             let vars = problem.projection.take().unwrap_or_else(|| all.collect());
@@ -79,6 +83,9 @@ impl Rounds {
 
 impl Exploration for Rounds {
     fn advance(&mut self, monitor: &mut Monitor) -> Result<bool, SearchError> {
+        if matches!(self.novelty, Novelty::Unknowable) {
+            return Err(SearchError::AdaptiveWithGoals);
+        }
         loop {
             if !self.walk.seek()? {
                 if !std::mem::take(&mut self.was_cut) {
@@ -97,7 +104,7 @@ impl Exploration for Rounds {
                 self.bound.tighten(solution);
                 if match &mut self.novelty {
                     Novelty::Cost => cost == self.allowance,
-                    Novelty::Bound => true,
+                    Novelty::Bound | Novelty::Unknowable => true,
                     Novelty::Memory(seen) => seen.insert(solution.network()),
                 } {
                     return Ok(true);
