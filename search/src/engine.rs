@@ -131,7 +131,9 @@ pub enum SearchError {
         limit: usize,
     },
     /// An engine that searches in rounds could not tell new answers from old ones.
-    #[error("iterative deepening and limited discrepancy cannot combine goals with `dom_w_deg` or `impact`")]
+    #[error(
+        "iterative deepening and limited discrepancy cannot combine goals with `dom_w_deg` or `impact`"
+    )]
     AdaptiveWithGoals,
     /// The system refused to start threads.
     #[error("cannot start the search's threads: {0}")]

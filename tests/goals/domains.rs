@@ -68,3 +68,19 @@ fn branch_and_bound_over_goals() {
         assert_eq!(Answer::of(&best.unwrap()).to(), Ok(3));
     }
 }
+
+#[test]
+fn rounds_refuse_goals_under_an_adaptive_distribution() {
+    use ozspace::search::{SearchError, SpaceSearch};
+
+    let mut space = ozspace::spaces::Space::default();
+    let x = space.network_mut().new_var(0, 1);
+    spawn(&mut space, &disj([succeed(), succeed()])).unwrap();
+    Distribution::new(Select::DomWDeg, Branch::Min)
+        .over([x])
+        .install(&mut space);
+    assert_eq!(SpaceSearch::new(space.clone(), Dfs).start().count(), 4);
+    let mut run = SpaceSearch::new(space, IterativeDeepening).start();
+    assert!(run.next().is_none());
+    assert_eq!(run.outcome(), Err(SearchError::AdaptiveWithGoals));
+}

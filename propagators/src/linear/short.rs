@@ -67,13 +67,16 @@ impl<const N: usize, const EQUALS: bool> Propagator for Short<N, EQUALS> {
         if fall <= 0 && (!EQUALS || rise == 0) {
             return Ok(Progress::Entailed);
         }
-        if !is_enforced {
+        let ranges: [i64; N] =
+            std::array::from_fn(|i| self.terms[i].coefficient * (bounds[i].1 - bounds[i].0));
+        let room = if EQUALS { rise.min(fall) } else { rise };
+        if !is_enforced | (ranges.into_iter().fold(0, i64::max) <= room) {
             return Ok(Progress::Fixpoint);
         }
         // One pass is enough unless rounding or a hole takes a bound further than the slack did.
         let mut is_exact = true;
         for (position, (term, (min, max))) in (0..).zip(self.terms.iter().zip(bounds)) {
-            let range = term.coefficient * (max - min);
+            let range = ranges[position as usize];
             if range > rise {
                 domains.set_max(term.x, min + term.steps_in(rise), Lazy(position))?;
                 is_exact &= term.coefficient * (domains.max(term.x) - min) == rise;

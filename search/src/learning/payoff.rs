@@ -35,6 +35,7 @@ pub(super) struct Payoff {
     sample: Vec<Decision>,
     sample_work: u64,
     sample_since: u64,
+    nodes_at_trial: u64,
     /// Whether every subtree that was explored has to stay closed.
     must_not_repeat: bool,
 }
@@ -49,6 +50,7 @@ impl Payoff {
             sample: Vec::new(),
             sample_work: 0,
             sample_since: 0,
+            nodes_at_trial: 0,
             must_not_repeat: false,
         }
     }
@@ -64,6 +66,12 @@ impl Payoff {
             Phase::Trial { bookmark, .. } => Some(bookmark),
             _ => None,
         }
+    }
+
+    /// In a trial, the most work that one conflict may take.
+    #[inline]
+    pub fn analysis_effort(&self) -> Option<u64> {
+        self.is_on_trial().then_some(self.sample_work)
     }
 
     /// Hears of a solution.
@@ -102,7 +110,7 @@ impl Payoff {
     /// Changes phase if it is time, at a stable node with no decision pending. Says whether the
     /// path has moved.
     #[inline]
-    pub fn steer(&mut self, path: &mut Path, now: u64) -> bool {
+    pub fn steer(&mut self, path: &mut Path, now: u64, nodes: u64) -> bool {
         match &mut self.phase {
             Phase::Plain if path.is_learning() => path.space.network_mut().stop_explaining(),
             Phase::Trial {
@@ -114,17 +122,22 @@ impl Payoff {
             }
             _ => {}
         }
-        now >= self.until && self.end_phase(path, now)
+        now >= self.until && self.end_phase(path, now, nodes)
     }
 
     #[cold]
-    fn end_phase(&mut self, path: &mut Path, now: u64) -> bool {
+    fn end_phase(&mut self, path: &mut Path, now: u64, nodes: u64) -> bool {
         match self.phase {
             // A long dive finishes no subtree worth comparing on.
             Phase::Plain
                 if self.sample_work < self.sample_limit / 64
                     && now - self.since < STINT * self.sample_limit =>
             {
+                self.until = now + self.sample_limit;
+                false
+            }
+            // A trial goes down the path twice more, which must stay a small share of the nodes.
+            Phase::Plain if nodes - self.nodes_at_trial < 8 * path.depth() as u64 => {
                 self.until = now + self.sample_limit;
                 false
             }
@@ -136,6 +149,7 @@ impl Payoff {
             Phase::Plain => {
                 let (bookmark, started) = (path.bookmark(), None);
                 self.phase = Phase::Trial { bookmark, started };
+                self.nodes_at_trial = nodes;
                 path.start_over(self.sample.drain(..));
                 path.attach_learner();
                 true

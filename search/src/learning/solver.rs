@@ -16,6 +16,9 @@ const LONG_PATH: usize = 1 << 12;
 /// A solution after no more conflicts than this came easily.
 const EASY: u64 = 8;
 
+/// The most work for one conflict: some 20 ms, so that limits are still kept.
+const ANALYSIS_EFFORT: u64 = 5_000_000;
+
 /// The work of a node apart from propagation.
 const NODE_WORK: u64 = 60;
 
@@ -207,7 +210,7 @@ impl Solver {
             return true;
         }
         if let Some(payoff) = &mut self.payoff {
-            return payoff.steer(&mut self.path, now);
+            return payoff.steer(&mut self.path, now, self.nodes);
         }
         let Some(tactics) = &mut self.tactics else {
             return false;
@@ -241,10 +244,12 @@ impl Solver {
         if !self.path.is_learning() {
             return self.finish_subtree(self.path.depth());
         }
+        let allowed = self.payoff.as_ref().and_then(Payoff::analysis_effort);
+        let effort = allowed.map_or(ANALYSIS_EFFORT, |allowed| allowed.min(ANALYSIS_EFFORT));
         let Path { space, learner, .. } = &mut self.path;
         // Terms can fail a space without the network's knowing.
         space.network_mut().fail();
-        let conflict = learner.analyse(space.network_mut());
+        let conflict = learner.analyse(space.network_mut(), effort);
         monitor.counters().nogoods += 1;
         self.conflicts_since_solution += 1;
         if let Some(port) = &mut self.port {

@@ -39,6 +39,8 @@ pub(super) struct Analysis {
     pub conflict: Vec<(Lit, u32)>,
     /// By level, whether the conflict has a literal there.
     pub has_level: Vec<bool>,
+    /// The work at which this analysis gives up.
+    pub deadline: u64,
 }
 
 impl Analysis {
@@ -54,6 +56,13 @@ impl Analysis {
             .resize(self.nodes.len().max(steps as usize), unseen);
         self.premises.clear();
         self.conflict.clear();
+    }
+
+    /// Makes the needs of the marked steps up to `last` the conflict.
+    fn collect_conflict(&mut self, last: u32) {
+        let remaining = self.seen.iter().filter(|&&step| step <= last);
+        self.conflict
+            .extend(remaining.map(|&step| (self.nodes[step as usize].need, step)));
     }
 
     /// Moves the premises into the conflict, except those from before `root_end`. Returns how
@@ -86,7 +95,11 @@ impl Analysis {
 impl Learner {
     /// Learns a clause from the network's failure. The caller then backtracks below
     /// [`Conflict::level`], and the next propagation adds the clause.
-    pub fn analyse(&mut self, network: &mut Network) -> Conflict {
+    ///
+    /// After `effort` units of [work](Learner::work) it settles for a weaker clause, at worst the
+    /// one that denies the decisions. Long sums can make one exact analysis take seconds.
+    pub fn analyse(&mut self, network: &mut Network, effort: u64) -> Conflict {
+        self.analysis.deadline = self.work.saturating_add(effort);
         let refuted = Conflict {
             level: 0,
             backjump: 0,
@@ -111,6 +124,9 @@ impl Learner {
             .filter(|&&seen| seen >= level_start)
             .count();
         while open > 1 {
+            if self.work > self.analysis.deadline {
+                return self.blame_decisions(network, root_end, level);
+            }
             let need = self.analysis.nodes[step as usize].need;
             self.bump(need, step);
             self.gather_premises(network, step, need, true);
@@ -123,20 +139,23 @@ impl Learner {
                 step -= 1;
             }
         }
-        let Analysis {
-            nodes,
-            seen,
-            conflict,
-            ..
-        } = &mut self.analysis;
-        let remaining = seen.iter().filter(|&&seen| seen <= step);
-        conflict.extend(remaining.map(|&step| (nodes[step as usize].need, step)));
-        for index in 0..conflict.len() {
+        self.analysis.collect_conflict(step);
+        for index in 0..self.analysis.conflict.len() {
             let (lit, step) = self.analysis.conflict[index];
             self.bump(lit, step);
         }
         self.minimise(network, root_end, step);
         self.activity.decay();
+        self.write_lesson(level)
+    }
+
+    /// Takes the decisions up to `level`, which imply all that has been marked, as the conflict.
+    fn blame_decisions(&mut self, network: &Network, root_end: u32, level: usize) -> Conflict {
+        self.analysis.reset(network.step_count());
+        let decisions = self.levels[..level].iter().map(|level| level.decision);
+        self.analysis.premises.extend(decisions);
+        self.analysis.require_premises(network, root_end, 0);
+        self.analysis.collect_conflict(u32::MAX);
         self.write_lesson(level)
     }
 

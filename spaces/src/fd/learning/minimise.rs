@@ -35,7 +35,7 @@ impl Learner {
         need: Lit,
         depth: u32,
     ) -> bool {
-        if matches!(network.why(step), Why::Told) {
+        if matches!(network.why(step), Why::Told) || self.work > self.analysis.deadline {
             return false;
         }
         let start = self.analysis.premises.len();

@@ -86,7 +86,7 @@ impl Learner {
         self.levels.len()
     }
 
-    /// Opens a level and makes `lit`, which must not be false, true. The last propagation must
+    /// Opens a level and makes `lit`, which must be undecided, true. The last propagation must
     /// have reached stability.
     #[inline]
     pub fn decide(&mut self, network: &mut Network, lit: Lit) {

@@ -57,13 +57,23 @@ impl Queue {
     pub fn wake_all(&mut self, wakes: &[Wake]) {
         let (all_fired, lanes) = (&mut self.fired[..], &mut self.lanes[..]);
         self.work += wakes.len() as u64;
+        // Neighbours mostly share a lane, whose tail then stays in a register.
+        let Some(first) = wakes.first() else { return };
+        let mut lane = first.priority as usize;
+        let mut tail = self.tails[lane];
         for wake in wakes {
-            let (fired, lane) = (&mut all_fired[wake.id as usize], wake.priority as usize);
-            let tail = self.tails[lane];
+            if wake.priority as usize != lane {
+                self.tails[lane] = tail;
+                lane = wake.priority as usize;
+                tail = self.tails[lane];
+            }
+            let fired = &mut all_fired[wake.id as usize];
+            let before = *fired;
+            *fired = before | 1 << (wake.bit & 63);
             lanes[place(lanes.len(), lane, tail)] = wake.id;
-            self.tails[lane] = tail.wrapping_add(u32::from(*fired == 0));
-            *fired |= 1 << (wake.bit & 63);
+            tail = tail.wrapping_add(u32::from(before == 0));
         }
+        self.tails[lane] = tail;
     }
 
     pub fn wake_fully(&mut self, id: u32, priority: Priority) {
