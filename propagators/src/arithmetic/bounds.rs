@@ -47,7 +47,8 @@ where
     }
 
     fn propagate(&self, domains: &mut Domains) -> Result<Progress, Fail> {
-        let bounds = self.vars.map(|x| domains.bounds(x));
+        let [x, y, z] = self.vars;
+        let bounds = [domains.bounds(x), domains.bounds(y), domains.bounds(z)];
         let Some(narrowed) = (self.rule)(bounds) else {
             return Err(domains.fail(Lazy(FAILURE)));
         };

@@ -6,7 +6,7 @@ mod rules;
 use ozspace_spaces::{IntVar, Network};
 
 use crate::family::{Assignment, Family, Strength, Visitor};
-use crate::{Linear, Lookup, Maximum, Relation};
+use crate::{Linear, Lookup, Maximum, Parity, Relation};
 use bounds::OnBounds;
 
 /// Declares a constraint `result = x op y`, given its definition on wide integers.
@@ -78,11 +78,17 @@ fn post_times(network: &mut Network, x: IntVar, y: IntVar, result: IntVar) {
             return Linear::new([(factor, b), (-1, result)], Relation::Equals, 0).post(network);
         }
     }
-    if x == y {
-        return post_power(network, x, IntVar::constant(2), result);
+    if x == y || x == -y {
+        return post_power(
+            network,
+            x,
+            IntVar::constant(2),
+            if x == y { result } else { -result },
+        );
     }
-    if x == -y {
-        return post_power(network, x, IntVar::constant(2), -result);
+    if is_sign(network, x) && is_sign(network, y) {
+        network.restrict(result, &[-1, 1].into());
+        return Parity::odd([x, y, result].map(IntVar::lit)).post(network);
     }
     for (switch, amount) in [(x, y), (y, x)] {
         if network.bounds(switch) == (0, 1) && network.min(amount) >= 0 {
@@ -94,6 +100,11 @@ fn post_times(network: &mut Network, x: IntVar, y: IntVar, result: IntVar) {
     network.post_clause([y.differs(0), zero]);
     network.post_clause([x.equals(0), y.equals(0), !zero]);
     network.post(OnBounds::new("times", rules::times, [x, y, result]));
+}
+
+/// Whether the values are -1 and 1.
+fn is_sign(network: &Network, x: IntVar) -> bool {
+    network.bounds(x) == (-1, 1) && !network.contains(x, 0)
 }
 
 /// A Boolean times an amount that is not negative.
@@ -121,7 +132,10 @@ fn post_remainder(network: &mut Network, x: IntVar, y: IntVar, result: IntVar) {
 }
 
 fn post_power(network: &mut Network, x: IntVar, y: IntVar, result: IntVar) {
-    network.post(OnBounds::new("power", rules::power, [x, y, result]));
+    match network.value(y) {
+        Some(2) => network.post(OnBounds::new("square", rules::square, [x, y, result])),
+        _ => network.post(OnBounds::new("power", rules::power, [x, y, result])),
+    }
 }
 
 /// `result = |x|`

@@ -39,7 +39,8 @@ impl Span {
 
     #[inline]
     fn signed(self, is_negative: bool) -> (i64, i64) {
-        let [min, max] = [self.min, self.max].map(|bound| bound.min(INFINITY as u64) as i64);
+        let capped = |bound: u64| bound.min(INFINITY as u64) as i64;
+        let (min, max) = (capped(self.min), capped(self.max));
         if is_negative {
             (-max, -min)
         } else {
@@ -182,6 +183,18 @@ fn remainder_of_magnitudes(x: Span, y: Span, z: Span) -> Option<[Span; 3]> {
     Some([x, y, z])
 }
 
+/// [`power`] for the exponent 2, which is by far the most common.
+#[inline]
+pub(super) fn square([x, two, z]: Bounds) -> Option<Bounds> {
+    let (z, mut hull) = (Span::of(z, false)?, None);
+    for is_negative in [false, true] {
+        if let Some((x, z)) = Span::of_operand(x, is_negative).and_then(|x| raise(x, 2, z)) {
+            widen(&mut hull, [x.signed(is_negative), two, z.signed(false)]);
+        }
+    }
+    hull
+}
+
 pub(super) fn power([x, (min, max), z]: Bounds) -> Option<Bounds> {
     /// From this exponent on, every base but 0 and ±1 is out of range, so only parity matters.
     const STEEP: i64 = 64;
@@ -221,6 +234,7 @@ fn reciprocal(x: Span, z: Span) -> Option<(Span, Span)> {
     Some((x, z))
 }
 
+#[inline(always)]
 fn raise(mut x: Span, exponent: u32, z: Span) -> Option<(Span, Span)> {
     if exponent > 0 && x.min.saturating_pow(exponent) < z.min {
         x = x.within(root(z.min - 1, exponent) + 1, ENDLESS)?;

@@ -2,6 +2,7 @@
 
 mod distinct;
 mod lits;
+mod subset_sums;
 mod tally;
 
 use ozspace_spaces::{IntSet, IntVar, Lit, Network};
@@ -180,8 +181,10 @@ impl Family for BinPacking {
             return network.fail();
         }
         let items = self.bins.iter().copied().zip(self.weights.iter().copied());
+        let items: Vec<_> = items.collect();
         let totals = (self.first..).zip(self.loads.iter().copied());
-        tally::post(network, items.collect(), totals.collect());
+        tally::post(network, items.clone(), totals.collect());
+        subset_sums::post(network, &items, self.first, &self.loads);
     }
 
     fn holds(&self, assignment: &Assignment) -> bool {

@@ -82,6 +82,10 @@ crate::families! {
         Times { x, y, result }
     }
 
+    fn times_of_signs(draw) {
+        Times { x: draw.among(&[-1, 1]), y: draw.among(&[-1, 1]), result: draw.among(&[-1, 0, 1]) }
+    }
+
     fn divide(draw) {
         let [x, y, result] = operands(draw, i64::checked_div);
         Divide { x, y, result }

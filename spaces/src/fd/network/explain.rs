@@ -21,21 +21,30 @@ impl Network {
 
     /// Each literal that was deduced since explaining began, with premises that imply it. After a
     /// failure the last one is false. Literals that were told are left out.
+    ///
+    /// A bound that moved by more than one is first explained for its smallest step, since conflict
+    /// analysis asks for weaker bounds too.
     pub fn explanations(&mut self) -> Vec<(Lit, Vec<Lit>)> {
         self.domains.link_events();
+        let mut explanations = Vec::new();
         let deductions = self
             .domains
             .proof
             .iter()
             .flat_map(|proof| &proof.deductions);
-        deductions
-            .filter(|deduction| !matches!(deduction.why, Why::Told))
-            .map(|deduction| {
+        for deduction in deductions.filter(|deduction| !matches!(deduction.why, Why::Told)) {
+            let asserted = deduction.asserted;
+            let event = self.domains.log.get(deduction.first_event as usize);
+            let step = event.map(|event| Lit::new(event.slot, event.old.saturating_add(1)));
+            let weaker =
+                step.filter(|step| asserted.slot.is_bound() && step.value < asserted.value);
+            for goal in weaker.into_iter().chain([asserted]) {
                 let mut premises = Vec::new();
-                self.premises_of(deduction, deduction.asserted, &mut premises);
-                (deduction.asserted, premises)
-            })
-            .collect()
+                self.premises_of(deduction, goal, &mut premises);
+                explanations.push((goal, premises));
+            }
+        }
+        explanations
     }
 
     /// Adds literals that held before a deduction and imply `goal`, which is what it asserted or a

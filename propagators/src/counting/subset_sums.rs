@@ -1,0 +1,123 @@
+//! Moving the bounds of a bin's load to sums that its candidate items can really make.
+//!
+//! The room that a bin cannot use then shows in the sum of all loads, which is what refutes a
+//! packing that is too tight.
+
+use ozspace_spaces::{
+    Change, Domains, Fail, IntVar, Network, Premises, Priority, Progress, Propagator, Subscriptions,
+};
+
+/// Only a bin with less room than this many words have bits is looked at.
+const WORDS: usize = 8;
+
+/// Posts the reasoning for bins that are numbered from `first`.
+pub(super) fn post(network: &mut Network, items: &[(IntVar, i64)], first: i64, loads: &[IntVar]) {
+    let items: Box<[_]> = items.iter().copied().filter(|item| item.1 > 0).collect();
+    if items.iter().any(|item| item.1 > 1) && !network.is_failed() {
+        network.post(SubsetSums {
+            items,
+            first,
+            loads: loads.into(),
+        });
+    }
+}
+
+struct SubsetSums {
+    /// Bins and weights. The weights add up to a value in range.
+    items: Box<[(IntVar, i64)]>,
+    first: i64,
+    loads: Box<[IntVar]>,
+}
+
+/// The sums up to `room` that some of the weights add up to, as bits.
+fn reachable(weights: impl Iterator<Item = i64>, room: i64) -> [u64; WORDS] {
+    let (mut sums, words) = ([0; WORDS], room as usize / 64 + 1);
+    sums[0] = 1;
+    for weight in weights.filter(|&weight| weight <= room) {
+        let (whole, part) = (weight as usize / 64, weight % 64);
+        for word in (whole..words).rev() {
+            let carried = if word > whole {
+                sums[word - whole - 1] >> 1 >> (63 - part)
+            } else {
+                0
+            };
+            sums[word] |= sums[word - whole] << part | carried;
+        }
+    }
+    sums
+}
+
+impl SubsetSums {
+    fn filter(&self, domains: &mut Domains, bin: i64, load: IntVar) -> Result<(), Fail> {
+        let is_packed = |x| domains.value(x) == Some(bin);
+        let packed: i64 = self
+            .items
+            .iter()
+            .map(|&(x, weight)| weight * i64::from(is_packed(x)))
+            .sum();
+        let (least, room) = (domains.min(load) - packed, domains.max(load) - packed);
+        if !(1..64 * WORDS as i64).contains(&room) {
+            return Ok(());
+        }
+        let candidates = self
+            .items
+            .iter()
+            .filter(|&&(x, _)| domains.contains(x, bin) && !is_packed(x));
+        let sums = reachable(candidates.map(|item| item.1), room);
+        let is_sum = |&sum: &i64| sums[sum as usize / 64] >> (sum % 64) & 1 == 1;
+        let min = (least.max(0)..=room).find(is_sum).unwrap_or(room + 1);
+        let max = (0..=room).rfind(is_sum).unwrap_or(0);
+        if min > least || max < room {
+            let why = domains.share(|premises| self.explain_sums(premises, bin, load, room));
+            domains.set_min(load, packed + min, why)?;
+            domains.set_max(load, packed + max, why)?;
+        }
+        Ok(())
+    }
+
+    /// An item that is too heavy for the room makes no difference to the sums.
+    fn explain_sums(&self, premises: &mut Premises, bin: i64, load: IntVar, room: i64) {
+        premises.bounds(load);
+        for &(x, weight) in &self.items {
+            if premises.value(x) == Some(bin) {
+                premises.push(x.equals(bin));
+            } else if weight <= room && !premises.contains(x, bin) {
+                premises.push(x.differs(bin));
+            }
+        }
+    }
+}
+
+impl Propagator for SubsetSums {
+    fn subscribe(&self, to: &mut Subscriptions) {
+        self.items
+            .iter()
+            .for_each(|&(x, _)| to.on(x, Change::Domain));
+        to.on_each(&self.loads, Change::Bounds);
+    }
+
+    fn propagate(&self, domains: &mut Domains) -> Result<Progress, Fail> {
+        for (bin, &load) in (self.first..).zip(&self.loads) {
+            self.filter(domains, bin, load)?;
+        }
+        Ok(Progress::Rerun)
+    }
+
+    fn priority(&self) -> Priority {
+        Priority::Cubic
+    }
+
+    fn name(&self) -> &'static str {
+        "subset sums"
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn sums_carry_between_words() {
+        let sums = super::reachable([63, 64, 130, 600].into_iter(), 200);
+        let listed = (0..=200).filter(|sum| sums[sum / 64] >> (sum % 64) & 1 == 1);
+        assert_eq!(listed.collect::<Vec<_>>(), [0, 63, 64, 127, 130, 193, 194]);
+    }
+}
