@@ -7,10 +7,13 @@ mod cancel;
 mod distribution;
 mod engine;
 mod engines;
+mod gauge;
 mod interleaving;
 mod learning;
 mod limits;
 mod monitor;
+#[doc(hidden)]
+pub mod observer;
 mod projection;
 mod restarts;
 mod run;
@@ -28,6 +31,7 @@ pub use engine::{Engine, Exploration, Objective, Problem, SearchError};
 pub use engines::{
     BestFirst, Bfs, CloningDfs, Dfs, IterativeDeepening, LimitedDiscrepancy, Parallel,
 };
+pub use gauge::{Gauge, Reading};
 pub use interleaving::{Interleave, Interleaving};
 pub use learning::{Adaptive, Incremental, Learning};
 pub use limits::{Limit, Limits, Outcome};

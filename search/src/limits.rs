@@ -3,6 +3,7 @@
 use std::time::Duration;
 
 use crate::cancel::Cancel;
+use crate::gauge::Gauge;
 
 /// When to give up. By default only memory is limited.
 #[derive(Clone, Debug)]
@@ -18,6 +19,8 @@ pub struct Limits {
     pub memory: usize,
     /// Stops the search from outside.
     pub cancel: Cancel,
+    /// Shows its progress to the outside.
+    pub gauge: Option<Gauge>,
 }
 
 impl Default for Limits {
@@ -28,6 +31,7 @@ impl Default for Limits {
             solutions: None,
             memory: usize::try_from(4_u64 << 30).unwrap_or(usize::MAX),
             cancel: Cancel::new(),
+            gauge: None,
         }
     }
 }

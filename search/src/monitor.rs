@@ -10,6 +10,7 @@ use ozspace_spaces::{Space, SpaceError, Status};
 use crate::cancel::{Cancel, lock};
 use crate::engine::SearchError;
 use crate::limits::{Limit, Limits};
+use crate::observer::{Arrival, Observer, Verdict};
 use crate::statistics::Statistics;
 
 /// The most nodes that a thread visits between two looks at what the threads share.
@@ -28,6 +29,11 @@ pub struct Monitor {
     /// The nodes that this thread may visit before it asks for more.
     granted: u64,
     held_bytes: usize,
+    observer: Option<Arc<dyn Observer>>,
+    /// The observer's number for this thread's last node.
+    last_node: u32,
+    /// The share of the tree that the gauge takes this thread to have left.
+    share_left: f64,
 }
 
 #[derive(Debug)]
@@ -85,23 +91,34 @@ impl Monitor {
             alarm,
             limits,
         };
-        Monitor::over(Arc::new(shared), interrupt)
+        Monitor::over(Arc::new(shared), interrupt, None)
     }
 
-    fn over(shared: Arc<Shared>, interrupt: Cancel) -> Monitor {
+    fn over(
+        shared: Arc<Shared>,
+        interrupt: Cancel,
+        observer: Option<Arc<dyn Observer>>,
+    ) -> Monitor {
         Monitor {
             shared,
             interrupt,
             own: Statistics::default(),
             granted: 0,
             held_bytes: 0,
+            observer,
+            last_node: 0,
+            share_left: 0.0,
         }
     }
 
     /// A monitor for helper threads, and a handle that stops it and its clones alone.
     pub fn for_helpers(&self) -> (Monitor, Cancel) {
         let interrupt = self.interrupt.child();
-        let monitor = Monitor::over(Arc::clone(&self.shared), interrupt.clone());
+        let monitor = Monitor::over(
+            Arc::clone(&self.shared),
+            interrupt.clone(),
+            self.observer.clone(),
+        );
         (monitor, interrupt)
     }
 
@@ -122,6 +139,10 @@ impl Monitor {
         let status = status?;
         self.own.failures += u64::from(status == Status::Failed);
         self.own.stuck += u64::from(status == Status::Stuck);
+        if self.is_observed() {
+            self.enter(space, Arrival::Commit(status));
+            self.leave(space, Verdict::Stable(status, space.choice()));
+        }
         Ok(status)
     }
 
@@ -144,7 +165,12 @@ impl Monitor {
     #[cold]
     fn renew_grant(&mut self) {
         self.publish();
-        let grant = |left: u64| (left / 64).clamp(1, GRANT);
+        // They start small under a gauge, which would otherwise stand still while nodes are slow.
+        let most = match self.shared.limits.gauge {
+            Some(_) => (lock(&self.shared.totals).nodes / 64).clamp(1, GRANT),
+            None => GRANT,
+        };
+        let grant = |left: u64| (left / 64).clamp(1, most);
         let take = |left: u64| left.checked_sub(grant(left));
         match (self.shared.nodes_left).fetch_update(Ordering::Relaxed, Ordering::Relaxed, take) {
             Ok(left) => self.granted = grant(left),
@@ -191,6 +217,9 @@ impl Monitor {
 
     /// Adds this thread's work to the totals. Dropping the monitor does so too.
     pub fn publish(&mut self) {
+        if let Some(gauge) = &self.shared.limits.gauge {
+            gauge.add_work(&self.own);
+        }
         lock(&self.shared.totals).add_work(&std::mem::take(&mut self.own));
     }
 
@@ -203,14 +232,76 @@ impl Monitor {
     }
 }
 
+/// Reporting to those who watch.
+impl Monitor {
+    /// Shows every node from now on to an observer.
+    #[doc(hidden)]
+    pub fn observe_with(&mut self, observer: Arc<dyn Observer>) {
+        self.observer = Some(observer);
+    }
+
+    #[inline]
+    pub(crate) fn is_observed(&self) -> bool {
+        self.observer.is_some()
+    }
+
+    pub(crate) fn last_node(&self) -> u32 {
+        self.last_node
+    }
+
+    #[cold]
+    pub(crate) fn enter(&mut self, space: &mut Space, arrival: Arrival) {
+        if let Some(observer) = &self.observer {
+            self.last_node = observer.enter(space, arrival);
+            space.set_number(self.last_node);
+        }
+    }
+
+    #[cold]
+    pub(crate) fn leave(&self, space: &Space, verdict: Verdict) {
+        if let Some(observer) = &self.observer {
+            observer.leave(self.last_node, space, verdict);
+        }
+    }
+
+    #[inline]
+    pub(crate) fn report(&self, node: u32, objective: Option<i64>) {
+        if let Some(observer) = &self.observer {
+            observer.report(node, objective);
+        }
+        if let Some(gauge) = &self.shared.limits.gauge {
+            gauge.add_solution(objective);
+        }
+    }
+
+    /// Whether it is time for [`set_share_left`](Monitor::set_share_left).
+    #[inline]
+    pub(crate) fn wants_share(&self) -> bool {
+        self.granted == 0 && self.shared.limits.gauge.is_some()
+    }
+
+    pub(crate) fn set_share_left(&mut self, share: f64) {
+        if let Some(gauge) = &self.shared.limits.gauge {
+            gauge.add_left(share - std::mem::replace(&mut self.share_left, share));
+        }
+    }
+}
+
 impl Clone for Monitor {
     fn clone(&self) -> Monitor {
-        Monitor::over(Arc::clone(&self.shared), self.interrupt.clone())
+        Monitor::over(
+            Arc::clone(&self.shared),
+            self.interrupt.clone(),
+            self.observer.clone(),
+        )
     }
 }
 
 impl Drop for Monitor {
     fn drop(&mut self) {
+        if self.share_left > 0.0 {
+            self.set_share_left(0.0);
+        }
         self.publish();
         (self.shared.nodes_left).fetch_add(self.granted, Ordering::Relaxed);
     }

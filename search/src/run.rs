@@ -77,7 +77,8 @@ impl Run {
             return Ok(false);
         };
         while exploration.advance(&mut self.monitor)? {
-            let solution = exploration.solution().network();
+            let space = exploration.solution();
+            let solution = space.network();
             if let Some(objective) = self.objective {
                 let cost = solution.min(objective.cost());
                 if cost >= self.best_cost {
@@ -88,6 +89,7 @@ impl Run {
             }
             if !self.repeats.as_mut().is_some_and(|r| r.is_repeat(solution)) {
                 self.facts.solutions += 1;
+                self.monitor.report(space.origin().0, self.facts.objective);
                 return Ok(true);
             }
         }

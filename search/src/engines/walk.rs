@@ -6,6 +6,7 @@ use ozspace_spaces::{Checkpoint, Space, Status};
 
 use super::{Bound, Walker, copy_into};
 use crate::engine::SearchError;
+use crate::gauge::share_at;
 use crate::monitor::Monitor;
 
 /// The bytes that a walk may spend on turning checkpoints into copies.
@@ -131,6 +132,14 @@ impl Walk {
         Ok(Saved::Copy(copy))
     }
 
+    #[cold]
+    fn share_left(&self) -> f64 {
+        let waiting = self.frames.iter().map(|frame| {
+            share_at(frame.place.depth) * (frame.count - frame.next) as f64 / frame.count as f64
+        });
+        waiting.sum::<f64>() + share_at(self.place.depth)
+    }
+
     fn affordable_copies(&self) -> usize {
         (COPY_BUDGET / self.space.memory()).max(4)
     }
@@ -185,6 +194,9 @@ impl Walker for Walk {
 
     #[inline]
     fn visit(&mut self, bound: &Bound, monitor: &mut Monitor) -> Result<Status, SearchError> {
+        if monitor.wants_share() {
+            monitor.set_share_left(self.share_left());
+        }
         bound.impose(&mut self.space);
         let status = monitor.ask(&mut self.space, self.place.depth)?;
         match status {

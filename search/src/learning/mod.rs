@@ -9,6 +9,7 @@ mod payoff;
 mod slice;
 mod solver;
 mod tactics;
+mod watching;
 
 use ozspace_spaces::{Space, Status};
 

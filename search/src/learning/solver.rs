@@ -8,6 +8,7 @@ use super::payoff::Payoff;
 use super::tactics::Tactics;
 use crate::engine::SearchError;
 use crate::monitor::Monitor;
+use crate::observer::Return;
 use crate::projection::Outputs;
 
 /// The depth at which a path is first looked at for closed decisions to merge.
@@ -40,6 +41,8 @@ pub(crate) struct Solver {
     is_exhausted: bool,
     long_path: usize,
     nodes: u64,
+    /// Why the path last went up, for an observer.
+    pub(super) cause: Return,
 }
 
 impl Solver {
@@ -58,6 +61,7 @@ impl Solver {
             is_exhausted: false,
             long_path: LONG_PATH,
             nodes: 0,
+            cause: Return::Narrowed,
         }
     }
 
@@ -67,7 +71,7 @@ impl Solver {
     }
 
     #[inline]
-    fn is_on_trial(&self) -> bool {
+    pub(super) fn is_on_trial(&self) -> bool {
         self.payoff.as_ref().is_some_and(Payoff::is_on_trial)
     }
 
@@ -96,8 +100,17 @@ impl Solver {
         monitor: &mut Monitor,
     ) -> Result<Status, SearchError> {
         self.nodes += 1;
-        monitor.count_node(self.path.depth() as u64)?;
+        if monitor.wants_share() {
+            self.show_share(monitor);
+        }
+        let depth = self.path.depth();
+        monitor.count_node(depth as u64)?;
         let status = self.expand(bound, monitor);
+        if monitor.is_observed()
+            && let Ok(status) = status
+        {
+            self.show_verdict(depth, status, monitor);
+        }
         monitor.counters().propagations += self.path.space.network_mut().take_propagations();
         match status? {
             Status::Failed => {
@@ -122,13 +135,24 @@ impl Solver {
     #[inline]
     fn expand(&mut self, bound: Option<Lit>, monitor: &mut Monitor) -> Result<Status, SearchError> {
         const GOES_ON: Status = Status::Alternatives(2);
-        match self.propagate(bound, monitor) {
+        let propagated = self.propagate(bound, monitor);
+        if monitor.is_observed() && matches!(propagated, Ok(()) | Err(Stop::Failed)) {
+            self.show_node(monitor);
+        }
+        match propagated {
             Ok(()) => {}
             Err(Stop::Failed) => return Ok(self.path.space.ask()?),
             Err(stop) => return Err(SpaceError::from(stop).into()),
         }
         let now = self.now();
-        if self.replay(now) || self.steer(now, monitor) {
+        if self.replay(now) {
+            return Ok(GOES_ON);
+        }
+        if self.steer(now, monitor) {
+            self.cause = match self.tactics {
+                Some(_) if self.path.pending.is_empty() => Return::Restart,
+                _ => Return::Replay,
+            };
             return Ok(GOES_ON);
         }
         let lit = match self
@@ -270,6 +294,7 @@ impl Solver {
             conflict.backjump.max(floor)
         };
         monitor.counters().backjumps += u64::from(target + 1 < self.path.depth());
+        self.cause = Return::Backjump;
         self.path.retreat(target);
     }
 
@@ -285,6 +310,7 @@ impl Solver {
                 self.path.flip(open, now);
             }
             (None, Some(payoff)) if payoff.is_on_trial() => {
+                self.cause = Return::Replay;
                 payoff.end_trial(&mut self.path, now, true);
             }
             (None, _) => {
@@ -330,6 +356,7 @@ impl Solver {
 
     /// Takes over what another solver has cut off. This one must have finished.
     pub fn adopt(&mut self, way: Vec<Decision>) {
+        self.cause = Return::Replay;
         self.path.start_over(way);
         (self.is_exhausted, self.is_at_solution) = (false, false);
     }

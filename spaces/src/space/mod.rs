@@ -28,6 +28,8 @@ pub struct Space {
     is_disturbed: bool,
     root: Option<Term>,
     family: Option<Arc<Family>>,
+    /// The number that an observer gave it, and the alternative committed since.
+    origin: (u32, u32),
 }
 
 /// A state that [`Space::rollback`] can return to.
@@ -39,6 +41,7 @@ pub struct Checkpoint {
     current: u32,
     choice: Option<Choice>,
     was_disturbed: bool,
+    origin: (u32, u32),
     family: Option<Arc<Family>>,
 }
 
@@ -209,6 +212,7 @@ impl Space {
             });
         }
         self.choice = None;
+        self.origin.1 = alternative as u32;
         match (choice, &mut self.task) {
             (Choice::Split(lit), _) => {
                 self.network_mut()
@@ -244,6 +248,7 @@ impl Space {
             current: self.current,
             choice: self.choice,
             was_disturbed: self.is_disturbed,
+            origin: self.origin,
             family: self.family.clone(),
         }
     }
@@ -264,6 +269,7 @@ impl Space {
         self.current = checkpoint.current;
         self.choice = checkpoint.choice;
         self.is_disturbed = checkpoint.was_disturbed;
+        self.origin = checkpoint.origin;
     }
 
     /// Gives up all checkpoints, so that history is no longer kept.
@@ -320,5 +326,6 @@ impl Clone for Space {
         self.family.clone_from(&source.family);
         (self.current, self.choice) = (source.current, source.choice);
         (self.is_disturbed, self.root) = (source.is_disturbed, source.root);
+        self.origin = source.origin;
     }
 }

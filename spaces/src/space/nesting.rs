@@ -69,6 +69,19 @@ impl Space {
         Ok(self)
     }
 
+    /// The number that it was last given, or 0, and the alternative committed since. Both follow
+    /// copies and rollbacks, so an observer can rebuild the tree of any engine.
+    #[doc(hidden)]
+    pub fn origin(&self) -> (u32, u32) {
+        self.origin
+    }
+
+    /// Gives it a number, for [`origin`](Space::origin).
+    #[doc(hidden)]
+    pub fn set_number(&mut self, number: u32) {
+        self.origin = (number, 0);
+    }
+
     /// The variable that the script was run on, or `[]` in a space that had no script.
     pub fn root(&self) -> Term {
         self.root.unwrap_or(Term::NIL)

@@ -9,6 +9,7 @@ mod dispatch;
 mod equal;
 mod explain;
 mod graph;
+mod inspect;
 mod program;
 mod propagate;
 mod queue;

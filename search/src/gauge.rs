@@ -1,0 +1,86 @@
+//! How far a search has come, for another thread to read.
+
+use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::{Arc, Mutex};
+
+use crate::cancel::lock;
+use crate::statistics::Statistics;
+
+/// A handle on the progress of one search. Clones show the same search.
+#[derive(Clone, Debug, Default)]
+pub struct Gauge(Arc<Dials>);
+
+#[derive(Debug, Default)]
+struct Dials {
+    solutions: AtomicU64,
+    rest: Mutex<Rest>,
+}
+
+#[derive(Debug, Default)]
+struct Rest {
+    nodes: u64,
+    has_restarted: bool,
+    objective: Option<i64>,
+    /// The share of the tree that the threads have left, together.
+    left: Option<f64>,
+}
+
+/// What a [`Gauge`] shows at one moment.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Reading {
+    /// The nodes so far. It lags by at most 1,024 for each thread.
+    pub nodes: u64,
+    /// The solutions so far.
+    pub solutions: u64,
+    /// The objective in the best of them.
+    pub objective: Option<i64>,
+    /// The share of the tree that is done, from 0 to 1, if every choice halved the work. Only a
+    /// depth-first search without restarts has one.
+    pub explored: Option<f64>,
+}
+
+impl Gauge {
+    /// A gauge at zero.
+    pub fn new() -> Gauge {
+        Gauge::default()
+    }
+
+    /// The progress so far.
+    pub fn read(&self) -> Reading {
+        let rest = lock(&self.0.rest);
+        let left = rest.left.filter(|_| !rest.has_restarted);
+        Reading {
+            nodes: rest.nodes,
+            solutions: self.0.solutions.load(Ordering::Relaxed),
+            objective: rest.objective,
+            explored: left.map(|left| (1.0 - left).clamp(0.0, 1.0)),
+        }
+    }
+
+    /// Counts work that was not counted before.
+    #[doc(hidden)]
+    pub fn add_work(&self, work: &Statistics) {
+        let mut rest = lock(&self.0.rest);
+        rest.nodes += work.nodes;
+        rest.has_restarted |= work.restarts > 0;
+    }
+
+    /// Counts a solution.
+    #[doc(hidden)]
+    pub fn add_solution(&self, objective: Option<i64>) {
+        self.0.solutions.fetch_add(1, Ordering::Relaxed);
+        if objective.is_some() {
+            lock(&self.0.rest).objective = objective;
+        }
+    }
+
+    pub(crate) fn add_left(&self, change: f64) {
+        *lock(&self.0.rest).left.get_or_insert(0.0) += change;
+    }
+}
+
+/// The share of a binary tree that lies under one node at this depth.
+pub(crate) fn share_at(depth: u64) -> f64 {
+    0.5_f64.powi(depth.min(2000) as i32)
+}
