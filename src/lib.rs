@@ -13,13 +13,17 @@
 //! ```
 
 pub mod dimacs;
+mod explorer;
 pub mod flatzinc;
 pub mod goals;
 mod input;
+#[doc(hidden)]
+pub mod json;
 mod model;
 pub mod prolog;
 mod simplify;
 
+pub use explorer::Explorer;
 pub use model::*;
 pub use num_bigint::BigUint;
 /// The built-in constraints as plain data, for [`Model::add`].
@@ -27,9 +31,9 @@ pub use ozspace_propagators as constraints;
 /// Distribution strategies and engines, and the traits for writing your own.
 pub use ozspace_search as search;
 pub use ozspace_search::{
-    Adaptive, BestFirst, Bfs, Branch, Cancel, CloningDfs, Dfs, Distribution, Engine, Interleave,
-    IterativeDeepening, Learning, Limit, LimitedDiscrepancy, Outcome, Parallel, Restarts, Select,
-    Statistics, first_fail, generic, naive, split, warm_start,
+    Adaptive, BestFirst, Bfs, Branch, Cancel, CloningDfs, Dfs, Distribution, Engine, Gauge,
+    Interleave, IterativeDeepening, Learning, Limit, LimitedDiscrepancy, Outcome, Parallel,
+    Restarts, Select, Statistics, first_fail, generic, naive, split, warm_start,
 };
 /// Computation spaces, their store, and the traits for writing propagators and distributors.
 pub use ozspace_spaces as spaces;
@@ -38,7 +42,7 @@ pub use ozspace_spaces as spaces;
 pub mod prelude {
     pub use crate::{
         Activity, Adaptive, BestFirst, Bfs, Bool, Branch, Cancel, CloningDfs, Cond, Dfs,
-        Distribution, Engine, Expr, Int, Interleave, IterativeDeepening, Learning, Limit,
+        Distribution, Engine, Explorer, Expr, Int, Interleave, IterativeDeepening, Learning, Limit,
         LimitedDiscrepancy, Model, Outcome, Parallel, Restarts, Select, Solution, SolveError,
         all_of, any_of, element, first_fail, generic, max_of, min_of, naive, split, sum,
         warm_start, weighted_sum,
@@ -50,6 +54,12 @@ pub mod prelude {
 mod manual {
     #[doc = include_str!("../README.md")]
     struct Readme;
+
+    #[doc = include_str!("../docs/explorer.md")]
+    struct Explorer;
+
+    #[doc = include_str!("../docs/tutorial.md")]
+    struct Tutorial;
 
     #[doc = include_str!("../docs/learning.md")]
     struct Learning;

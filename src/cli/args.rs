@@ -15,7 +15,16 @@ Examples:
   ozspace model.mzn data.dzn    compile with MiniZinc, then solve
   ozspace -g main puzzle.pl     run a goal of a Prolog program
   ozspace -a -q 'p(X)' p.pl     print every answer to a query
-  ozspace minizinc install      make `minizinc --solver ozspace` work";
+  ozspace --explore t.html m.fzn
+                                draw the search tree as a web page
+  ozspace --json -a model.fzn   one JSON object on each line
+  ozspace minizinc install      make `minizinc --solver ozspace` work
+
+Exit codes:
+  FlatZinc, MiniZinc  0 the run ended, with or without a solution; 1 error
+  DIMACS              10 satisfiable; 20 unsatisfiable; 0 unknown; 1 error
+  Prolog              0 the goal succeeded; 1 it failed; 2 error
+  A wrong command line gives 2.";
 
 /// A constraint solver built on Oz's computation spaces
 #[derive(Parser)]
@@ -73,6 +82,9 @@ pub enum Command {
     Minizinc(MinizincCommand),
     /// Cut the search of a FlatZinc model into parts, for --part
     Split(Split),
+
+    /// Print a script that makes a shell complete this command's flags
+    Completions { shell: clap_complete::Shell },
 }
 
 #[derive(Subcommand)]
@@ -147,6 +159,34 @@ pub struct Flags {
     /// Verify each solution against the model's constraints before printing it
     #[arg(long)]
     pub check: bool,
+
+    /// Print solutions, the status and statistics as JSON, one object on each line
+    #[arg(long)]
+    pub json: bool,
+
+    /// The kind of the input, where its name does not tell, as with -
+    #[arg(long, value_name = "KIND")]
+    pub input: Option<Input>,
+
+    /// Write the search tree as a web page
+    #[arg(long, value_name = "PAGE", conflicts_with = "explain")]
+    pub explore: Option<PathBuf>,
+
+    /// The most nodes on that page [default: 200000]
+    #[arg(long, value_name = "NODES", requires = "explore", value_parser = clap::value_parser!(u32).range(1..=5_000_000))]
+    pub explore_limit: Option<u32>,
+
+    /// Write the constraint graph in Graphviz's DOT language
+    #[arg(long, value_name = "FILE")]
+    pub dot: Option<PathBuf>,
+
+    /// The MiniZinc driver hides the model's name.
+    #[arg(long, hide = true)]
+    pub explore_title: Option<String>,
+
+    /// It also hides the terminal behind a pipe.
+    #[arg(long, hide = true)]
+    pub on_terminal: bool,
 }
 
 impl Flags {
@@ -179,6 +219,14 @@ impl Flags {
         }
         Ok(())
     }
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub enum Input {
+    Fzn,
+    Cnf,
+    Mzn,
+    Pl,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]

@@ -8,7 +8,7 @@ use std::{env, fs, io};
 use clap::ValueEnum;
 
 use super::args::Cli;
-use super::{Failure, install};
+use super::{Failure, install, page, terminal};
 
 const MISSING: &str = "\
 a .mzn model needs the MiniZinc driver, and `minizinc` is not on the PATH.
@@ -44,7 +44,8 @@ fn command(cli: &Cli, installation: &Path) -> Command {
         ("-a", flags.all_solutions),
         ("-i", flags.intermediate),
         ("-f", flags.free_search),
-        ("-s", flags.statistics),
+        ("-s", flags.statistics || flags.json),
+        ("--json-stream", flags.json),
         ("--verbose-solving", flags.verbose),
         ("--count", flags.count),
         ("--in-order", flags.in_order),
@@ -74,6 +75,32 @@ fn command(cli: &Cli, installation: &Path) -> Command {
     ];
     for (flag, choice) in choices {
         driver.args(choice.iter().flat_map(|choice| [flag, choice.get_name()]));
+    }
+    if flags.json {
+        driver.args(["--output-mode", "json"]);
+    } else if terminal::is_interactive() {
+        driver.args(["--fzn-flag", "--on-terminal"]);
+    }
+    for (flag, path) in [("--explore", &flags.explore), ("--dot", &flags.dot)] {
+        if let Some(path) = path {
+            driver.arg(flag).arg(path);
+        }
+    }
+    if flags.explore.is_some() {
+        let model = cli
+            .files
+            .iter()
+            .find(|file| super::has_extension(file, "mzn"));
+        let title = page::title_of(model.unwrap_or(&cli.files[0]));
+        let limit = flags
+            .explore_limit
+            .map(|limit| format!("--explore-limit={limit}"));
+        for flag in limit
+            .into_iter()
+            .chain([format!("--explore-title={title}")])
+        {
+            driver.args(["--fzn-flag", &flag]);
+        }
     }
     for data in &cli.data {
         driver.arg("-D").arg(data);

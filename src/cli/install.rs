@@ -86,6 +86,8 @@ fn configuration() -> io::Result<String> {
     ["--learning", "Whether to learn clauses from failures", "opt:auto:on:off", "auto"],
     ["--count", "Print the number of solutions instead of the solutions", "bool", "false"],
     ["--explain", "Name a minimal set of constraints that conflict", "bool", "false"],
+    ["--explore", "Write the search tree as a web page to this file", "string", ""],
+    ["--dot", "Write the constraint graph to this file", "string", ""],
     ["--in-order", "Print solutions in the order that one thread would", "bool", "false"],
     ["--check", "Verify each solution before printing it", "bool", "false"]
   ],

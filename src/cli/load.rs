@@ -5,10 +5,11 @@ use std::path::Path;
 
 use ozspace::dimacs::Formula;
 use ozspace::flatzinc::{Output, Problem, Size};
+use ozspace::json::List;
 use ozspace::{Adaptive, Bfs, Bool, CloningDfs, Engine, Learning, Parallel, Search, SolutionView};
 
-use super::args::{Flags, Learn, Order};
-use super::{Failure, has_extension, log};
+use super::args::{Flags, Input, Learn, Order};
+use super::{Failure, has_extension, json, log, page};
 
 pub type AnySearch = Search<'static, Box<dyn Engine>>;
 
@@ -20,8 +21,8 @@ pub enum Format {
 }
 
 impl Format {
-    pub fn of(file: &Path) -> Format {
-        if has_extension(file, "cnf") {
+    pub fn of(file: &Path, flags: &Flags) -> Format {
+        if (flags.input).map_or(has_extension(file, "cnf"), |input| input == Input::Cnf) {
             Format::Dimacs
         } else {
             Format::FlatZinc
@@ -43,6 +44,16 @@ pub enum Shown {
 }
 
 impl Shown {
+    pub fn write_json(&self, solution: &SolutionView, out: &mut Vec<u8>) {
+        json::solution(out, |out| match self {
+            Shown::Outputs(output) => output.write_json(solution, out),
+            Shown::Literals(variables) => {
+                let values = variables.iter().map(|x| solution.value(x) == 1);
+                out.extend(format!(r#"{{"x":{}}}"#, List(values)).bytes());
+            }
+        });
+    }
+
     pub fn write(&self, solution: &SolutionView, out: &mut Vec<u8>) {
         const PER_LINE: usize = 10;
         match self {
@@ -71,7 +82,7 @@ impl Shown {
 }
 
 pub fn load(file: &Path, flags: &Flags) -> Result<Loaded, Failure> {
-    match Format::of(file) {
+    match Format::of(file, flags) {
         Format::FlatZinc => load_flatzinc(file, flags),
         Format::Dimacs => load_dimacs(file, flags),
     }
@@ -91,7 +102,11 @@ pub fn read_flatzinc(file: &Path) -> Result<Problem, Failure> {
 }
 
 fn load_flatzinc(file: &Path, flags: &Flags) -> Result<Loaded, Failure> {
-    let problem = read_flatzinc(file)?;
+    let mut problem = read_flatzinc(file)?;
+    if flags.explore.is_some() || flags.dot.is_some() {
+        problem.label_variables();
+    }
+    page::write_dot(problem.model(), flags)?;
     let (size, has_objective) = (problem.size(), problem.has_objective());
     // An explanation shows no solution, so the model's search has no order to keep.
     let (search, output) = problem.into_search(engine(flags, flags.free_search || flags.explain));
@@ -104,10 +119,15 @@ fn load_flatzinc(file: &Path, flags: &Flags) -> Result<Loaded, Failure> {
 }
 
 fn load_dimacs(file: &Path, flags: &Flags) -> Result<Loaded, Failure> {
-    let mut formula = Formula::open(file)?;
-    if flags.explain {
+    let mut formula = if file == Path::new("-") {
+        Formula::read(io::stdin().lock()).map_err(|error| error.in_file("<stdin>"))?
+    } else {
+        Formula::open(file)?
+    };
+    if flags.explain || flags.explore.is_some() || flags.dot.is_some() {
         formula.name_clauses();
     }
+    page::write_dot(&formula.model, flags)?;
     let mut size = Size::default();
     (size.bool_variables, size.constraints) = (formula.variables.len(), formula.clauses);
     Ok(Loaded {

@@ -1,15 +1,19 @@
 //! The command: it tells the kinds of input apart and reports failures.
 
+mod answers;
 mod args;
 mod driver;
 mod install;
+mod json;
 mod load;
+mod page;
 mod parts;
 mod printer;
 mod prolog;
 mod repl;
 mod solve;
 mod statistics;
+mod terminal;
 mod watchdog;
 
 use std::fmt::Display;
@@ -18,13 +22,21 @@ use std::path::Path;
 use std::process::ExitCode;
 use std::time::Instant;
 
-use clap::Parser;
+use clap::{CommandFactory, Parser};
 
-use args::{Cli, Command, MinizincCommand};
+use args::{Cli, Command, Input, MinizincCommand};
+use terminal::log;
 
 pub fn main() -> ExitCode {
     let started = Instant::now();
-    run(Cli::parse(), started).unwrap_or_else(|failure| failure.report().into())
+    let cli = Cli::parse();
+    let is_json = cli.flags.json;
+    let result = run(cli, started);
+    terminal::end_progress();
+    if let (true, Err(Failure::Message(message))) = (is_json, &result) {
+        let _ = writeln!(io::stdout(), "{}", json::text("error", "message", message));
+    }
+    result.unwrap_or_else(|failure| failure.report().into())
 }
 
 fn run(cli: Cli, started: Instant) -> Result<ExitCode, Failure> {
@@ -33,6 +45,14 @@ fn run(cli: Cli, started: Instant) -> Result<ExitCode, Failure> {
         writeln!(io::stdout(), "{report}").map_err(Failure::Output)?;
         return Ok(ExitCode::SUCCESS);
     }
+    if let Some(Command::Completions { shell }) = cli.command {
+        // The generator panics if it cannot write.
+        let mut script = Vec::new();
+        clap_complete::generate(shell, &mut Cli::command(), "ozspace", &mut script);
+        io::stdout().write_all(&script).map_err(Failure::Output)?;
+        return Ok(ExitCode::SUCCESS);
+    }
+    page::protect_inputs(&cli.flags, &cli.files)?;
     if let Some(Command::Repl { files }) = &cli.command {
         return repl::run(files);
     }
@@ -43,11 +63,15 @@ fn run(cli: Cli, started: Instant) -> Result<ExitCode, Failure> {
         return parts::solve(&cli.files, &cli.flags, &cli.part, started);
     }
     let any_file = |extension| cli.files.iter().any(|file| has_extension(file, extension));
-    if any_file("pl") || cli.query.is_some() || !cli.goal.is_empty() {
-        return Ok(prolog::run(&cli, started));
+    if any_file("pl")
+        || cli.flags.input == Some(Input::Pl)
+        || cli.query.is_some()
+        || !cli.goal.is_empty()
+    {
+        return prolog::run(&cli, started);
     }
     cli.flags.check_combination()?;
-    if any_file("mzn") {
+    if any_file("mzn") || cli.flags.input == Some(Input::Mzn) {
         return driver::run(&cli);
     }
     if any_file("dzn") || !cli.data.is_empty() {
@@ -63,11 +87,6 @@ fn run(cli: Cli, started: Instant) -> Result<ExitCode, Failure> {
 fn has_extension(file: &Path, extension: &str) -> bool {
     file.extension()
         .is_some_and(|found| found.eq_ignore_ascii_case(extension))
-}
-
-/// Writes a line to standard error. Unlike `eprintln!` it does not panic if nobody is reading.
-fn log(line: impl Display) {
-    let _ = io::stderr().write_all(format!("{line}\n").as_bytes());
 }
 
 /// Why the command ends early.

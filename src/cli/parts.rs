@@ -41,7 +41,7 @@ pub struct Split {
 #[command(next_help_heading = "Parts")]
 pub struct PartFlags {
     /// Solve only this line of `ozspace split`; - reads it from standard input
-    #[arg(long, conflicts_with_all = ["parallel", "search", "in_order", "explain", "verbose"])]
+    #[arg(long, conflicts_with_all = ["parallel", "search", "in_order", "explain", "verbose", "json", "input", "explore", "dot"])]
     pub part: Option<String>,
 
     /// Accept only objectives that are strictly better than this
@@ -101,8 +101,11 @@ pub fn solve(
     if flags.count && flags.num_solutions.is_some() {
         return Err("a part is counted to its end or its --slice; leave out -n".into());
     }
-    let (printer, cancel) = (Arc::new(Printer::new(Format::FlatZinc)), Cancel::new());
-    watchdog::start(&printer, &cancel, flags.deadline(started))?;
+    let (printer, cancel) = (
+        Arc::new(Printer::new(Format::FlatZinc, false)),
+        Cancel::new(),
+    );
+    watchdog::start(&printer, &Arc::new(None), &cancel, flags.deadline(started))?;
     let line = part.line(file)?;
     let problem = read(file)?;
     let (size, has_objective) = (problem.size(), problem.has_objective());

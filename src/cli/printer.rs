@@ -4,7 +4,9 @@ use std::fmt::Display;
 use std::io::{self, Write};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
+use super::json;
 use super::load::Format;
+use super::terminal::Beside;
 
 /// Output is written once this much has gathered, and whenever the watchdog looks.
 const BUFFER: usize = 64 * 1024;
@@ -12,13 +14,16 @@ const BUFFER: usize = 64 * 1024;
 pub struct Printer(Mutex<Printing>);
 
 impl Printer {
-    pub fn new(format: Format) -> Printer {
+    pub fn new(format: Format, is_json: bool) -> Printer {
         Printer(Mutex::new(Printing {
             format,
+            is_json,
+            has_objective: false,
             unwritten: Vec::new(),
             incumbent: Vec::new(),
             has_solution: false,
             has_verdict: false,
+            has_sample: false,
             finished: false,
         }))
     }
@@ -30,12 +35,16 @@ impl Printer {
 
 pub struct Printing {
     format: Format,
+    is_json: bool,
+    pub has_objective: bool,
     unwritten: Vec<u8>,
     /// The best solution so far, when only the last is to be printed.
     incumbent: Vec<u8>,
     has_solution: bool,
     /// Whether the output says that there is a solution, or that there is none, for good.
     has_verdict: bool,
+    /// Whether a solution is only known to exist.
+    has_sample: bool,
     finished: bool,
 }
 
@@ -59,13 +68,18 @@ impl Printing {
 
     fn note_solution(&mut self) {
         if !std::mem::replace(&mut self.has_solution, true) && self.format == Format::Dimacs {
-            self.line("s SATISFIABLE");
+            if !self.is_json {
+                self.line("s SATISFIABLE");
+            }
             self.has_verdict = true;
         }
     }
 
     /// Prints a comment, which the MiniZinc driver passes through.
     pub fn comment(&mut self, text: impl Display) {
+        if self.is_json {
+            return self.line(json::text("comment", "comment", &text.to_string()));
+        }
         let marker = if self.format == Format::Dimacs {
             'c'
         } else {
@@ -77,13 +91,16 @@ impl Printing {
     /// Says in a comment that there is a solution, with no claim that all were seen.
     pub fn satisfiable(&mut self, text: &str) {
         self.note_solution();
-        self.has_verdict = true;
+        (self.has_verdict, self.has_sample) = (true, true);
         self.comment(text);
     }
 
     pub fn count(&mut self, count: &str, exhausted: bool) {
         if count != "0" {
             self.note_solution();
+        }
+        if self.is_json {
+            return self.line(json::count(count, exhausted));
         }
         let bound = if exhausted { "" } else { "at least " };
         let plural = if count == "1" { "" } else { "s" };
@@ -102,6 +119,24 @@ impl Printing {
     /// Prints the incumbent, the status and the statistics. Nothing is printed after it.
     pub fn finish(&mut self, exhausted: bool, statistics: &[(&str, String)]) -> io::Result<()> {
         self.unwritten.append(&mut self.incumbent);
+        if self.is_json {
+            let is_complete = exhausted && !self.has_sample;
+            self.line(json::status(
+                is_complete,
+                self.has_solution,
+                self.has_objective,
+            ));
+            if !statistics.is_empty() {
+                self.line(json::statistics(statistics));
+            }
+        } else {
+            self.conclude(exhausted, statistics);
+        }
+        self.has_verdict |= exhausted;
+        self.close()
+    }
+
+    fn conclude(&mut self, exhausted: bool, statistics: &[(&str, String)]) {
         match (self.format, exhausted, self.has_solution) {
             (Format::FlatZinc, true, true) if !self.has_verdict => self.line("=========="),
             (Format::FlatZinc, true, false) => self.line("=====UNSATISFIABLE====="),
@@ -110,7 +145,6 @@ impl Printing {
             (Format::Dimacs, false, false) => self.line("s UNKNOWN"),
             (_, _, true) => {}
         }
-        self.has_verdict |= exhausted;
         for (name, value) in statistics {
             match self.format {
                 Format::FlatZinc => self.line(format_args!("%%%mzn-stat: {name}={value}")),
@@ -120,7 +154,6 @@ impl Printing {
         if !statistics.is_empty() && self.format == Format::FlatZinc {
             self.line("%%%mzn-stat-end");
         }
-        self.close()
     }
 
     /// Prints the solutions found so far, with no status. Nothing is printed after it.
@@ -139,8 +172,7 @@ impl Printing {
         if self.finished || self.unwritten.is_empty() {
             return Ok(());
         }
-        let mut out = io::stdout().lock();
-        let written = out.write_all(&self.unwritten).and_then(|()| out.flush());
+        let written = Beside(io::stdout()).write_all(&self.unwritten);
         self.unwritten.clear();
         self.finished = written.is_err();
         written

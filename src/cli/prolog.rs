@@ -1,19 +1,21 @@
 //! Running Prolog programs and queries.
 
-use std::io::{self, Write};
+use std::io::{self, IsTerminal};
 use std::path::PathBuf;
-use std::process::{self, ExitCode};
+use std::process::ExitCode;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::thread;
 use std::time::{Duration, Instant};
 
 use ozspace::prolog::{Answers, Error, Session};
-use ozspace::{Bfs, Cancel, CloningDfs, Parallel, Statistics};
+use ozspace::{Bfs, Cancel, CloningDfs, Parallel};
 use signal_hook::consts::{SIGINT, SIGTERM};
 
+use super::answers::{self, Ending, print_answers, print_count, statistics_text};
 use super::args::{Cli, Flags, Learn, Order};
-use super::log;
+use super::page::{Page, title_of};
+use super::{Failure, json, log, terminal, watchdog};
 
 const FAILURE: u8 = 1;
 const ERROR: u8 = 2;
@@ -21,31 +23,58 @@ const TICK: Duration = Duration::from_millis(10);
 /// How long a cancelled run has to end by itself, which one that waits for input cannot.
 const GRACE: Duration = Duration::from_millis(80);
 
-pub fn run(cli: &Cli, started: Instant) -> ExitCode {
+pub fn run(cli: &Cli, started: Instant) -> Result<ExitCode, Failure> {
     let flags = &cli.flags;
     if let Err(message) = check_flags(cli) {
         log(format_args!("error: {message}"));
-        return ERROR.into();
+        return Ok(ERROR.into());
     }
     let deadline = flags
         .time_limit
         .filter(|&limit| limit > 0)
         .and_then(|limit| started.checked_add(Duration::from_millis(limit)));
-    let (cancel, mut session) = (Cancel::new(), Session::new());
+    let page = match Page::open(flags, &title(cli)) {
+        Ok(page) => Arc::new(page),
+        Err(failure) => return Ok(failure.report().max(ERROR).into()),
+    };
+    let (cancel, mut session) = (Cancel::new(), answers::session(flags));
     session.cancel_with(&cancel);
-    let is_over = Arc::new(AtomicBool::new(false));
-    let result = watch(&cancel, deadline, &is_over)
+    page.iter().for_each(|page| session.explore(&page.explorer));
+    let is_typed =
+        cli.files.iter().any(|file| file.as_os_str() == "-") && io::stdin().is_terminal();
+    if terminal::is_interactive() && !is_typed {
+        session.gauge(&terminal::show_progress(started)?);
+    }
+    let (is_over, mut ending) = (Arc::new(AtomicBool::new(false)), Ending::default());
+    let result = watch(&cancel, deadline, &is_over, &page)
         .map_err(Error::from)
-        .and_then(|()| run_in(&mut session, cli));
+        .and_then(|()| run_in(&mut session, cli, &mut ending));
     is_over.store(true, Ordering::Relaxed);
+    terminal::end_progress();
     // Freeing a large program only delays the exit. Its output has been flushed.
     std::mem::forget(session);
-    match result {
-        Ok(true) => ExitCode::SUCCESS,
-        Ok(false) => FAILURE.into(),
-        Err(Error::Interrupted) => report_stop(deadline).into(),
-        Err(error) => report(&error).into(),
-    }
+    let printed = match &result {
+        _ if !flags.json => Ok(()),
+        Ok(()) | Err(Error::Interrupted) => ending.print_json(),
+        Err(Error::Halted(0)) => answers::print(&json::status(false, true, false)),
+        Err(error) => answers::print(&json::text("error", "message", &error.to_string())),
+    };
+    let code = match result.and(printed.map_err(Error::from)) {
+        Ok(()) if ending.has_solution => 0,
+        Ok(()) => FAILURE,
+        Err(Error::Interrupted) => report_stop(deadline),
+        Err(error) => report(&error),
+    };
+    let saved = page.iter().try_for_each(Page::save);
+    Ok(saved
+        .map_or_else(|failure| failure.report().max(ERROR), |()| code)
+        .into())
+}
+
+fn title(cli: &Cli) -> String {
+    let file = cli.files.first().map(|file| title_of(file));
+    file.or_else(|| cli.query.clone())
+        .unwrap_or_else(|| cli.goal.join(", "))
 }
 
 fn check_flags(cli: &Cli) -> Result<(), &'static str> {
@@ -56,8 +85,9 @@ fn check_flags(cli: &Cli) -> Result<(), &'static str> {
         || flags.explain
         || flags.check
         || flags.intermediate
+        || flags.dot.is_some()
     {
-        return Err("--learning on, -f, -i, --explain and --check do not apply to Prolog");
+        return Err("--learning on, -f, -i, --explain, --check and --dot do not apply to Prolog");
     } else if !cli.data.is_empty() || !cli.driver_arguments.is_empty() {
         return Err("-D and arguments after -- are for MiniZinc");
     }
@@ -98,12 +128,18 @@ fn report_stop(deadline: Option<Instant>) -> u8 {
 }
 
 /// Cancels at the deadline or at a signal.
-fn watch(cancel: &Cancel, deadline: Option<Instant>, is_over: &Arc<AtomicBool>) -> io::Result<()> {
+fn watch(
+    cancel: &Cancel,
+    deadline: Option<Instant>,
+    is_over: &Arc<AtomicBool>,
+    page: &Arc<Option<Page>>,
+) -> io::Result<()> {
     let signalled = Arc::new(AtomicBool::new(false));
     for signal in [SIGINT, SIGTERM] {
         signal_hook::flag::register(signal, Arc::clone(&signalled))?;
     }
     let (cancel, is_over) = (cancel.clone(), Arc::clone(is_over));
+    let page = Arc::clone(page);
     let watch = move || {
         while !signalled.load(Ordering::Relaxed) && deadline.is_none_or(|d| Instant::now() < d) {
             thread::sleep(TICK);
@@ -111,7 +147,7 @@ fn watch(cancel: &Cancel, deadline: Option<Instant>, is_over: &Arc<AtomicBool>) 
         cancel.cancel();
         thread::sleep(GRACE);
         if !is_over.load(Ordering::Relaxed) {
-            process::exit(report_stop(deadline).into());
+            watchdog::exit(report_stop(deadline), &page);
         }
     };
     thread::Builder::new()
@@ -129,7 +165,7 @@ pub fn consult(session: &mut Session, files: &[PathBuf]) -> Result<(), Error> {
         })
 }
 
-fn run_in(session: &mut Session, cli: &Cli) -> Result<bool, Error> {
+fn run_in(session: &mut Session, cli: &Cli, ending: &mut Ending) -> Result<(), Error> {
     if let Some(seed) = cli.flags.random_seed {
         fastrand::seed(seed);
     }
@@ -142,40 +178,45 @@ fn run_in(session: &mut Session, cli: &Cli) -> Result<bool, Error> {
             start(session, goal, &cli.flags)?
         };
         let result = answers.advance();
-        if cli.flags.statistics && cli.query.is_none() {
+        ending.statistics = Some(answers.statistics());
+        if cli.flags.statistics && cli.query.is_none() && !cli.flags.json {
             log(statistics_text(&answers.statistics()));
         }
         if !result? {
             log(format_args!("warning: the goal {goal} failed"));
-            return Ok(false);
+            ending.is_exhausted = true;
+            return Ok(());
         }
     }
-    match &cli.query {
-        Some(query) => {
-            let mut answers = start(session, query, &cli.flags)?;
-            let result = if cli.flags.count {
-                print_count(&mut answers, &cli.flags)
-            } else {
-                print_answers(&mut answers, &cli.flags)
-            };
-            if cli.flags.statistics {
-                writeln!(io::stdout(), "{}", statistics_text(&answers.statistics()))?;
-            }
-            result
+    if let Some(query) = &cli.query {
+        let mut answers = start(session, query, &cli.flags)?;
+        let print = if cli.flags.count {
+            print_count
+        } else {
+            print_answers
+        };
+        let result = print(&mut answers, &cli.flags, ending);
+        ending.statistics = Some(answers.statistics());
+        if cli.flags.statistics && !cli.flags.json {
+            answers::print(&statistics_text(&answers.statistics()))?;
         }
-        None if !cli.goal.is_empty() => Ok(true),
-        None => {
-            let result = session.run_main()?;
-            match result {
-                Some(true) => {}
-                Some(false) => log("warning: the main goal failed"),
-                None => log(
-                    "note: the program has no main/0; run it with -g GOAL or -q QUERY, or in `ozspace repl`",
-                ),
-            }
-            Ok(result.unwrap_or(true))
-        }
+        return result;
     }
+    let result = if cli.goal.is_empty() {
+        session.run_main()?
+    } else {
+        Some(true)
+    };
+    match result {
+        Some(true) => {}
+        Some(false) => log("warning: the main goal failed"),
+        None => log(
+            "note: the program has no main/0; run it with -g GOAL or -q QUERY, or in `ozspace repl`",
+        ),
+    }
+    ending.has_solution = result.unwrap_or(true);
+    ending.is_exhausted = !ending.has_solution;
+    Ok(())
 }
 
 fn is_sequential(flags: &Flags) -> bool {
@@ -191,58 +232,4 @@ fn start<'a>(session: &'a mut Session, query: &str, flags: &Flags) -> Result<Ans
         Order::Cloning => session.search(query, CloningDfs),
         Order::Bfs => session.search(query, Bfs),
     }
-}
-
-/// The most answers that are wanted.
-fn limit(flags: &Flags) -> u64 {
-    match flags.num_solutions {
-        Some(count @ 1..) => count,
-        None if !flags.all_solutions && !flags.count => 1,
-        _ => u64::MAX,
-    }
-}
-
-fn print_answers(answers: &mut Answers, flags: &Flags) -> Result<bool, Error> {
-    let mut count = 0;
-    while count < limit(flags)
-        && let Some(answer) = answers.next().transpose()?
-    {
-        answers.end_line()?;
-        io::stdout().write_all(format!("{answer}.\n").as_bytes())?;
-        count += 1;
-    }
-    if count == 0 {
-        answers.end_line()?;
-        writeln!(io::stdout(), "false.")?;
-    }
-    Ok(count > 0)
-}
-
-fn print_count(answers: &mut Answers, flags: &Flags) -> Result<bool, Error> {
-    let mut count = 0;
-    while count < limit(flags)
-        && answers
-            .advance()
-            .inspect_err(|_| log(format_args!("note: {count} answers so far")))?
-    {
-        count += 1;
-    }
-    answers.end_line()?;
-    writeln!(io::stdout(), "{count}")?;
-    Ok(count > 0)
-}
-
-fn statistics_text(statistics: &Statistics) -> String {
-    let Statistics {
-        solutions,
-        nodes,
-        failures,
-        peak_depth,
-        solve_time,
-        ..
-    } = statistics;
-    let seconds = solve_time.as_secs_f64();
-    format!(
-        "% solutions={solutions} nodes={nodes} failures={failures} peakDepth={peak_depth} solveTime={seconds:.6}"
-    )
 }

@@ -1,6 +1,7 @@
 //! Solves one FlatZinc or DIMACS file.
 
 use std::fmt::Display;
+use std::io::IsTerminal;
 use std::mem;
 use std::path::Path;
 use std::process::ExitCode;
@@ -12,24 +13,31 @@ use ozspace::{Cancel, Outcome, Statistics};
 
 use super::args::Flags;
 use super::load::{AnySearch, Format, Loaded, Shown, load};
+use super::page::{Page, title_of};
 use super::printer::Printer;
-use super::{Failure, log, statistics, watchdog};
+use super::{Failure, log, statistics, terminal, watchdog};
 
 struct Session<'a> {
     flags: &'a Flags,
     started: Instant,
     printer: Arc<Printer>,
+    page: Arc<Option<Page>>,
 }
 
 pub fn run(file: &Path, flags: &Flags, started: Instant) -> Result<ExitCode, Failure> {
-    let (printer, cancel) = (Arc::new(Printer::new(Format::of(file))), Cancel::new());
-    watchdog::start(&printer, &cancel, flags.deadline(started))?;
+    let printer = Arc::new(Printer::new(Format::of(file, flags), flags.json));
+    let (page, cancel) = (Arc::new(Page::open(flags, &title_of(file))?), Cancel::new());
+    watchdog::start(&printer, &page, &cancel, flags.deadline(started))?;
     let session = Session {
         flags,
         started,
         printer,
+        page,
     };
-    session.solve(file, &cancel)?;
+    let solved = session.solve(file, &cancel);
+    terminal::end_progress();
+    // The tree up to an error is worth seeing too.
+    session.page.iter().try_for_each(Page::save).and(solved)?;
     let code = session.printer.lock().exit_code();
     Ok(code.into())
 }
@@ -43,6 +51,11 @@ impl Drop for Session<'_> {
 
 impl Session<'_> {
     fn solve(&self, file: &Path, cancel: &Cancel) -> Result<(), Failure> {
+        // Somebody may be typing the model.
+        let is_typed = file == Path::new("-") && std::io::stdin().is_terminal();
+        let gauge = (self.flags.on_terminal || terminal::is_interactive() && !is_typed)
+            .then(|| terminal::show_progress(self.started))
+            .transpose()?;
         let Loaded {
             search,
             shown,
@@ -59,6 +72,13 @@ impl Session<'_> {
         let mut search = (search.cancel_with(cancel))
             .seed(self.flags.random_seed.unwrap_or(0))
             .check(self.flags.check);
+        if let Some(gauge) = &gauge {
+            search = search.gauge(gauge);
+        }
+        if let Some(page) = &*self.page {
+            search = search.explore(&page.explorer);
+        }
+        self.printer.lock().has_objective = has_objective && !self.flags.count;
         if let Some(limit) = self.flags.solution_limit(has_objective) {
             search = search.solution_limit(limit);
         }
@@ -128,7 +148,10 @@ impl Session<'_> {
             ));
         }
         while let Some(solution) = solutions.next_view() {
-            let text = |out: &mut Vec<u8>| shown.write(&solution, out);
+            let text = |out: &mut Vec<u8>| match flags.json {
+                true => shown.write_json(&solution, out),
+                false => shown.write(&solution, out),
+            };
             if asks_for_each || !has_objective {
                 self.printer
                     .lock()
@@ -158,13 +181,14 @@ impl Session<'_> {
         size: Size,
         load_time: Duration,
     ) -> Result<(), Failure> {
+        terminal::end_progress();
         let exhausted = outcome == Outcome::Exhausted;
         let ending = if exhausted { "exhausted" } else { "stopped" };
         self.note(format_args!(
             "search {ending} after {} nodes, {} failures and {} solutions",
             search.nodes, search.failures, search.solutions
         ));
-        let lines = match self.flags.statistics {
+        let lines = match self.flags.statistics || self.flags.json {
             true => statistics::lines(search, size, load_time),
             false => Vec::new(),
         };

@@ -49,6 +49,7 @@ pub struct Problem {
     output: Output,
     warnings: Vec<Diagnostic>,
     size: Size,
+    scope: scope::Scope,
 }
 
 /// How much a FlatZinc model declares, before any simplification.
@@ -90,6 +91,7 @@ impl Problem {
             output: builder.output,
             warnings: builder.warnings,
             size: builder.size,
+            scope: builder.scope,
         })
     }
 
@@ -101,6 +103,21 @@ impl Problem {
     /// The numbers of variables and constraints.
     pub fn size(&self) -> Size {
         self.size
+    }
+
+    /// [Labels](Model::label) the variables with the names that the file gives them: the outputs
+    /// first, then the others that the compiler did not introduce.
+    pub fn label_variables(&mut self) {
+        let mut labels = self.output.labels();
+        let is_shown: rustc_hash::FxHashSet<_> = labels.iter().map(|(x, _)| *x).collect();
+        let others = self.scope.labels().into_iter();
+        labels.extend(others.filter(|(x, _)| !is_shown.contains(x)));
+        self.model.labels = labels;
+    }
+
+    /// The variables and constraints.
+    pub fn model(&self) -> &Model {
+        &self.model
     }
 
     /// Whether it minimises or maximises, so that each solution is better than the last.

@@ -10,6 +10,7 @@ use super::error::Result;
 use super::scope::{Value, positions};
 use super::syntax::{Expr, Kind};
 use crate::SolutionView;
+use crate::json::Quoted;
 
 /// The variables and arrays that a FlatZinc model shows of each solution.
 #[derive(Clone, Debug, Default)]
@@ -17,8 +18,15 @@ pub struct Output {
     /// A solution's text with gaps for the values, so that printing only copies and formats.
     text: Vec<u8>,
     gaps: Vec<Gap>,
-    /// The gaps that belong to each name.
-    names: Vec<(String, Range<usize>)>,
+    names: Vec<Named>,
+}
+
+#[derive(Clone, Debug)]
+struct Named {
+    name: String,
+    gaps: Range<usize>,
+    /// An array's index sets. A single variable has none.
+    ranges: Vec<(i64, i64)>,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -28,15 +36,78 @@ struct Gap {
     is_bool: bool,
 }
 
+impl Gap {
+    #[inline]
+    fn text<'a>(self, solution: &SolutionView, digits: &'a mut itoa::Buffer) -> &'a str {
+        match (self.is_bool, solution.value(self.x)) {
+            (true, 0) => "false",
+            (true, _) => "true",
+            (false, value) => digits.format(value),
+        }
+    }
+}
+
+impl Named {
+    /// How many elements one step in each dimension skips, and the whole. The array is not empty.
+    fn strides(&self) -> Vec<usize> {
+        let mut strides = vec![self.gaps.len()];
+        for (place, (low, high)) in self.ranges.iter().enumerate() {
+            strides.push(strides[place] / (high - low + 1) as usize);
+        }
+        strides
+    }
+}
+
 impl Output {
+    /// Each variable under its name, as in `start[2,3]`.
+    pub(super) fn labels(&self) -> Vec<(IntVar, String)> {
+        let mut labels = Vec::new();
+        for named in self.names.iter().filter(|named| !named.gaps.is_empty()) {
+            let strides = named.strides();
+            for (at, gap) in self.gaps[named.gaps.clone()].iter().enumerate() {
+                let indices: Vec<_> = (named.ranges.iter().zip(strides.windows(2)))
+                    .map(|((low, _), step)| (low + (at % step[0] / step[1]) as i64).to_string())
+                    .collect();
+                labels.push(match indices.is_empty() {
+                    true => (gap.x, named.name.clone()),
+                    false => (gap.x, format!("{}[{}]", named.name, indices.join(","))),
+                });
+            }
+        }
+        labels
+    }
+
+    /// Appends the solution as one JSON object. Arrays nest by their dimensions.
+    pub fn write_json(&self, solution: &SolutionView, out: &mut Vec<u8>) {
+        let mut digits = itoa::Buffer::new();
+        out.push(b'{');
+        for (place, named) in self.names.iter().enumerate() {
+            let comma = if place == 0 { "" } else { "," };
+            out.extend(format!("{comma}{}:", Quoted(&named.name)).bytes());
+            if named.gaps.is_empty() {
+                out.extend(b"[]");
+                continue;
+            }
+            let strides = &named.strides()[..named.ranges.len()];
+            let borders = |at: usize| strides.iter().filter(move |&&step| at.is_multiple_of(step));
+            for (at, gap) in self.gaps[named.gaps.clone()].iter().enumerate() {
+                out.extend((at > 0).then_some(b','));
+                out.extend(borders(at).map(|_| b'['));
+                out.extend(gap.text(solution, &mut digits).bytes());
+                out.extend(borders(at + 1).map(|_| b']'));
+            }
+        }
+        out.push(b'}');
+    }
+
     pub(super) fn variables(&self) -> impl Iterator<Item = IntVar> {
         self.gaps.iter().map(|gap| gap.x)
     }
 
     /// The value of an output variable, or those of an output array. Booleans are 0 and 1.
     pub fn values(&self, name: &str, solution: &SolutionView) -> Option<Vec<i64>> {
-        let (_, gaps) = self.names.iter().find(|(shown, _)| shown == name)?;
-        let gaps = self.gaps[gaps.clone()].iter();
+        let named = self.names.iter().find(|named| named.name == name)?;
+        let gaps = self.gaps[named.gaps.clone()].iter();
         Some(gaps.map(|gap| solution.value(gap.x)).collect())
     }
 
@@ -47,12 +118,7 @@ impl Output {
         for gap in &self.gaps {
             out.extend_from_slice(&self.text[copied..gap.offset]);
             copied = gap.offset;
-            let value = match (gap.is_bool, solution.value(gap.x)) {
-                (true, 0) => "false",
-                (true, _) => "true",
-                (false, value) => digits.format(value),
-            };
-            out.extend_from_slice(value.as_bytes());
+            out.extend_from_slice(gap.text(solution, &mut digits).as_bytes());
         }
         out.extend_from_slice(&self.text[copied..]);
     }
@@ -70,14 +136,15 @@ impl Builder {
         };
         self.output.push(&format!("{} = ", name.display_name()));
         let first_gap = self.output.gaps.len();
+        let mut ranges = Vec::new();
         match self.scope.value(name)? {
             Value::Array { first, length } => {
-                let ranges = match index_sets {
+                ranges = match index_sets {
                     Some(index_sets) => dimensions(index_sets, length)?,
                     None => vec![(1, length.into())],
                 };
                 self.output.push(&format!("array{}d(", ranges.len()));
-                for (low, high) in ranges {
+                for (low, high) in &ranges {
                     self.output.push(&format!("{low}..{high},"));
                 }
                 self.output.push("[");
@@ -91,7 +158,8 @@ impl Builder {
         }
         self.output.push(";\n");
         let gaps = first_gap..self.output.gaps.len();
-        self.output.names.push((name.display_name(), gaps));
+        let name = name.display_name();
+        self.output.names.push(Named { name, gaps, ranges });
         Ok(())
     }
 

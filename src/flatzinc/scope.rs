@@ -59,6 +59,28 @@ impl Scope {
         true
     }
 
+    /// The variables that have names of their own, and the elements of such arrays.
+    pub fn labels(&self) -> Vec<(IntVar, String)> {
+        let mut labels = Vec::new();
+        for (name, &value) in self.named.iter().filter(|(name, _)| number(name).is_none()) {
+            let name = crate::input::decode(name);
+            match value {
+                Value::IntVar(x) | Value::BoolVar(x) => labels.push((x, name)),
+                Value::Array { first, length } => {
+                    for (index, element) in (1..).zip(&self.elements[positions(first, length)]) {
+                        if let Value::IntVar(x) | Value::BoolVar(x) = *element {
+                            labels.push((x, format!("{name}[{index}]")));
+                        }
+                    }
+                }
+                _ => {}
+            }
+        }
+        labels.sort();
+        labels.dedup_by_key(|(x, _)| *x);
+        labels
+    }
+
     #[inline]
     fn get(&self, name: &[u8]) -> Option<Value> {
         let numbered = number(name).and_then(|number| *self.numbered.get(number)?);

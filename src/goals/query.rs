@@ -11,7 +11,7 @@ use super::goal::{Form, Goal, conj, eq, fresh};
 use super::machine::Machine;
 use super::selection::{GoalSelection, RuleSelection, Selection};
 use super::{Answer, Answers, QueryError, Value};
-use crate::Outcome;
+use crate::{Explorer, Outcome};
 
 /// A goal with the variables to report, and the options of one run.
 #[derive(Clone)]
@@ -22,6 +22,7 @@ pub struct Query {
     occurs_check: bool,
     selection: Option<Selection>,
     limits: Limits,
+    explorer: Option<Explorer>,
 }
 
 impl Query {
@@ -39,6 +40,7 @@ impl Query {
             occurs_check: false,
             selection: None,
             limits: Limits::default(),
+            explorer: None,
         }
     }
 
@@ -86,9 +88,18 @@ impl Query {
         self
     }
 
+    /// Records the tree of its search, with the answer so far at each node.
+    pub fn explore(mut self, explorer: &Explorer) -> Query {
+        self.explorer = Some(explorer.clone());
+        self
+    }
+
     /// The answers, found by an engine as they are asked for.
     pub fn search(&self, engine: impl Engine) -> Answers {
-        let monitor = Monitor::new(self.limits.clone());
+        let mut monitor = Monitor::new(self.limits.clone());
+        if let Some(explorer) = &self.explorer {
+            monitor.observe_with(explorer.watch_goals());
+        }
         Answers::new(
             self.space()
                 .map(|space| SpaceSearch::new(space, engine).start_with(monitor)),

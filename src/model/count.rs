@@ -21,7 +21,8 @@ pub(super) fn count(
     engine: &dyn Engine,
     monitor: Monitor,
 ) -> Result<Report<BigUint>, SolveError> {
-    let is_opaque = plan.has_user_code(&model) || engine.reads_variables();
+    let is_opaque =
+        plan.explorer.is_some() || plan.has_user_code(&model) || engine.reads_variables();
     if !is_opaque
         && monitor.limits().solutions.is_none()
         && let Some(root) = propagated(&model, &monitor)

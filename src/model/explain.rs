@@ -91,6 +91,7 @@ impl Explainer<'_> {
                 .map(|place| self.model.constraints[place].clone())
                 .collect(),
             names: Vec::new(),
+            labels: Vec::new(),
             decisions: self.model.decisions.clone(),
             scripts: self.model.scripts.clone(),
         };

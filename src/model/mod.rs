@@ -42,6 +42,8 @@ pub struct Model {
     pub(crate) constraints: Vec<Constraint>,
     /// The constraints that have a name, by position and in order.
     pub(crate) names: Vec<(usize, Box<str>)>,
+    /// The variables that have a name.
+    pub(crate) labels: Vec<(IntVar, String)>,
     /// The variables that the user made, as opposed to those that stand for expressions.
     decisions: Vec<IntVar>,
     scripts: Vec<Script>,
@@ -136,6 +138,28 @@ impl Model {
     pub fn add_named(&mut self, name: &str, constraint: impl Into<Constraint>) {
         self.names.push((self.constraints.len(), name.into()));
         self.add(constraint);
+    }
+
+    /// Gives a variable the name that the [`Explorer`](crate::Explorer) and
+    /// [`write_dot`](Model::write_dot) show.
+    pub fn label(&mut self, x: impl Into<IntVar>, name: impl Into<String>) {
+        self.labels.push((x.into(), name.into()));
+    }
+
+    /// Labels variables as `name[0]`, `name[1]` and so on.
+    pub fn label_all(&mut self, xs: impl IntoIterator<Item: Into<IntVar>>, name: &str) {
+        for (index, x) in xs.into_iter().enumerate() {
+            self.label(x, format!("{name}[{index}]"));
+        }
+    }
+
+    /// The labelled variables, or if there are none, the user's own under their numbers.
+    pub(crate) fn shown(&self) -> Vec<(IntVar, String)> {
+        if !self.labels.is_empty() {
+            return self.labels.clone();
+        }
+        let numbered = self.decisions.iter().zip(1..);
+        numbered.map(|(&x, n)| (x, format!("x{n}"))).collect()
     }
 
     /// Adds a propagator of your own.

@@ -10,6 +10,7 @@ use ozspace_spaces::{IntVar, Network, Space, Stop};
 use super::Model;
 use super::check::Checker;
 use super::solution::{Solutions, SolveError};
+use crate::explorer::{Explorer, Outline};
 use crate::simplify::{Needs, VarMap, lower};
 
 /// How to search a model, in terms of the model's own variables.
@@ -22,6 +23,7 @@ pub(super) struct Plan {
     pub neighbourhood: Option<Neighbourhood>,
     pub seed: u64,
     pub checks: bool,
+    pub explorer: Option<Explorer>,
 }
 
 impl Plan {
@@ -44,12 +46,13 @@ impl Plan {
         mut self,
         mut model: Model,
         engine: &dyn Engine,
-        monitor: Monitor,
+        mut monitor: Monitor,
         prepare: impl FnOnce(&mut Plan, &mut Network, &VarMap) -> Result<(), SolveError>,
     ) -> Result<Solutions, SolveError> {
         self.prefer_decisions(&model);
         let needs = self.needs(&model, engine);
         let checker = self.checks.then(|| Checker::new(model.clone()));
+        let outline = self.explorer.take().map(|e| (e, Outline::of(&mut model)));
         let vars = model.declared.var_count();
         let scripts = std::mem::take(&mut model.scripts);
         let Some((mut network, map)) = lower(model, &needs, monitor.interrupt()) else {
@@ -58,6 +61,9 @@ impl Plan {
             return Ok(Solutions::new(run, None, vars, None));
         };
         scripts.iter().for_each(|script| script.0(&mut network));
+        if let Some((explorer, outline)) = outline {
+            monitor.observe_with(explorer.watch_model(outline, &map, &mut network));
+        }
         if network.propagate_until(monitor.interrupt()) == Err(Stop::Overflow) {
             return Err(SolveError::Overflow);
         }

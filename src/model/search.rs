@@ -5,14 +5,15 @@ use std::time::Duration;
 
 use num_bigint::BigUint;
 use ozspace_search::{
-    Cancel, Distribution, Engine, Limits, Monitor, Neighbourhood, Objective, Outcome, Restarts,
-    Statistics,
+    Cancel, Distribution, Engine, Gauge, Limits, Monitor, Neighbourhood, Objective, Outcome,
+    Restarts, Statistics,
 };
 use ozspace_spaces::IntVar;
 
 use super::plan::Plan;
 use super::solution::{Solution, Solutions, SolveError};
 use super::{Model, count, explain};
+use crate::Explorer;
 
 /// A search of a [`Model`] that is being set up.
 ///
@@ -148,6 +149,19 @@ impl<'m, E: Engine> Search<'m, E> {
         self
     }
 
+    /// Shows its progress on a gauge, which another thread can read.
+    pub fn gauge(mut self, gauge: &Gauge) -> Self {
+        self.limits.gauge = Some(gauge.clone());
+        self
+    }
+
+    /// Records its tree, in place of whatever the explorer held. [`explain`](Search::explain)
+    /// records nothing.
+    pub fn explore(mut self, explorer: &Explorer) -> Self {
+        self.plan.explorer = Some(explorer.clone());
+        self
+    }
+
     /// The solutions, found one at a time as they are asked for.
     pub fn solve(self) -> Result<Solutions, SolveError> {
         let monitor = Monitor::new(self.limits);
@@ -190,6 +204,7 @@ impl<'m, E: Engine> Search<'m, E> {
     /// one of the names would give one. After a limit the names still conflict, but may be too many.
     pub fn explain(mut self) -> Result<Report<Option<Vec<String>>>, SolveError> {
         (self.plan.objective, self.limits.solutions) = (None, Some(1));
+        self.plan.explorer = None;
         explain::explain(
             &self.model,
             self.plan,

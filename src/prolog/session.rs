@@ -17,6 +17,7 @@ use super::syntax::{Lexer, Parser, Token};
 use super::terms::{NAMES, atom, shape};
 use super::world::{File, World};
 use super::{Answer, Error, load, messages};
+use crate::{Explorer, Gauge};
 
 /// A Prolog program with its database, operators and streams.
 pub struct Session {
@@ -55,6 +56,20 @@ impl Session {
     /// Has all later loading and queries end with [`Error::Interrupted`] once `cancel` is used.
     pub fn cancel_with(&mut self, cancel: &Cancel) {
         self.cancel = cancel.clone();
+    }
+
+    /// Records the proof tree of all that runs from now on, in place of whatever the explorer held.
+    pub fn explore(&mut self, explorer: &Explorer) {
+        explorer.reset().is_proof = true;
+        let world = self.machine.world_mut();
+        world.explorer = Some(explorer.clone());
+        // Clauses that were compiled already have no steps to record.
+        world.version += 1;
+    }
+
+    /// Shows the progress of all that runs from now on.
+    pub fn gauge(&mut self, gauge: &Gauge) {
+        self.machine.world_mut().gauge = Some(gauge.clone());
     }
 
     /// Sets the bytes that a query may take before it gets a resource error. The default is 1 GiB.
@@ -147,6 +162,7 @@ impl Session {
         *space.task_mut() = Some(Box::new(task));
         let mut limits = Limits::default();
         limits.cancel = self.cancel.clone();
+        limits.gauge = self.machine.world.gauge.clone();
         limits.memory = self.machine.world.memory_limit;
         let run = SpaceSearch::new(space, engine).start_with(Monitor::new(limits));
         Ok(Answers::new(self, Some(run)))
@@ -207,6 +223,7 @@ impl Session {
             .collect();
         let pairs = store.list(&pairs);
         self.machine.set_root(Root::Bindings, pairs);
+        self.machine.record_goal(read.term, "", Term::NIL);
         Ok(read.term)
     }
 
@@ -269,6 +286,11 @@ impl<'a> Answers<'a> {
         };
         self.is_over = !matches!(result, Ok(true));
         self.count += u64::from(!self.is_over);
+        if let (Some(gauge), None, false) =
+            (&self.session.machine.world.gauge, &self.run, self.is_over)
+        {
+            gauge.add_solution(None);
+        }
         self.session.flush()?;
         result
     }

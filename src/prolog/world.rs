@@ -14,6 +14,7 @@ use super::signal::{Fault, Res};
 use super::streams::Streams;
 use super::syntax::{Operators, Quotes};
 use super::terms::{NAMES, Terms, shape};
+use crate::{Explorer, Gauge};
 
 pub struct File {
     pub path: PathBuf,
@@ -50,6 +51,8 @@ pub struct World {
     /// The goal of `initialization(Goal, main)`.
     pub main: Option<Saved>,
     pub has_initialization: bool,
+    pub explorer: Option<Explorer>,
+    pub gauge: Option<Gauge>,
     library_names: FxHashSet<Atom>,
 }
 
@@ -73,6 +76,8 @@ impl World {
             load_errors: 0,
             main: None,
             has_initialization: false,
+            explorer: None,
+            gauge: None,
             library_names: FxHashSet::default(),
         }
     }

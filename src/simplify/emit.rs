@@ -35,6 +35,16 @@ impl VarMap {
         }
     }
 
+    /// The network's variable for any of the model, or else the literal that makes it one more
+    /// than this value.
+    pub fn locate(&self, x: IntVar) -> Result<IntVar, (Lit, i64)> {
+        match self.sources[x.index()] {
+            Source::View(view) => Ok(compose(x, view)),
+            Source::Truth { lit, low } if x.is_negated() => Err((!lit, x.offset() - low - 1)),
+            Source::Truth { lit, low } => Err((lit, x.offset() + low)),
+        }
+    }
+
     /// The network's literal for one of the model.
     pub fn lit(&self, lit: Lit) -> Lit {
         match self.sources[lit.var().index()] {

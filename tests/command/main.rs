@@ -1,11 +1,14 @@
 //! End-to-end tests of the command, the FlatZinc front end and the MiniZinc library.
 
+mod browser;
 mod builtins;
 mod dimacs;
 mod errors;
+mod explorer;
 mod flags;
 mod json;
 mod minizinc;
 mod parts;
+mod streams;
 mod support;
 mod syntax;

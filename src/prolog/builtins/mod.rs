@@ -16,7 +16,7 @@ use rustc_hash::FxHashMap;
 pub use database::{clause_parts, indicated};
 
 use super::clpfd;
-use super::machine::Machine;
+use super::machine::{Machine, trace};
 use super::signal::Res;
 use super::terms::shape;
 
@@ -60,6 +60,7 @@ static BUILTINS: LazyLock<FxHashMap<Shape, Native>> = LazyLock::new(|| {
         terms::TABLE,
         text::TABLE,
         clpfd::TABLE,
+        trace::TABLE,
     ];
     tables
         .into_iter()

@@ -15,6 +15,7 @@ pub use code::*;
 
 use super::builtins;
 use super::database::Clause;
+use super::machine::trace;
 use super::signal::Res;
 use super::terms::{NAMES, Terms};
 use super::world::World;
@@ -92,6 +93,10 @@ impl Code {
         let mut store = Terms::default();
         let clauses: Vec<Arc<Clause>> = match world.database.get(owner, shape) {
             Some(predicate) if predicate.is_dynamic => return Ok(Target::Dynamic(owner)),
+            Some(predicate) if world.explorer.is_some() && owner != NAMES.system => {
+                let traced = |clause: &Arc<Clause>| trace::traced(&mut store, world, clause);
+                predicate.clauses().map(traced).collect()
+            }
             Some(predicate) => predicate.clauses().cloned().collect(),
             None if is_inline(shape.label().name(), shape.arity()) => {
                 let args: Vec<Term> = (0..shape.arity()).map(|_| store.var()).collect();

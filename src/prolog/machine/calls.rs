@@ -60,6 +60,9 @@ impl Machine {
             Target::Unlinked => Ok(self.ask_for(Request::Link(module, shape))),
             Target::Dynamic(owner) => {
                 let head = self.store.make(shape, &self.regs[..arity]);
+                if self.is_recording() && owner != NAMES.system {
+                    self.record_goal(head, "% a dynamic predicate", Term::NIL);
+                }
                 self.call_library(code, "$dynamic", &[head, owner.into()], interrupt)
             }
             Target::Construct => {

@@ -147,6 +147,7 @@ impl Machine {
             if self.fuel == 0 {
                 self.refuel(3, interrupt)?;
             }
+            let label = self.is_recording().then(|| self.name_decision(decision));
             if let Some(lit) = decision {
                 self.store.network_mut().tell(lit);
             }
@@ -155,7 +156,11 @@ impl Machine {
             {
                 self.store.network_mut().tell(cost.at_most(best - 1));
             }
-            if self.propagate(interrupt)? {
+            let has_woken = self.propagate(interrupt);
+            if let Some(label) = label {
+                self.record_labeling(label, has_woken.is_ok());
+            }
+            if has_woken? {
                 // The goals that woke run first, and then labeling starts again.
                 let again = self.store.term("$label", &self.regs[..3]);
                 self.store.suspend(&[Term::NIL], Wake::Determined, again);
@@ -164,6 +169,9 @@ impl Machine {
             let Some(lit) = labeling.split(self.store.network()) else {
                 return Ok(RETURN);
             };
+            if self.is_recording() {
+                self.record_split(lit);
+            }
             let other = Alternative::Decide(Box::new((labeling.clone(), !lit)));
             if self.is_offering(code) {
                 return Ok(self.offer([Alternative::Decide(Box::new((labeling, lit))), other]));

@@ -6,6 +6,7 @@ mod exceptions;
 mod interpret;
 mod labeling;
 mod task;
+pub mod trace;
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -59,6 +60,8 @@ enum Request {
 pub struct Counters {
     pub calls: u64,
     pub choices: u64,
+    /// Those that the gauge knows of.
+    gauged: u64,
     pub failures: u64,
     pub peak_depth: usize,
 }
@@ -105,6 +108,8 @@ pub enum Root {
     Constraints,
     /// The pairs of `b_setval/2`.
     Globals,
+    /// The number of the explorer's current node, if there is one.
+    Node,
 }
 
 impl Machine {
@@ -140,7 +145,7 @@ impl Machine {
         self.store = Terms::default();
         self.roots = self
             .store
-            .make(Shape::of(self.frame_label, 3), &[Term::NIL; 3]);
+            .make(Shape::of(self.frame_label, 4), &[Term::NIL; 4]);
         self.choices.clear();
         self.saved.clear();
         self.bags.clear();
@@ -193,6 +198,14 @@ impl Machine {
 
     /// Runs to the next answer, or to the next offer for an engine.
     pub fn run(&mut self, interrupt: &AtomicBool) -> Result<Exit, Error> {
+        let exit = self.run_to_exit(interrupt);
+        if self.is_recording() {
+            self.record_exit(&exit);
+        }
+        exit
+    }
+
+    fn run_to_exit(&mut self, interrupt: &AtomicBool) -> Result<Exit, Error> {
         if self.code.version != self.world.version {
             Arc::make_mut(&mut self.code).unlink(self.world.version);
         }
@@ -267,6 +280,9 @@ impl Machine {
         }
         if self.counters.calls.is_multiple_of(u64::from(FUEL) << 9) {
             self.world.streams().flush()?;
+        }
+        if self.world.gauge.is_some() {
+            self.feed_gauge();
         }
         if let Some(deadline) = self
             .deadlines

@@ -126,6 +126,16 @@ impl<'a> Writer<'a> {
         self.finish()
     }
 
+    /// The text of a term, cut off after about this many pieces.
+    pub fn write_start(&mut self, term: Term, pieces: usize) -> String {
+        self.pending.push(Piece::Term(term, 1200, false));
+        if !self.drain(pieces) {
+            self.pending.clear();
+            self.out.push('…');
+        }
+        std::mem::take(&mut self.out)
+    }
+
     fn finish(&mut self) -> String {
         self.drain(usize::MAX);
         std::mem::take(&mut self.out)

@@ -1,0 +1,139 @@
+//! Printing what a Prolog run finds, as text or as JSON.
+
+use std::io::{self, BufWriter, Write};
+
+use ozspace::Statistics;
+use ozspace::json::{List, Quoted};
+use ozspace::prolog::{Answer, Answers, Error, Session};
+
+use super::args::Flags;
+use super::terminal::Beside;
+use super::{json, log};
+
+/// What a run has come to so far, for the last lines of `--json`.
+#[derive(Default)]
+pub struct Ending {
+    pub has_solution: bool,
+    pub is_exhausted: bool,
+    pub statistics: Option<Statistics>,
+}
+
+/// Wraps what the program itself writes, so that every line is still JSON.
+struct ProgramOutput;
+
+impl Write for ProgramOutput {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        print(&json::text(
+            "output",
+            "output",
+            &String::from_utf8_lossy(bytes),
+        ))?;
+        Ok(bytes.len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}
+
+pub fn session(flags: &Flags) -> Session {
+    let output: Box<dyn Write + Send> = match flags.json {
+        true => Box::new(ProgramOutput),
+        false => Box::new(Beside(io::stdout())),
+    };
+    Session::with_output(
+        BufWriter::with_capacity(1 << 16, output),
+        Beside(io::stderr()),
+    )
+}
+
+pub fn print(line: &str) -> io::Result<()> {
+    Beside(io::stdout()).write_all(format!("{line}\n").as_bytes())
+}
+
+/// The most answers that are wanted.
+fn limit(flags: &Flags) -> u64 {
+    match flags.num_solutions {
+        Some(count @ 1..) => count,
+        None if !flags.all_solutions && !flags.count => 1,
+        _ => u64::MAX,
+    }
+}
+
+fn print_text(answers: &mut Answers, line: &str) -> Result<(), Error> {
+    answers.end_line()?;
+    Ok(print(line)?)
+}
+
+fn answer_json(answer: &Answer) -> String {
+    let bindings = answer.bindings.iter();
+    let pairs = bindings.map(|(name, value)| format!("{}:{}", Quoted(name), Quoted(value)));
+    let pairs = pairs.collect::<Vec<_>>().join(",");
+    let constraints = List(answer.constraints.iter().map(|goal| Quoted(goal)));
+    format!(r#"{{"type":"solution","output":{{"json":{{{pairs}}}}},"constraints":{constraints}}}"#)
+}
+
+pub fn print_answers(
+    answers: &mut Answers,
+    flags: &Flags,
+    ending: &mut Ending,
+) -> Result<(), Error> {
+    for _ in 0..limit(flags) {
+        let Some(answer) = answers.next().transpose()? else {
+            ending.is_exhausted = true;
+            break;
+        };
+        ending.has_solution = true;
+        match flags.json {
+            true => print(&answer_json(&answer))?,
+            false => print_text(answers, &format!("{answer}."))?,
+        }
+    }
+    if !ending.has_solution && !flags.json {
+        print_text(answers, "false.")?;
+    }
+    Ok(())
+}
+
+pub fn print_count(answers: &mut Answers, flags: &Flags, ending: &mut Ending) -> Result<(), Error> {
+    let mut count = 0;
+    while count < limit(flags) {
+        let so_far = |_: &Error| log(format_args!("note: {count} answers so far"));
+        if !answers.advance().inspect_err(so_far)? {
+            ending.is_exhausted = true;
+            break;
+        }
+        count += 1;
+        ending.has_solution = true;
+    }
+    match flags.json {
+        true => Ok(print(&json::count(count, ending.is_exhausted))?),
+        false => print_text(answers, &count.to_string()),
+    }
+}
+
+impl Ending {
+    pub fn print_json(&self) -> io::Result<()> {
+        print(&json::status(self.is_exhausted, self.has_solution, false))?;
+        let lines = self.statistics.as_ref().map(statistics_lines);
+        lines.map_or(Ok(()), |lines| print(&json::statistics(&lines)))
+    }
+}
+
+fn statistics_lines(statistics: &Statistics) -> [(&'static str, String); 5] {
+    [
+        ("solutions", statistics.solutions.to_string()),
+        ("nodes", statistics.nodes.to_string()),
+        ("failures", statistics.failures.to_string()),
+        ("peakDepth", statistics.peak_depth.to_string()),
+        (
+            "solveTime",
+            format!("{:.6}", statistics.solve_time.as_secs_f64()),
+        ),
+    ]
+}
+
+pub fn statistics_text(statistics: &Statistics) -> String {
+    let pairs = statistics_lines(statistics).map(|(name, value)| format!("{name}={value}"));
+    format!("% {}", pairs.join(" "))
+}

@@ -1,0 +1,200 @@
+//! From a network's variables back to the names in the model.
+
+use std::cmp::Reverse;
+
+use ozspace_propagators::{Constraint, Family, Visitor};
+use ozspace_spaces::{Comparison, Domains, INFINITY, IntVar, Lit};
+use rustc_hash::FxHashMap;
+
+use crate::Model;
+use crate::simplify::VarMap;
+
+/// A domain with more runs of values than this is shortened.
+const MAX_RUNS: usize = 32;
+/// A constraint on more variables than this lists only the first.
+const MAX_LISTED: usize = 6;
+
+/// What the explorer keeps of a model before it is simplified.
+pub(crate) struct Outline {
+    variables: Vec<(IntVar, String)>,
+    /// The constraints with their names and variables, unless none has a name.
+    constraints: Vec<(Option<Box<str>>, Vec<IntVar>)>,
+}
+
+impl Outline {
+    pub fn of(model: &mut Model) -> Outline {
+        let mut outline = Outline {
+            variables: model.shown(),
+            constraints: Vec::new(),
+        };
+        if !model.names.is_empty() {
+            let unnamed = model.constraints.iter_mut().map(|c| (None, scope(c)));
+            outline.constraints = unnamed.collect();
+            for (place, name) in &model.names {
+                outline.constraints[*place].0 = Some(name.clone());
+            }
+        }
+        outline
+    }
+}
+
+/// The variables that a constraint mentions, each once and by index, without constants.
+pub(super) fn scope(constraint: &mut Constraint) -> Vec<IntVar> {
+    struct Scope(Vec<IntVar>);
+
+    impl Visitor for Scope {
+        fn var(&mut self, x: &mut IntVar) {
+            self.0.push(*x);
+        }
+
+        fn lit(&mut self, lit: &mut Lit) {
+            self.var(&mut lit.var());
+        }
+    }
+
+    let mut scope = Scope(Vec::new());
+    constraint.visit(&mut scope);
+    scope.0.retain(|x| x.index() != 0);
+    scope.0.sort();
+    scope.0.dedup_by_key(|x| x.index());
+    scope.0
+}
+
+#[derive(Debug, Default)]
+pub(super) struct Names {
+    /// Each variable's name and its place, as [`VarMap::locate`] gives it.
+    variables: Vec<(String, Result<IntVar, (Lit, i64)>)>,
+    /// The first of them that is a view of each variable of the network.
+    by_index: FxHashMap<usize, (usize, IntVar)>,
+    /// The constraints of the [`Outline`], with their variables in the network, by index.
+    constraints: Vec<(Option<Box<str>>, Vec<IntVar>)>,
+}
+
+impl Names {
+    pub fn new(outline: Outline, map: &VarMap) -> Names {
+        let mut names = Names::default();
+        for (x, name) in outline.variables {
+            if let Ok(view) = map.locate(x) {
+                let entry = names.by_index.entry(view.index());
+                entry.or_insert((names.variables.len(), view));
+            }
+            names.variables.push((name, map.locate(x)));
+        }
+        for (name, scope) in outline.constraints {
+            let view = |x| map.locate(x).unwrap_or_else(|(lit, _)| lit.var());
+            let mut views: Vec<_> = scope.into_iter().map(view).collect();
+            views.retain(|x| x.index() != 0);
+            views.sort_unstable();
+            names.constraints.push((name, views));
+        }
+        names
+    }
+
+    pub fn all(&self) -> Vec<String> {
+        self.variables
+            .iter()
+            .map(|(name, _)| name.clone())
+            .collect()
+    }
+
+    /// The name of a network's variable, and the view of it that the name stands for.
+    fn view(&self, index: usize) -> (String, IntVar) {
+        match self.by_index.get(&index) {
+            Some(&(place, view)) => (self.variables[place].0.clone(), view),
+            None => (format!("#{index}"), IntVar::from_index(index)),
+        }
+    }
+
+    pub fn list(&self, scope: &[IntVar]) -> String {
+        let first = scope.iter().take(MAX_LISTED);
+        let listed = first.map(|x| self.view(x.index()).0).collect::<Vec<_>>();
+        match scope.len().saturating_sub(MAX_LISTED) {
+            0 => listed.join(", "),
+            more => format!("{} and {more} more", listed.join(", ")),
+        }
+    }
+
+    /// The name of the constraint that a propagator on these variables comes from. Simplification
+    /// keeps no such link, so it is the narrowest that has them all, in the most similar views.
+    pub fn constraints_over(&self, scope: &[IntVar]) -> String {
+        let distance = |own: &[IntVar]| {
+            let has = |x: &IntVar| own.binary_search_by_key(&x.index(), |y| y.index()).is_ok();
+            let alike = scope.iter().filter(|x| own.binary_search(x).is_ok());
+            (scope.len() > 1 && scope.iter().all(has)).then(|| (own.len(), Reverse(alike.count())))
+        };
+        let ranked =
+            (self.constraints.iter()).filter_map(|(name, own)| Some((distance(own)?, name)));
+        let mut ranked: Vec<_> = ranked.collect();
+        let least = ranked.iter().map(|&(distance, _)| distance).min();
+        ranked.retain(|&(distance, _)| Some(distance) == least);
+        ranked.sort_by_key(|&(_, name)| (name.is_none(), name));
+        ranked.dedup();
+        if ranked.first().is_none_or(|(_, name)| name.is_none()) {
+            return String::new();
+        }
+        let names = ranked
+            .iter()
+            .map(|(_, name)| name.as_deref().unwrap_or("one without a name"));
+        names.take(MAX_LISTED).collect::<Vec<_>>().join(" or ")
+    }
+
+    pub fn decision(&self, lit: Lit) -> String {
+        let (name, view) = self.view(lit.var().index());
+        describe(&name, view, lit)
+    }
+
+    /// Calls `show` with the place and the domain of every named variable.
+    pub fn domains(&self, domains: &Domains, mut show: impl FnMut(usize, &str)) {
+        let mut text = String::new();
+        for (place, (_, source)) in self.variables.iter().enumerate() {
+            text.clear();
+            match *source {
+                Ok(x) => write_runs(domains.ranges(x), &mut text),
+                Err((lit, low)) => {
+                    let min = low + i64::from(domains.is_true(lit));
+                    let max = low + i64::from(!domains.is_false(lit));
+                    write_runs([(min, max)].into_iter(), &mut text);
+                }
+            }
+            show(place, &text);
+        }
+    }
+}
+
+/// A literal as a comparison of `name`, which stands for a view of the literal's variable.
+pub(crate) fn describe(name: &str, view: IntVar, lit: Lit) -> String {
+    let sign = match (lit.comparison(), view.is_negated()) {
+        (Comparison::AtLeast, false) | (Comparison::AtMost, true) => '≥',
+        (Comparison::AtLeast | Comparison::AtMost, _) => '≤',
+        (Comparison::Equals, _) => '=',
+        (Comparison::Differs, _) => '≠',
+    };
+    let value = if view.is_negated() {
+        -lit.value()
+    } else {
+        lit.value()
+    };
+    format!("{name} {sign} {}", value + view.offset())
+}
+
+pub(crate) fn write_runs(mut runs: impl Iterator<Item = (i64, i64)>, text: &mut String) {
+    let mut digits = itoa::Buffer::new();
+    let mut write = |before: &str, value: i64| {
+        text.push_str(before);
+        text.push_str(match value {
+            INFINITY.. => "∞",
+            _ if value <= -INFINITY => "-∞",
+            _ => digits.format(value),
+        });
+    };
+    for (place, (min, max)) in runs.by_ref().take(MAX_RUNS).enumerate() {
+        write(if place == 0 { "" } else { ", " }, min);
+        if min < max {
+            write("..", max);
+        }
+    }
+    let (more, last) = runs.fold((0, 0), |(count, _), (_, max)| (count + 1, max));
+    if more > 0 {
+        write(&format!(" and {more} more runs up to "), last);
+    }
+}

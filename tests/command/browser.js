@@ -1,0 +1,82 @@
+// Scenarios that browser.rs runs inside the explorer's page.
+
+function report(scenario) {
+  try {
+    scenario();
+    draw();
+    document.body.dataset.verdict = "passed";
+  } catch (error) {
+    document.body.dataset.verdict = `${error}`;
+  }
+}
+
+function expect(what, found, expected = true) {
+  if (found !== expected) throw new Error(`${what}: ${found}, not ${expected}`);
+}
+
+const press = (key) => canvas.dispatchEvent(new KeyboardEvent("keydown", { key, bubbles: true }));
+const shown = (id) => byId(id).textContent;
+
+function point(type, x, y, Kind = PointerEvent, more = {}) {
+  const box = canvas.getBoundingClientRect();
+  canvas.dispatchEvent(new Kind(type, { clientX: box.left + x, clientY: box.top + y, ...more }));
+}
+
+function moving() {
+  expect("the best solution", shown("heading").endsWith("objective 68"));
+  expect("dots in the plot", byId("plot").querySelectorAll("circle").length, data.solutions);
+  expect("the table", shown("rows").includes("columns"));
+  press("Home");
+  expect("the root's domains", shown("values").startsWith("q[0]1..8q[1]1..8"));
+  press("ArrowDown");
+  expect("a decision", shown("path"), "q[0] = 1");
+  expect("a change", byId("values").querySelector(".changed").textContent, "q[0]11..8");
+  press("ArrowRight");
+  expect("its sibling", shown("path"), "q[0] ≠ 1");
+  const before = width[0];
+  press("Enter");
+  expect("folding narrows the tree", width[0] < before);
+  press("u");
+  expect("all leaves", width[0], data.failures + data.solutions);
+  press("f");
+  expect("triangles", isFolded.some((is, node) => is && isShown[node] && shapeOf(node) === FOLDED));
+  press("Home");
+  press("n");
+  expect("the next solution", shown("heading"), "Solution 1, objective 13");
+
+  draw();
+  point("pointerdown", screenX(1), screenY(1));
+  point("pointerup", screenX(1), screenY(1));
+  expect("a click", view.selected, 1);
+  const [x, zoom] = [view.x, view.zoom];
+  ["pointerdown", "pointermove", "pointerup"].forEach((type, at) => point(type, at ? 60 : 20, 20));
+  expect("a drag", Math.round(view.x - x), 40);
+  point("wheel", 100, 100, WheelEvent, { deltaY: -100 });
+  expect("the wheel", view.zoom > zoom);
+}
+
+function naming() {
+  const name = data.title;
+  expect("the name arrives whole", name.endsWith("<!-- \\ ' &amp; \u2028 変数"));
+  for (const id of ["title", "path", "values", "rows"]) expect(id, shown(id).includes(name));
+  expect("no markup", document.querySelector("img"), null);
+  expect("an unexplored alternative", kind.includes(UNEXPLORED));
+}
+
+function large() {
+  expect("the notice", shown("notice").includes("first 100,000 nodes") && shown("notice").includes("Left out: 1,000 nodes"));
+  press("u");
+  for (let step = 0; step < 20; step++) {
+    draw();
+    expect(`${drawn.length} nodes in a frame`, drawn.length > 0 && drawn.length < 15000);
+    press("+");
+  }
+  press("0");
+}
+
+function proof() {
+  expect("the answer", shown("values"), "Whodee");
+  press("Home");
+  press("ArrowDown");
+  for (const part of ["grand(ann, Who)", "family.pl:4", "parent(Middle, Young).", "Old = ann"]) expect(part, shown("step").includes(part));
+}
