@@ -282,7 +282,7 @@ fn misuse_is_explained() {
     for flags in ["", "--search sideways a.fzn", "-n many a.fzn", "-s"] {
         assert_eq!(run(&mut ozspace(flags)).code, Some(2), "{flags}");
     }
-    run(&mut ozspace("a.fzn b.fzn")).assert_error(&["one FlatZinc file"]);
+    run(&mut ozspace("a.fzn b.fzn")).assert_error(&["one FlatZinc or DIMACS file"]);
     run(&mut ozspace("data.dzn")).assert_error(&["needs a .mzn model"]);
     run(&mut ozspace("--search bfs -p 2 a.fzn")).assert_error(&["one thread"]);
     let without_driver = ozspace("model.mzn")
