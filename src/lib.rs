@@ -67,6 +67,9 @@ mod manual {
     #[doc = include_str!("../docs/modelling.md")]
     struct Modelling;
 
+    #[doc = include_str!("../docs/prolog.md")]
+    struct Prolog;
+
     #[doc = include_str!("../docs/propagators.md")]
     struct Propagators;
 

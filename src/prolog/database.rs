@@ -84,16 +84,14 @@ impl Predicate {
         self.clauses.insert(number, (Arc::new(clause), i64::MAX));
     }
 
-    /// Returns whether the clause was still there.
-    pub fn remove(&mut self, number: i64) -> bool {
+    pub fn remove(&mut self, number: i64) {
         let Some((_, end @ i64::MAX)) = self.clauses.get_mut(&number) else {
-            return false;
+            return;
         };
         self.time += 1;
         *end = self.time;
         self.removed.push(number);
         self.purge();
-        true
     }
 
     pub fn clear(&mut self) {

@@ -69,9 +69,17 @@ pub fn exists(library: &str) -> bool {
 }
 
 pub fn is_protected(shape: Shape) -> bool {
-    PROTECTED
-        .split(' ')
-        .any(|name| name == shape.label().name())
+    let is_extension = matches!(
+        (shape.label().name(), shape.arity()),
+        (
+            "atom" | "number" | "integer" | "float" | "copy_term" | "term_variables",
+            3
+        ) | ("sort" | "findall", 4)
+    );
+    !is_extension
+        && PROTECTED
+            .split(' ')
+            .any(|name| name == shape.label().name())
 }
 
 pub fn names() -> impl Iterator<Item = &'static str> {
@@ -111,7 +119,7 @@ pub fn meta_arguments(shape: Shape) -> u32 {
         )
         | (
             "phrase" | "predsort" | "map_list_to_pairs" | "map_assoc" | "time" | "assertion"
-            | "call_nth",
+            | "call_nth" | "concurrent_maplist",
             _,
         )
         | (
@@ -130,8 +138,8 @@ pub fn meta_arguments(shape: Shape) -> u32 {
         | ("findall", 4)
         | (">>" | "^" | "freeze" | "when" | "limit" | "offset" | "distinct" | "order_by", _)
         | ("call_with_time_limit" | "with_output_to" | "current_predicate", 2) => 0b10,
-        ("aggregate_all", 4) => 0b100,
-        ("forall" | "call_cleanup", 2) => 0b11,
+        ("aggregate_all" | "findnsols", 4) => 0b100,
+        ("forall" | "foreach" | "call_cleanup", 2) => 0b11,
         ("catch", 3) => 0b101,
         ("setup_call_cleanup", 3) => 0b111,
         _ => 0,

@@ -90,7 +90,8 @@ impl Machine {
             let path = self.path_of(name)?;
             let name = path.rsplit('/').next().unwrap_or_default();
             if !library::exists(name) {
-                return Err(plain("unsupported", format!("library({path})")));
+                let warning = format!("warning: library({path}) is not supported\n");
+                self.world.streams().write(USER_ERROR, &warning)?;
             } else if matches!(name, "clpfd" | "bounds") {
                 self.world_mut().operators.add_clpfd();
             }
@@ -415,6 +416,11 @@ impl Loader<'_> {
             ("initialization", &[goal] | &[goal, _], when) => {
                 let (store, world) = self.machine.split();
                 let goal = store.qualified(self.module, goal);
+                let goal = if when == Some("main") {
+                    store.term("$main", &[goal])
+                } else {
+                    goal
+                };
                 world.has_initialization = true;
                 match when {
                     Some("main") => world.main = Some(store.save(goal)),

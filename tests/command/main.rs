@@ -10,5 +10,6 @@ mod json;
 mod minizinc;
 mod parts;
 mod streams;
+mod prolog;
 mod support;
 mod syntax;

@@ -132,6 +132,7 @@ impl Heap {
         [self.get(address), self.get(address + 1)]
     }
 
+    #[inline(never)]
     fn get_frozen(&self, address: usize) -> Term {
         assert!(
             address < self.base,
@@ -169,6 +170,21 @@ impl Heap {
         }
         self.version += 1;
         self.write(address, new);
+    }
+
+    /// The common case of [`set`](Heap::set): an own cell of the tail that is a variable with no
+    /// constraint. Returns whether it applied.
+    #[inline(always)]
+    pub fn bind_if_plain(&mut self, address: usize, value: Term) -> bool {
+        match self.tail.get_mut(address.wrapping_sub(self.base)) {
+            Some(cell) if *cell == Term::UNBOUND && address >= self.inherited => *cell = value,
+            _ => return false,
+        }
+        if address < self.trailed_below {
+            self.trail.push((address, Term::UNBOUND));
+        }
+        self.version += 1;
+        true
     }
 
     #[inline]

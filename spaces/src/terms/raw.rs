@@ -32,6 +32,8 @@ impl Saved {
 impl Term {
     /// The key of every variable.
     pub const ANY: Term = Term::UNBOUND;
+    /// The key of every list cell.
+    pub const CONS_KEY: Term = Shape::CONS.0;
 
     /// An integer, if it fits a word.
     #[inline]
@@ -126,7 +128,7 @@ impl Store {
         let term = self.resolve(term);
         match term.tag() {
             Tag::Var => Term::ANY,
-            Tag::Cons => Shape::CONS.0,
+            Tag::Cons => Term::CONS_KEY,
             Tag::Record | Tag::Boxed => self.heap.get(term.address()),
             _ => term,
         }
@@ -156,9 +158,13 @@ impl Store {
         }
     }
 
-    /// Overwrites a field for good, with a value that is [immediate](Term::is_immediate).
+    /// Has a rollback to this checkpoint keep all present cells, whatever it leaves in them.
+    pub fn retain_cells(&mut self, checkpoint: &mut StoreCheckpoint) {
+        self.heap.raise(&mut checkpoint.heap);
+    }
+
+    /// Overwrites a field for good. Every checkpoint must retain the cells of the value.
     pub fn overwrite_arg(&mut self, term: Term, index: usize, value: Term) {
-        assert!(value.is_immediate());
         self.heap.write(first_field(term) + index, value);
     }
 
@@ -188,10 +194,9 @@ impl Store {
     }
 
     /// Unifies a variable with a term that is none.
-    #[inline]
+    #[inline(always)]
     pub fn assign(&mut self, var: Term, value: Term) -> Result<(), Stop> {
-        if self.heap.get(var.address()) == Term::UNBOUND && !self.occurs_check {
-            self.heap.set(var.address(), Term::UNBOUND, value);
+        if !self.occurs_check && self.heap.bind_if_plain(var.address(), value) {
             return Ok(());
         }
         self.assign_constrained(var, value)

@@ -105,6 +105,7 @@ impl Shape {
     }
 
     /// The number of fields.
+    #[inline]
     pub fn arity(self) -> usize {
         self.0.header_arity()
     }

@@ -95,16 +95,21 @@ impl Binary {
         {
             return Ok(Number::Int(result));
         }
+        // Of two equal numbers, a float counts as the lesser.
+        let order = || {
+            x.compare(&y)
+                .map(|order| order.then(x.is_integer().cmp(&y.is_integer())))
+        };
         match self {
             Binary::Min => {
-                return Ok(if x.compare(&y) == Some(Ordering::Greater) {
+                return Ok(if order() == Some(Ordering::Greater) {
                     y
                 } else {
                     x
                 });
             }
             Binary::Max => {
-                return Ok(if x.compare(&y) == Some(Ordering::Less) {
+                return Ok(if order() == Some(Ordering::Less) {
                     y
                 } else {
                     x

@@ -101,7 +101,12 @@ impl fmt::Display for Number {
                 write!(f, "{value:?}")
             }
             Number::Float(value) => {
-                let text = with_c_exponent(&format!("{value:e}"));
+                let text = format!("{value:e}");
+                let text = if text.contains("e-") {
+                    text
+                } else {
+                    text.replace('e', "e+")
+                };
                 f.write_str(&if text.contains('.') {
                     text
                 } else {

@@ -33,6 +33,11 @@ pub const TABLE: &[Builtin] = &[
         m.push_catch(&a[..3]);
         Ok(())
     }),
+    effect("$cleanup", 2, |m, a| {
+        m.unify(a[1], Term::from_index(m.level()))?;
+        m.push_cleanup(a[0]);
+        Ok(())
+    }),
     pure("$end_catch", 2, |m, a| {
         if m.level() == m.store.natural(a[0])? + 1 {
             m.cut(m.level() - 1);

@@ -6,7 +6,7 @@ use super::{Builtin, effect, pure};
 use crate::prolog::compile::check_body;
 use crate::prolog::database::Clause;
 use crate::prolog::machine::{Machine, Root};
-use crate::prolog::signal::{Fault, Res, Signal, ensure, plain};
+use crate::prolog::signal::{Fault, Res, Signal, plain};
 use crate::prolog::terms::{NAMES, Terms, atom};
 
 pub const TABLE: &[Builtin] = &[
@@ -55,7 +55,8 @@ pub const TABLE: &[Builtin] = &[
             m.store.callable(a[1])?,
             m.store.integer(a[2])?,
         );
-        ensure(m.world_mut().database.define(owner, shape).remove(number))
+        m.world_mut().database.define(owner, shape).remove(number);
+        Ok(())
     }),
     effect("$declare", 2, |m, a| {
         let (store, world) = m.split();

@@ -130,11 +130,7 @@ impl Formatter<'_> {
                 .repeat(number.unwrap_or(1)),
             'i' => String::new(),
             'd' | 'D' | 'I' | 'r' | 'R' => {
-                let value = self
-                    .m
-                    .store
-                    .number_of(term)
-                    .and_then(|number| number.to_big());
+                let value = self.m.store.evaluate(term)?.to_big();
                 let value = value.ok_or_else(|| self.m.store.expected("integer", term))?;
                 match (letter, number) {
                     ('r', Some(radix @ 2..=36)) => value.to_str_radix(radix as u32),

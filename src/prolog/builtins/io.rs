@@ -12,7 +12,7 @@ use crate::prolog::machine::Machine;
 use crate::prolog::signal::{Fault, Res, ensure, plain};
 use crate::prolog::streams::{Input, Stream, Streams};
 use crate::prolog::syntax::{Parser, Style, SyntaxError, Writer};
-use crate::prolog::terms::{NAMES, Terms, atom, char_code};
+use crate::prolog::terms::{NAMES, Terms, atom, char_atom, char_code};
 use crate::prolog::world::World;
 
 pub const CANONICAL: Style = Style {
@@ -194,6 +194,15 @@ pub fn send(
     if let (Some(form), &[result]) = (Form::named(kind), &args[..]) {
         let text = make(m, 0)?;
         return m.unify_text(result, form, &text);
+    } else if let ("codes" | "chars", &[list, tail]) = (kind, &args[..]) {
+        let item = if kind == "codes" {
+            char_code
+        } else {
+            char_atom
+        };
+        let items: Vec<_> = make(m, 0)?.chars().map(item).collect();
+        let items = m.store.list_onto(&items, tail);
+        return m.unify(list, items);
     } else if m.code.is_for_engine {
         return Err(m.refuse(name, if name == "format" { 3 } else { 2 }));
     }

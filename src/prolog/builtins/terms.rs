@@ -6,7 +6,7 @@ use ozspace_spaces::{Shape, Term, View};
 
 use super::{Builtin, effect, pure};
 use crate::prolog::machine::Machine;
-use crate::prolog::signal::{Fault, Res, Signal, domain_error, ensure, plain};
+use crate::prolog::signal::{Fault, Res, Signal, domain_error, ensure};
 use crate::prolog::terms::{NAMES, atom};
 
 pub const TABLE: &[Builtin] = &[
@@ -45,12 +45,13 @@ pub const TABLE: &[Builtin] = &[
     pure("setarg", 3, |m, a| {
         field(m, a).map(|index| m.store.set_arg(a[1], index, a[2]))
     }),
-    effect("nb_setarg", 3, |m, a| match a[2].is_immediate() {
-        true => field(m, a).map(|index| m.store.overwrite_arg(a[1], index, a[2])),
-        false => Err(plain(
-            "unsupported",
-            "a value other than an atom or a small integer in this assignment",
-        )),
+    effect("nb_setarg", 3, |m, a| {
+        let (index, value) = (field(m, a)?, m.store.copy(a[2]));
+        if !value.is_immediate() {
+            m.retain_terms();
+        }
+        m.store.overwrite_arg(a[1], index, value);
+        Ok(())
     }),
     pure("=..", 2, univ),
     pure("copy_term", 2, |m, a| {

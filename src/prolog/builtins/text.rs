@@ -197,7 +197,7 @@ fn convert(m: &mut Machine, a: &[Term], left: Form, right: Form) -> Res {
     if a[0].is_variable() {
         return m.unify_text(a[0], left, &m.store.text(a[1])?);
     }
-    let text = if left == Form::String {
+    let text = if left == Form::String || a[0].is_cons() {
         m.store.text(a[0])?
     } else {
         m.store.atomic_text(a[0])?
@@ -217,7 +217,7 @@ fn unify_number(m: &mut Machine, term: Term, text: Option<&str>) -> Res {
 }
 
 fn length(m: &mut Machine, a: &[Term]) -> Res {
-    let length = m.store.atomic_text(a[0])?.chars().count();
+    let length = m.store.text(a[0])?.chars().count();
     if !a[1].is_variable() {
         m.store.natural(a[1])?;
     }
@@ -269,8 +269,10 @@ fn char_type(m: &mut Machine, a: &[Term]) -> Res {
         }
         ("upper", [_]) => c.is_uppercase().then_some(lower),
         ("lower", [_]) => c.is_lowercase().then_some(upper),
-        ("to_lower", [_]) => Some(lower),
-        ("to_upper", [_]) => Some(upper),
+        ("to_lower", &[other]) if other.is_variable() => Some(upper),
+        ("to_upper", &[other]) if other.is_variable() => Some(lower),
+        ("to_lower", &[other]) => return ensure(m.store.character(other)?.to_lowercase().eq([c])),
+        ("to_upper", &[other]) => return ensure(m.store.character(other)?.to_uppercase().eq([c])),
         _ => {
             return ensure(match kind {
                 "alnum" => c.is_alphanumeric(),

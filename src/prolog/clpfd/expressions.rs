@@ -1,7 +1,7 @@
 //! Expressions as linear sums. Each other function gets a variable of its own.
 
 use ozspace_propagators::{Condition, Linear, Relation};
-use ozspace_spaces::{INFINITY, IntVar, Term};
+use ozspace_spaces::{INFINITY, IntSet, IntVar, Term};
 
 use super::Poster;
 use crate::prolog::arithmetic::{Binary, Number};
@@ -252,6 +252,19 @@ impl Poster<'_> {
             (min, max) = (add(min, low), add(max, high));
         }
         let result = self.new_var(min.unwrap_or(i128::MIN), max.unwrap_or(i128::MAX));
+        // A multiple of one variable inherits its gaps.
+        if let [(coefficient, x)] = sum.terms[..]
+            && self.network().is_bounded(result)
+        {
+            let image =
+                |value: i64| (i128::from(coefficient) * i128::from(value) + sum.constant) as i64;
+            let ranges = self
+                .network()
+                .ranges(x)
+                .map(|(min, max)| (image(min).min(image(max)), image(min).max(image(max))));
+            let values = IntSet::from_ranges(ranges);
+            self.network().restrict(result, &values);
+        }
         sum.terms.push((-1, result));
         self.post(sum.against_zero(Relation::Equals, Condition::Always)?);
         Ok(result)

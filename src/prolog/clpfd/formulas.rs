@@ -3,7 +3,7 @@
 use std::cmp::Ordering;
 
 use ozspace_propagators::{Clause, Condition, Linear, Member, Parity, Relation};
-use ozspace_spaces::{Lit, Term, Type};
+use ozspace_spaces::{INFINITY, IntSet, Lit, Term, Type};
 
 use super::Poster;
 use super::expressions::{Exact, Sum, exact};
@@ -150,7 +150,37 @@ impl Poster<'_> {
 
     /// Enforces a formula whose outermost connective is `name`.
     pub(super) fn connective(&mut self, name: &str, args: &[Term]) -> Res {
+        if name == "#\\/"
+            && let Some((var, values)) = self.alternative_values(args)?
+        {
+            return Ok(self.m.store.restrict(var, &values)?);
+        }
         self.combine(name, args, Some(Lit::TRUE)).map(drop)
+    }
+
+    /// The variable and its values, if each side of a disjunction gives that one variable a domain.
+    fn alternative_values(&self, sides: &[Term]) -> Res<Option<(Term, IntSet)>> {
+        let (mut pending, mut var, mut ranges, mut steps) = (sides.to_vec(), None, Vec::new(), 0);
+        while let Some(side) = pending.pop() {
+            self.step(&mut steps, side)?;
+            let (name, args) = self.m.store.parts(side);
+            match (name, &args[..]) {
+                ("#\\/", &[left, right]) => pending.extend([left, right]),
+                (_, &[x, other]) if x.is_variable() && *var.get_or_insert(x) == x => {
+                    match (name, other.as_small()) {
+                        ("in", _) => ranges.extend(self.domain(other)?.ranges()),
+                        ("#=", Some(value)) => ranges.push((value, value)),
+                        ("#=<", Some(value)) => ranges.push((-INFINITY, value)),
+                        ("#<", Some(value)) => ranges.push((-INFINITY, value - 1)),
+                        ("#>=", Some(value)) => ranges.push((value, INFINITY)),
+                        ("#>", Some(value)) => ranges.push((value + 1, INFINITY)),
+                        _ => return Ok(None),
+                    }
+                }
+                _ => return Ok(None),
+            }
+        }
+        Ok(var.map(|var| (var, IntSet::from_ranges(ranges))))
     }
 
     fn new_lit(&mut self) -> Lit {
@@ -297,7 +327,7 @@ impl Poster<'_> {
         ))
     }
 
-    fn reify_linear(&mut self, linear: Linear, target: Option<Lit>) -> Lit {
+    pub(super) fn reify_linear(&mut self, linear: Linear, target: Option<Lit>) -> Lit {
         if let [(sign @ (1 | -1), x)] = linear.terms[..]
             && linear.constant.unsigned_abs() < 1 << 60
         {

@@ -4,7 +4,7 @@ use ozspace_propagators::{
     AllDifferent, Cardinality, Circuit, Condition, Cumulative, Disjunctive, Element, Lex, Linear,
     NoOverlap, Rectangle, Relation, Rows, Strength, Table, Task,
 };
-use ozspace_spaces::{INFINITY, IntSet, IntVar, Term};
+use ozspace_spaces::{INFINITY, IntSet, IntVar, Lit, Term};
 
 use super::Poster;
 use super::expressions::Sum;
@@ -259,11 +259,46 @@ impl Poster<'_> {
                 height,
             });
         }
+        let network = self.network();
+        let is_flat: Vec<_> = rectangles
+            .iter()
+            .map(|r| network.min(r.width) == 0 || network.min(r.height) == 0)
+            .collect();
+        for (second, b) in rectangles.iter().enumerate() {
+            for (_, a) in rectangles[..second]
+                .iter()
+                .enumerate()
+                .filter(|&(first, _)| is_flat[first] || is_flat[second])
+            {
+                let axes = [
+                    self.apart((a.x, a.width), (b.x, b.width)),
+                    self.apart((a.y, a.height), (b.y, b.height)),
+                ];
+                self.network().post_clause(axes);
+            }
+        }
         self.post(NoOverlap {
             rectangles,
             is_strict: true,
         });
         Ok(())
+    }
+
+    /// Whether neither interval starts within the other. So one of length zero is a point, which
+    /// may not lie on the other's start either.
+    fn apart(&mut self, a: (IntVar, IntVar), b: (IntVar, IntVar)) -> Lit {
+        let within = [(a, b), (b, a)].map(|((point, _), (start, length))| {
+            let before = self.reify_linear(
+                Linear::new([(1, point), (-1, start)], Relation::AtMost, -1),
+                None,
+            );
+            let after = self.reify_linear(
+                Linear::new([(1, start), (1, length), (-1, point)], Relation::AtMost, 0),
+                None,
+            );
+            !self.any([before, after], None)
+        });
+        !self.any(within, None)
     }
 
     pub(super) fn lex_chain(&mut self, lists: Term) -> Res {

@@ -27,6 +27,10 @@ pub(super) struct Compiler<'a> {
     numbers: FxHashMap<Term, usize>,
     pub registers: Vec<Option<Reg>>,
     pub next_register: Reg,
+    /// For each variable that the first call passes, the register that it is passed in.
+    pub wishes: FxHashMap<Term, Reg>,
+    /// The argument registers that the head has finished with.
+    pub vacant: Vec<Reg>,
     /// The variables whose registers are set at this point.
     pub known: Vars,
     owner: Shape,
@@ -66,7 +70,7 @@ pub fn compile(
             .collect(),
         guard: None,
     };
-    let (numbers, registers, known, ranks) = Default::default();
+    let (numbers, registers, known, ranks, wishes, vacant) = Default::default();
     let (next_register, origin) = (args.len() as Reg, clause.origin);
     let mut compiler = Compiler {
         store,
@@ -75,6 +79,8 @@ pub fn compile(
         numbers,
         registers,
         next_register,
+        wishes,
+        vacant,
         known,
         owner,
         origin,
@@ -84,7 +90,10 @@ pub fn compile(
     compiler.head(&args, entry.has_cut.then_some(level), &goals);
     let body_start = compiler.code.ops.len();
     compiler.sequence(&goals, &Vars::new(), true);
-    let is_argument = |operand| !matches!(operand, Operand::Reg(reg) if reg as usize >= args.len());
+    let is_argument = |operand| match operand {
+        Operand::Reg(reg) => args.get(reg as usize).is_some_and(|arg| arg.is_variable()),
+        Operand::Const(_) => true,
+    };
     if let Op::Compare {
         comparison,
         otherwise: 0,
@@ -189,7 +198,16 @@ impl Compiler<'_> {
         }
         let mut matched: Vec<_> = (0..).zip(args).collect();
         matched.retain(|&(reg, &arg)| !(arg.is_variable() && self.adopt(arg, reg)));
-        matched.iter().for_each(|&(reg, &arg)| self.get(reg, arg));
+        if let Some(&Goal::Call(_, first)) =
+            goals.iter().find(|goal| matches!(goal, Goal::Call(..)))
+        {
+            self.wishes.extend(self.store.fields(first).zip(0..));
+        }
+        for &(reg, &arg) in &matched {
+            // Matching a structure reads its register before it sets any.
+            self.vacant.extend(arg.is_structure().then_some(reg));
+            self.get(reg, arg);
+        }
         if !matched.is_empty() {
             let live = self.live_before(goals, &Vars::new());
             self.settle(&live);
@@ -237,7 +255,10 @@ impl Compiler<'_> {
             }
             Goal::Cut(var) => {
                 let (level, _) = self.register(var);
-                self.emit(Op::Cut { level });
+                self.emit(Op::Cut {
+                    level,
+                    saved: self.saved(live),
+                });
                 if live.contains(&self.number(var)) {
                     self.barrier();
                 }
@@ -420,7 +441,10 @@ impl Compiler<'_> {
         self.emit(if parts.is_soft {
             Op::SoftCut { level }
         } else {
-            Op::Cut { level }
+            Op::Cut {
+                level,
+                saved: self.saved(&live),
+            }
         });
         vec![choice]
     }

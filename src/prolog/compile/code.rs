@@ -140,8 +140,10 @@ pub enum Op {
         to: Reg,
         is_of_caller: bool,
     },
+    /// Also calls the cleanup goals of the choice points that it removes.
     Cut {
         level: Reg,
+        saved: Box<[Reg]>,
     },
     /// Disables one choice point and keeps the later ones.
     SoftCut {
@@ -245,8 +247,8 @@ pub enum Control {
 #[derive(Clone)]
 pub enum Target {
     Unlinked,
-    /// The chain of all clauses.
-    Clauses(usize),
+    /// The chain of all clauses, and the only one for a first argument that is a list cell.
+    Clauses(usize, Option<Pc>),
     /// The chain of all clauses, that for any unlisted key, and those of the listed keys.
     Indexed(usize, usize, Arc<FxHashMap<Term, usize>>),
     /// Clauses that are interpreted, since they may change.

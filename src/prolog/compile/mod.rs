@@ -131,7 +131,10 @@ impl Code {
         }
         let general = by_key.remove(&Term::ANY).unwrap_or_default();
         if by_key.len() <= HASH_THRESHOLD || general.len() > HASH_THRESHOLD {
-            return Target::Clauses(all);
+            let for_list = by_key
+                .get(&Term::CONS_KEY)
+                .filter(|own| own.len() == 1 && general.is_empty());
+            return Target::Clauses(all, for_list.map(|own| entries[own[0]].start));
         }
         let mut chain = |mut indices: Vec<usize>| {
             indices.extend(&general);

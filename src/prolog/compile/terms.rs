@@ -31,7 +31,16 @@ impl Compiler<'_> {
     /// The register of a variable, and whether this is its first occurrence.
     pub(super) fn register(&mut self, var: Term) -> (Reg, bool) {
         let number = self.number(var);
-        let reg = self.registers[number].unwrap_or_else(|| self.temporary());
+        let reg = self.registers[number].unwrap_or_else(|| {
+            let wish = self
+                .vacant
+                .iter()
+                .position(|reg| self.wishes.get(&var) == Some(reg));
+            match wish {
+                Some(index) => self.vacant.swap_remove(index),
+                None => self.temporary(),
+            }
+        });
         self.registers[number] = Some(reg);
         (reg, self.known.insert(number))
     }

@@ -7,6 +7,10 @@ maplist(Goal, As, Bs, Cs, Ds) :- '$map'(As, Bs, Cs, Ds, Goal).
 maplist(Goal, As, Bs, Cs, Ds, Es) :- '$map'(As, Bs, Cs, Ds, Es, Goal).
 maplist(Goal, As, Bs, Cs, Ds, Es, Fs) :- '$map'(As, Bs, Cs, Ds, Es, Fs, Goal).
 
+concurrent_maplist(Goal, As) :- '$map'(As, Goal).
+concurrent_maplist(Goal, As, Bs) :- '$map'(As, Bs, Goal).
+concurrent_maplist(Goal, As, Bs, Cs) :- '$map'(As, Bs, Cs, Goal).
+
 '$map'([], _).
 '$map'([A|As], Goal) :- call(Goal, A), '$map'(As, Goal).
 '$map'([], [], _).

@@ -45,6 +45,15 @@ labeling(Options, Vars) :-
     ;   Cost #> Least, '$best_first'([Cost|Costs], Vars, Strategy)
     ).
 
+% Removes each value that propagation alone refutes.
+contracting(Vars) :-
+    findall(Index-Value, '$refuted'(Vars, Index, Value), Refuted),
+    ( Refuted == [] -> true ; maplist('$remove_value'(Vars), Refuted), contracting(Vars) ).
+
+'$refuted'(Vars, Index, Value) :- nth1(Index, Vars, X), fd_dom(X, Domain), fdset_member(Value, Domain), X \= Value.
+
+'$remove_value'(Vars, Index-Value) :- nth1(Index, Vars, X), X #\= Value.
+
 chain(Xs, Relation) :-
     must_be(list, Xs), must_be(ground, Relation),
     ( memberchk(Relation, [#=, #<, #=<, #>, #>=]) -> true ; domain_error(chain_relation, Relation) ),

@@ -56,17 +56,18 @@ catch(Goal, Catcher, Recovery) :-
 '$recover'(Ball, Recovery) :- Ball = Ball, call(Recovery).
 
 setup_call_cleanup(Setup, Goal, Cleanup) :-
-    once(Setup),
-    (   catch(Goal, Ball, '$clean_and_throw'(Cleanup, Ball))
-    ->  ignore(Cleanup)
-    ;   ignore(Cleanup), fail
-    ).
+    once(Setup), '$cleanup'(Cleanup, Level), call(Goal), '$end_catch'(Level, _).
+
+'$clean'(Cleanup) :- ignore(Cleanup).
+'$clean_and_fail'(Cleanup) :- ignore(Cleanup), fail.
 
 '$clean_and_throw'(Cleanup, Ball) :- ignore(Cleanup), throw(Ball).
 
 call_cleanup(Goal, Cleanup) :- setup_call_cleanup(true, Goal, Cleanup).
 
-call_with_time_limit(Seconds, Goal) :- setup_call_cleanup('$deadline'(Seconds), Goal, '$end_deadline').
+call_with_time_limit(Seconds, Goal) :- setup_call_cleanup('$deadline'(Seconds), '$once'(Goal), '$end_deadline').
+
+'$once'(Goal) :- once(Goal).
 
 freeze(X, Goal) :- ( var(X) -> '$suspend'([X], determined, freeze(X, Goal)) ; call(Goal) ).
 

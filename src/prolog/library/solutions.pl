@@ -73,7 +73,7 @@ aggregate(Spec, Goal, Result) :-
     pairs_keys_values(Ranked, Ranks, Witnesses), sort(1, Order, Ranked, [Value-Witness|_]).
 
 call_nth(Goal, Nth) :-
-    Counter = count(_), nb_setarg(1, Counter, 0),
+    Counter = count(0),
     (   var(Nth) -> call(Goal), '$increment'(Counter, Nth)
     ;   must_be(nonneg, Nth), Nth > 0, call(Goal), '$increment'(Counter, Nth) -> true
     ).
@@ -103,3 +103,20 @@ order_by(Orders, Goal) :-
     map_list_to_pairs('$order_key'(Place), Rows, Keyed), sort(1, Order, Keyed, Pairs), pairs_values(Pairs, Sorted).
 
 '$order_key'(Place, Keys-_, Key) :- nth1(Place, Keys, Key).
+
+findnsols(Count, Template, Goal, Items) :-
+    must_be(nonneg, Count), State = chunk([], fresh),
+    (   Count =:= 0 -> Items = []
+    ;   call(Goal), '$arg'(1, State, Before), append(Before, [Template], Chunk),
+        (   length(Chunk, Count)
+        ->  nb_setarg(1, State, []), nb_setarg(2, State, used), copy_term(Chunk, Items)
+        ;   nb_setarg(1, State, Chunk), fail
+        )
+    ;   State = chunk(Rest, Use), \+ ( Rest == [], Use == used ), Items = Rest
+    ).
+
+foreach(Generator, Goal) :-
+    term_variables(Generator, Own), term_variables(Own-Goal, All), append(Own, Shared, All),
+    findall(Own, Generator, Instances), maplist('$instance'(Own-Shared-Goal, Shared), Instances).
+
+'$instance'(Template, Shared, Values) :- copy_term_nat(Template, Values-Shared-Goal), call(Goal).

@@ -177,3 +177,24 @@ maybe :- random(2) =:= 0.
 set_random(seed(Seed)) :- ( integer(Seed) -> '$seed'(Seed) ; true ).
 
 '$random_key'(_, Key) :- Key is random_float.
+
+% The entry point `main` of library(main) passes the arguments to main/1.
+'$main'(Goal) :-
+    strip_module(Goal, Module, Plain),
+    (   Plain == main, \+ '$owner'(Goal, _, _, _), '$owner'(Module:main(_), _, _, _)
+    ->  call(Goal, [])
+    ;   call(Goal)
+    ).
+
+nth_integer_root_and_remainder(N, X, Root, Remainder) :-
+    must_be(positive_integer, N), '$integer'(X),
+    (   X > 0 -> Above is 1 << (msb(X) // N + 1), '$root'(N, X, Above, Root)
+    ;   X =:= 0 -> Root = 0
+    ;   N mod 2 =:= 1 -> Size is -X, nth_integer_root_and_remainder(N, Size, Own, _), Root is -Own
+    ;   '$raise'(evaluation_error(undefined), _)
+    ),
+    Remainder is X - Root ^ N.
+
+'$root'(N, X, Guess, Root) :-
+    Next is ((N - 1) * Guess + X // Guess ^ (N - 1)) // N,
+    ( Next < Guess -> '$root'(N, X, Next, Root) ; Root = Guess ).

@@ -124,7 +124,7 @@ writef(Template, Arguments) :- string_chars(Template, Chars), '$writef'(Chars, A
 
 with_output_to(Sink, Goal) :-
     current_output(Old), '$capture'(Stream),
-    setup_call_cleanup(set_output(Stream), Goal, '$end_capture'(Stream, Old, Text)), format(Sink, '~w', [Text]).
+    setup_call_cleanup(set_output(Stream), '$once'(Goal), '$end_capture'(Stream, Old, Text)), format(Sink, '~w', [Text]).
 
 '$end_capture'(Stream, Old, Text) :- '$captured'(Stream, Text), set_output(Old).
 
@@ -135,6 +135,8 @@ seen :- close(current_input).
 tell(File) :- open(File, write, Stream), set_output(Stream).
 told :- close(current_output).
 flush_output(_) :- flush_output.
+write_ln(Term) :- writeln(Term).
+display(Term) :- write_term(Term, [ignore_ops(true)]).
 ttyflush :- flush_output.
 put(Code) :- put_char(Code).
 put_code(Code) :- put_char(Code).

@@ -37,7 +37,11 @@ impl Machine {
             }
         }
         match code.slots[slot].target {
-            Target::Clauses(chain) => Ok(self.select(code, chain, self.first_key(arity), arity)),
+            Target::Clauses(_, Some(start)) if self.regs[0].is_cons() => {
+                self.cut_level = self.choices.len();
+                Ok(start)
+            }
+            Target::Clauses(chain, _) => Ok(self.select(code, chain, self.first_key(arity), arity)),
             _ => self.call_other(code, slot, interrupt),
         }
     }
@@ -48,7 +52,7 @@ impl Machine {
         let arity = shape.arity();
         let key = self.first_key(arity);
         match code.slots[slot].target {
-            Target::Clauses(chain) => Ok(self.select(code, chain, key, arity)),
+            Target::Clauses(chain, _) => Ok(self.select(code, chain, key, arity)),
             Target::Indexed(all, rest, ref chains) => {
                 let chain = if key == Term::ANY {
                     all

@@ -34,6 +34,8 @@ pub enum Alternative {
     Decide(Box<(Labeling, Lit)>),
     /// Fails, but takes balls until its first register is bound. Holds the number of bags.
     Catch(usize),
+    /// Calls its register however it is left: by failure, by a cut or by an exception.
+    Cleanup,
 }
 
 #[derive(Clone)]
@@ -69,6 +71,37 @@ impl Machine {
         self.saved.extend_from_slice(args);
     }
 
+    pub fn push_cleanup(&mut self, goal: Term) {
+        self.push_choice(Alternative::Cleanup, 0);
+        self.saved.push(goal);
+        self.has_cleanups = true;
+    }
+
+    /// Schedules the cleanup goals of the choice points that a cut is about to remove.
+    #[cold]
+    fn clean_up(&mut self, level: usize) {
+        let cleanups = self
+            .choices
+            .iter()
+            .skip(level)
+            .rev()
+            .filter(|choice| matches!(choice.alternative, Alternative::Cleanup));
+        for goal in cleanups
+            .map(|choice| self.saved[choice.saved])
+            .collect::<Vec<_>>()
+        {
+            let goal = self.store.term("$clean", &[goal]);
+            self.schedule(goal);
+        }
+    }
+
+    /// Has all present terms outlast backtracking.
+    pub fn retain_terms(&mut self) {
+        for choice in &mut self.choices {
+            self.store.retain_cells(&mut choice.checkpoint);
+        }
+    }
+
     #[inline]
     pub(super) fn is_offering(&self, code: &Code) -> bool {
         code.is_for_engine && self.choices.is_empty()
@@ -82,6 +115,9 @@ impl Machine {
 
     #[inline]
     pub fn cut(&mut self, level: usize) {
+        if self.has_cleanups {
+            self.clean_up(level);
+        }
         if let Some(oldest) = self.choices.get(level) {
             self.store.release(&oldest.checkpoint);
             self.saved.truncate(oldest.saved);
@@ -143,6 +179,9 @@ impl Machine {
     ) -> Res<Pc> {
         match alternative {
             Alternative::Fail | Alternative::Catch(_) | Alternative::Branch(_) => Ok(FAIL),
+            Alternative::Cleanup => {
+                self.call_library(code, "$clean_and_fail", &[self.regs[0]], interrupt)
+            }
             Alternative::Start => self.call_goal(code, 1, interrupt),
             Alternative::Call(slot) => self.call(code, slot, interrupt),
             Alternative::Jump(pc) => Ok(pc),

@@ -78,8 +78,20 @@ impl Machine {
     /// Goes on with the recovery of the innermost running `catch/3` that takes the ball.
     #[cold]
     pub(super) fn throw(&mut self, code: &Code, ball: Term, interrupt: &AtomicBool) -> Res<Pc> {
-        let (saved, site) = (self.store.save(ball), self.culprit_site().cloned());
+        let saved = self.store.save(ball);
+        let site = self
+            .thrown_at
+            .take()
+            .or_else(|| self.culprit_site().cloned());
         while let Some(choice) = self.choices.pop() {
+            if let Alternative::Cleanup = choice.alternative {
+                self.store.rollback(&choice.checkpoint);
+                self.store.release(&choice.checkpoint);
+                let args = [self.saved[choice.saved], self.store.load(&saved)];
+                self.saved.truncate(choice.saved);
+                (self.continuation, self.thrown_at) = (choice.continuation, site);
+                return self.call_library(code, "$clean_and_throw", &args, interrupt);
+            }
             let (Alternative::Catch(bags), &[flag, catcher, recovery, ..]) =
                 (&choice.alternative, &self.saved[choice.saved..])
             else {

@@ -201,7 +201,14 @@ impl Machine {
                         self.level()
                     });
                 }
-                Op::Cut { level } => self.cut(self.regs[level as usize].index()),
+                Op::Cut { level, ref saved } => {
+                    self.cut(self.regs[level as usize].index());
+                    if self.has_cleanups && self.store.has_ready() {
+                        self.push_frame(pc, saved);
+                        pc = attempt!(self.wake(code, interrupt));
+                        continue;
+                    }
+                }
                 Op::SoftCut { level } => self.soft_cut(self.regs[level as usize].index()),
                 Op::Barrier => self.push_choice(Alternative::Fail, 0),
                 Op::Fail => {
@@ -258,7 +265,7 @@ impl Machine {
         let found = self.store.raw_arg(term, index);
         let wanted = match field {
             Field::New(reg) => {
-                self.regs[reg as usize] = found;
+                self.regs[reg as usize] = self.store.resolve(found);
                 return Ok(());
             }
             Field::Reg(reg) => self.regs[reg as usize],
@@ -326,7 +333,7 @@ impl Machine {
         let frame = self.continuation;
         let pc = self.store.raw_arg(frame, 0).index();
         self.continuation = self.store.raw_arg(frame, 1);
-        if let Op::Call { saved, .. } | Op::Settle { saved } = &ops[pc] {
+        if let Op::Call { saved, .. } | Op::Settle { saved } | Op::Cut { saved, .. } = &ops[pc] {
             for (index, &reg) in saved.iter().enumerate() {
                 self.regs[reg as usize] = self.store.raw_arg(frame, FRAME_HEADER + index);
             }

@@ -18,7 +18,7 @@ pub use choices::Alternative;
 pub use task::EngineTask;
 
 use super::Error;
-use super::compile::{Code, FAIL, Pc, Target};
+use super::compile::{Code, FAIL, Pc, Site, Target};
 use super::signal::{Fault, Res, Signal, plain};
 use super::terms::{NAMES, Terms, shape};
 use super::world::World;
@@ -86,6 +86,10 @@ pub struct Machine {
     /// Where the next run starts.
     next: Option<Alternative>,
     request: Option<Request>,
+    /// Whether any choice point may have a cleanup goal.
+    has_cleanups: bool,
+    /// Where the ball was first thrown that a cleanup goal has interrupted.
+    thrown_at: Option<Site>,
     pub bags: Vec<Bag>,
     /// The ends of the running calls of `call_with_time_limit/2`.
     pub deadlines: Vec<Instant>,
@@ -127,6 +131,8 @@ impl Machine {
             offer: Vec::new(),
             next: None,
             request: None,
+            thrown_at: None,
+            has_cleanups: false,
             bags: Vec::new(),
             deadlines: Vec::new(),
             pc: FAIL,

@@ -322,6 +322,9 @@ impl<'a, 'b> Parser<'a, 'b> {
 
     fn compound(&mut self, name: Atom) -> Parsed<Term> {
         self.advance()?;
+        if self.eat(')')? {
+            return Ok(name.into());
+        }
         let args = self.arguments()?;
         self.close(')', "an operator, `,` or `)`")?;
         Ok(self.store.make(Shape::of(name, args.len()), &args))

@@ -202,11 +202,14 @@ impl<'a> Writer<'a> {
         match name.name() {
             "," => self.out.push_str(self.comma()),
             "|" => self.out.push('|'),
-            text if text.starts_with(is_word) => {
+            // An operator that needs a blank before it gets one after it too.
+            _ => {
+                let end = self.out.len();
                 self.atom(name);
-                self.out.push(' ');
+                if self.out[end..].starts_with(' ') {
+                    self.out.push(' ');
+                }
             }
-            _ => self.atom(name),
         }
     }
 
@@ -251,7 +254,7 @@ impl<'a> Writer<'a> {
                     format!("{letter}{}", number / 26)
                 });
             }
-            ("{}", 1, _) => {
+            ("{}", 1, _) if !self.style.ignores_operators => {
                 self.token("{");
                 return self
                     .pending
@@ -332,7 +335,7 @@ fn quote(text: &str, mark: char) -> String {
             '\t' => out.push_str("\\t"),
             '\r' => out.push_str("\\r"),
             _ if c == mark || c == '\\' => out.extend(['\\', c]),
-            _ if c.is_control() => drop(write!(out, "\\{:03o}\\", c as u32)),
+            _ if c.is_control() => drop(write!(out, "\\x{:X}\\", c as u32)),
             _ => out.push(c),
         }
     }

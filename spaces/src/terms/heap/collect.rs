@@ -57,6 +57,14 @@ impl Survivors {
 }
 
 impl Heap {
+    /// Moves a mark up to the present end of the heap.
+    pub fn raise(&mut self, mark: &mut Mark) {
+        (mark.len, self.trailed_below) = (self.len(), self.len());
+        if mark.outer_trailed_below > 0 {
+            mark.outer_trailed_below = self.len();
+        }
+    }
+
     pub fn collect(&mut self, newest: &Mark, roots: &mut [&mut Term]) {
         let floor = newest.len;
         if floor < self.base || self.inherited > 0 {
