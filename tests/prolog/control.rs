@@ -112,7 +112,7 @@ fn cyclic_terms_unify_compare_and_print() {
     for goal in [
         "_X = _X + 1, _ is _X",
         "_X = _X + 1, _ #= _X",
-        "_X = (true, _X), _X",
+        "_X = (true, _X), call(_X)",
     ] {
         assert!(program.answers(goal)[0].contains("acyclic_term"), "{goal}");
     }
