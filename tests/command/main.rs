@@ -9,7 +9,7 @@ mod flags;
 mod json;
 mod minizinc;
 mod parts;
-mod streams;
 mod prolog;
+mod streams;
 mod support;
 mod syntax;
