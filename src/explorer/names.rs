@@ -60,10 +60,13 @@ pub(super) fn scope(constraint: &mut Constraint) -> Vec<IntVar> {
     scope.0
 }
 
+/// Where a model's variable is in the network, as [`VarMap::locate`] gives it.
+type Place = Result<IntVar, (Lit, i64)>;
+
 #[derive(Debug, Default)]
 pub(super) struct Names {
-    /// Each variable's name and its place, as [`VarMap::locate`] gives it.
-    variables: Vec<(String, Result<IntVar, (Lit, i64)>)>,
+    /// Each variable's name and its place.
+    variables: Vec<(String, Place)>,
     /// The first of them that is a view of each variable of the network.
     by_index: FxHashMap<usize, (usize, IntVar)>,
     /// The constraints of the [`Outline`], with their variables in the network, by index.

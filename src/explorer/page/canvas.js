@@ -3,6 +3,7 @@
 
 const canvas = document.getElementById("tree");
 const [COLUMN, ROW, MARGIN, THIN] = [46, 50, 34, 3];
+const LABEL = data.isProof ? 44 : 28;
 const view = { x: 0, y: 0, zoom: 1, width: 0, height: 0, selected: 0, isDue: false };
 let colours = {};
 /** The nodes of the last frame, for the pointer to find. */
@@ -125,8 +126,10 @@ function paintLabels(pen, nodes, radius) {
   pen.strokeStyle = colours.paper;
   const taken = new Map();
   for (const node of nodes) {
-    const label = labelOf(node), text = label.length > 28 ? label.slice(0, 27) + "…" : label;
-    const x = screenX(node), y = screenY(node) - radius * 1.3 - 8, half = pen.measureText(text).width / 2 + 2;
+    const label = labelOf(node), text = label.length > LABEL ? label.slice(0, LABEL - 1) + "…" : label;
+    const half = pen.measureText(text).width / 2 + 2;
+    // A proof is mostly chains, which have room beside them rather than above.
+    const [x, y] = data.isProof ? [screenX(node) + radius + 8 + half, screenY(node) + 4] : [screenX(node), screenY(node) - radius * 1.3 - 8];
     const row = taken.get(level[node]) ?? [];
     if (!text || row.some(([start, end]) => x - half < end && start < x + half)) continue;
     taken.set(level[node], [...row, [x - half, x + half]]);
@@ -160,7 +163,7 @@ function draw() {
   points.forEach((ofShape, shape) => paintShapes(pen, shape, ofShape, shape === SOLVED ? Math.max(radius, 4.5) : radius));
   paintShapes(pen, SOLVED, [...scene.specks].map(place), 3.5);
   drawn = [...scene.specks, ...scene.nodes];
-  if (rowHeight() > 30 && isClose) paintLabels(pen, [...path.reverse(), ...scene.nodes], radius);
+  if (rowHeight() > (data.isProof ? 14 : 30) && isClose) paintLabels(pen, [...path.reverse(), ...scene.nodes], radius);
   if (!view.selected) return;
   Object.assign(pen, { strokeStyle: colours.mark, lineWidth: 2 });
   pen.beginPath();

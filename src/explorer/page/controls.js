@@ -149,7 +149,7 @@ function start() {
   foldFailed(FIRST_LEAVES);
   layOut();
   fit();
-  select((data.points.length ? solutions.at(-1) : solutions[0]) ?? 1);
+  select((data.points.length ? solutions.at(-1) : solutions[0]) ?? (recorded > 1 ? 1 : 0));
   listen();
   const refresh = () => {
     measure();

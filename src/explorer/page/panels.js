@@ -12,6 +12,8 @@ function element(tag, properties, ...children) {
 
 const nodeButton = (node, text, className = "") => element("button", { className, onclick: () => select(node) }, text);
 
+const nameOf = (shape) => (data.isProof && { [CHOICE]: "step", [LEFT]: "stopped" }[shape]) || SHAPES[shape].name;
+
 function showTotals() {
   byId("title").textContent = data.title;
   document.title = `${data.title} – ozspace explorer`;
@@ -38,7 +40,7 @@ function showLegend() {
     const icon = element("canvas", { width: 36, height: 36 }), pen = icon.getContext("2d");
     pen.scale(2, 2);
     paintShapes(pen, shape, [[9, shape >= FOLDED ? 7 : 9]], 5);
-    return element("span", {}, icon, shape === CHOICE && data.isProof ? "step" : SHAPES[shape].name);
+    return element("span", {}, icon, nameOf(shape));
   }));
 }
 
@@ -47,7 +49,7 @@ function headingOf(node) {
     const point = data.points.find(([at]) => at === node);
     return `Solution ${solutions.indexOf(node) + 1}` + (point ? `, objective ${point[2]}` : "");
   }
-  const name = kind[node] === CHOICE && data.isProof ? "step" : SHAPES[kind[node]].name;
+  const name = nameOf(kind[node]);
   return name[0].toUpperCase() + name.slice(1);
 }
 
