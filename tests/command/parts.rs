@@ -12,16 +12,20 @@ fn split(flags: &str, model: &str) -> Vec<String> {
     run.out.lines().map(String::from).collect()
 }
 
+fn rest_of(run: &Run) -> Vec<String> {
+    let lines = run.out.lines().filter(|line| line.starts_with("% part1:"));
+    let rest: Vec<_> = lines.map(|line| line[2..].to_owned()).collect();
+    let announced = format!("% parts left: {}\n", rest.len());
+    assert!(run.out.contains(&announced), "{run:?}");
+    rest
+}
+
 /// Solves the parts and all their rests.
 fn work_off(mut parts: Vec<String>, flags: &str, model: &str) -> Vec<Run> {
     let mut runs = Vec::new();
     while let Some(part) = parts.pop() {
         let run = solve(&format!("{flags} --part {part}"), model);
-        let lines = run.out.lines().filter(|line| line.starts_with("% part1:"));
-        let rest: Vec<_> = lines.map(|line| line[2..].to_owned()).collect();
-        let announced = format!("% parts left: {}\n", rest.len());
-        assert!(run.out.contains(&announced), "{run:?}");
-        parts.extend(rest);
+        parts.extend(rest_of(&run));
         runs.push(run);
     }
     runs
@@ -108,4 +112,21 @@ fn an_attached_part_stops_when_its_input_closes() {
     let run = Run::from(child.wait_with_output().unwrap());
     assert_eq!(run.code, Some(0), "{run:?}");
     assert!(matches!(run.status(), None | Some(UNKNOWN)), "{run:?}");
+}
+
+#[test]
+fn a_wide_domain_is_cut_evenly() {
+    let model = "var 1..800: x :: output_var;
+        solve :: int_search([x],input_order,indomain_max,complete) satisfy;";
+    let sizes = |parts| -> Vec<_> {
+        let runs = work_off(parts, "-a", model);
+        runs.iter().map(|run| run.solutions().len()).collect()
+    };
+    let parts = split("--parts 4", model);
+    assert!(parts[0].contains(":1ge601:"), "{parts:?}");
+    assert_eq!(sizes(parts), [200; 4]);
+
+    let whole = &split("--parts 1", model)[0];
+    let run = solve(&format!("-a --slice 0 --rest 5 --part {whole}"), model);
+    assert_eq!(sizes(rest_of(&run)), [200, 200, 200, 199, 1]);
 }

@@ -14,6 +14,7 @@ use crate::engine::{Engine, Exploration, Problem, SearchError};
 use crate::engines::Bound;
 use crate::limits::Limits;
 use crate::monitor::Monitor;
+use crate::splitter::divide;
 
 /// One decision of a path. A path stands for the subtree at its end, and the second alternatives
 /// of its open steps.
@@ -36,8 +37,8 @@ impl Step {
 /// Where a [`Slice`] stopped.
 #[derive(Clone, Debug)]
 pub struct Leftover {
-    /// What is still to be explored, if anything.
-    pub path: Option<Vec<Step>>,
+    /// What is still to be explored, in the order of the search.
+    pub paths: Vec<Vec<Step>>,
     /// Whether the slice ran out, as opposed to any limit of the search.
     pub has_expired: bool,
 }
@@ -47,17 +48,24 @@ pub struct Slice {
     settings: Adaptive,
     path: Vec<Step>,
     time: Option<Duration>,
+    pieces: usize,
     leftover: Arc<Mutex<Option<Leftover>>>,
 }
 
 impl Slice {
     /// After `time`, it stops at the first node where the work left can be cut in two. So even
-    /// the shortest slice makes progress.
-    pub fn new(settings: Adaptive, path: Vec<Step>, time: Option<Duration>) -> Slice {
+    /// the shortest slice makes progress. What is left is cut into at most `pieces`, 2 or more.
+    pub fn new(
+        settings: Adaptive,
+        path: Vec<Step>,
+        time: Option<Duration>,
+        pieces: usize,
+    ) -> Slice {
         Slice {
             settings,
             path,
             time,
+            pieces,
             leftover: Arc::default(),
         }
     }
@@ -69,8 +77,8 @@ impl Slice {
 }
 
 impl Engine for Slice {
-    fn explore(&self, mut problem: Problem) -> Box<dyn Exploration> {
-        let root = std::mem::take(&mut problem.root);
+    fn explore(&self, problem: Problem) -> Box<dyn Exploration> {
+        let root = problem.root.clone();
         let mut solver = match self.settings.learning {
             Learning::Off => Solver::new(root),
             _ => self.settings.solver(&problem, root, 0),
@@ -87,6 +95,9 @@ impl Engine for Slice {
         Box::new(Sliced {
             solver,
             bound: Bound::new(problem.objective),
+            problem,
+            pieces: self.pieces,
+            monitor: None,
             timer: Monitor::new(limits),
             has_expired: false,
             leftover: Arc::clone(&self.leftover),
@@ -97,6 +108,10 @@ impl Engine for Slice {
 struct Sliced {
     solver: Solver,
     bound: Bound,
+    problem: Problem,
+    pieces: usize,
+    /// The search's own, kept so that its limits also hold for the cutting.
+    monitor: Option<Monitor>,
     timer: Monitor,
     has_expired: bool,
     leftover: Arc<Mutex<Option<Leftover>>>,
@@ -120,10 +135,32 @@ impl Sliced {
         let bound = self.bound.better.map(Step::closed);
         Some(bound.into_iter().chain(steps).collect())
     }
+
+    /// Takes the alternatives nearest the root off the path, since they have the most work behind
+    /// them, and divides those further.
+    fn cut(&mut self, mut path: Vec<Step>) -> Vec<Vec<Step>> {
+        let mut ways = Vec::new();
+        while ways.len() < (self.pieces / 2).max(1)
+            && let Some(place) = path.iter().position(|step| step.is_open)
+        {
+            path[place].is_open = false;
+            let above = path[..place].iter().map(|step| step.lit);
+            ways.push(above.chain([!path[place].lit]).collect());
+        }
+        ways.reverse();
+        if let Some(monitor) = &mut self.monitor {
+            ways = divide(&self.problem, &ways, self.pieces - 1, monitor).unwrap_or(ways);
+        }
+        let closed = |way: Vec<Lit>| way.into_iter().map(Step::closed).collect();
+        std::iter::once(path)
+            .chain(ways.into_iter().map(closed))
+            .collect()
+    }
 }
 
 impl Exploration for Sliced {
     fn advance(&mut self, monitor: &mut Monitor) -> Result<bool, SearchError> {
+        self.monitor.get_or_insert_with(|| monitor.clone());
         while self.solver.seek() {
             if self.timer.interrupt().load(Ordering::Relaxed) && self.solver.has_spare_work() {
                 self.has_expired = true;
@@ -149,8 +186,9 @@ impl Exploration for Sliced {
 impl Drop for Sliced {
     fn drop(&mut self) {
         if !std::thread::panicking() {
-            let (path, has_expired) = (self.path_left(), self.has_expired);
-            *lock(&self.leftover) = Some(Leftover { path, has_expired });
+            let paths = self.path_left().map_or(Vec::new(), |path| self.cut(path));
+            let has_expired = self.has_expired;
+            *lock(&self.leftover) = Some(Leftover { paths, has_expired });
         }
     }
 }

@@ -92,23 +92,6 @@ impl Part {
         let given = self.given.iter().copied().map(Step::closed);
         given.chain(self.path.iter().copied())
     }
-
-    /// The same work as at most `most` parts, in the order of the search. The open steps nearest
-    /// the root have the most work behind them, so those are cut off.
-    pub(super) fn cut(self, most: usize) -> Vec<Part> {
-        let (mut first, mut parts) = (self, Vec::new());
-        while parts.len() + 1 < most && !first.path.is_empty() {
-            let mut steps: Vec<_> = first.steps().collect();
-            let (place, lit) = (first.given.len(), first.path[0].lit);
-            steps[place] = Step::closed(!lit);
-            parts.push(Part::new(first.stamp, &steps[..=place]));
-            steps[place] = Step::closed(lit);
-            first = Part::new(first.stamp, &steps);
-        }
-        parts.push(first);
-        parts.reverse();
-        parts
-    }
 }
 
 /// The same conjunction without what is implied, so that a line does not grow with every slice.

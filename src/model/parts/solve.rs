@@ -33,7 +33,6 @@ pub struct PartSolutions {
     engine: Slice,
     /// With the bound among its decisions.
     part: Part,
-    rest_parts: usize,
 }
 
 /// How far the count of a [`Part`] got.
@@ -149,7 +148,7 @@ impl Job {
         monitor: &Monitor,
     ) -> Result<PartSolutions, SolveError> {
         let (mut part, bound) = (self.part, self.bound);
-        let engine = Slice::new(settings, part.path.clone(), self.slice);
+        let engine = Slice::new(settings, part.path.clone(), self.slice, self.rest_parts);
         let prepare = |plan: &mut Plan, network: &mut Network, map: &VarMap| {
             if part.stamp.layout != stamp::of_layout(network, map) {
                 return Err(PartError::OtherLayout.into());
@@ -177,7 +176,6 @@ impl Job {
             solutions,
             engine,
             part,
-            rest_parts: self.rest_parts,
         })
     }
 }
@@ -200,10 +198,10 @@ impl PartSolutions {
         if leftover.has_expired {
             report.outcome = Outcome::Stopped(Limit::Time);
         }
-        if let Some(path) = leftover.path {
-            let given = self.part.given.into_iter().map(Step::closed);
+        for path in leftover.paths {
+            let given = self.part.given.iter().copied().map(Step::closed);
             let steps: Vec<_> = given.chain(path).collect();
-            report.value = Part::new(self.part.stamp, &steps).cut(self.rest_parts);
+            report.value.push(Part::new(self.part.stamp, &steps));
         }
         Ok(report)
     }
