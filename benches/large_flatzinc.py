@@ -13,7 +13,7 @@ groups = int(float(sys.argv[1]) * 1e6 / BYTES_PER_GROUP)
 random.seed(1)
 
 
-def names(group):
+def names(group: int) -> list[str]:
     return [f"X_INTRODUCED_{5 * group + i + 1}_" for i in range(5)]
 
 

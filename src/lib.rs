@@ -61,6 +61,9 @@ mod manual {
     #[doc = include_str!("../docs/tutorial.md")]
     struct Tutorial;
 
+    #[doc = include_str!("../docs/cluster.md")]
+    struct Cluster;
+
     #[doc = include_str!("../docs/learning.md")]
     struct Learning;
 

@@ -1,0 +1,16 @@
+"""How finely a run is cut."""
+
+PARTS_PER_THREAD = 8
+"""The parts that a run begins with."""
+
+_ROUND_TRIP = 0.01
+"""About what one part costs the client and the scheduler, in seconds."""
+
+
+def pace(elapsed: float, threads: int, waiting: int, load_time: float) -> tuple[float, int]:
+    """The next part's slice in seconds, and the most parts to cut its rest into."""
+    # Long slices lose fewer learned clauses; short ones leave less idle time at the end.
+    seconds, rest = min(max(elapsed / 40, 1.0), 30.0), 2
+    if waiting < threads:
+        seconds, rest = seconds / 4, 8
+    return max(seconds, 10 * load_time, threads * _ROUND_TRIP), rest
