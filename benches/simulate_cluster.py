@@ -13,7 +13,7 @@ import statistics
 from dataclasses import dataclass
 from pathlib import Path
 
-from ozspace_cluster.pacing import PARTS_PER_THREAD, pace
+from ozspace_cluster.pacing import first_part_count, pace
 
 WORKERS = [2, 16, 128, 1024]
 SEEDS = 5
@@ -56,7 +56,7 @@ def scaled(shares: list[float], total: float) -> list[float]:
 def simulate(measured: Measured, work: float, workers: int, trip: float, seed: int) -> float:
     """The seconds until the last result is in. The client takes results one at a time."""
     dice = random.Random(seed)
-    waiting = scaled(dice.choices(measured.sizes, k=PARTS_PER_THREAD * workers), work)
+    waiting = scaled(dice.choices(measured.sizes, k=first_part_count(workers)), work)
     running: list[tuple[float, list[float]]] = []
     free_at, now = [0.0] * workers, 0.0
     while waiting or running:

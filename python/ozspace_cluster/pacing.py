@@ -1,10 +1,12 @@
 """How finely a run is cut."""
 
-PARTS_PER_THREAD = 8
-"""The parts that a run begins with."""
-
 _ROUND_TRIP = 0.01
 """About what one part costs the client and the scheduler, in seconds."""
+
+
+def first_part_count(threads: int) -> int:
+    """Enough to even out the load, but few on a cluster that the client can hardly keep busy."""
+    return min(8 * threads, 2 * threads + 128)
 
 
 def pace(elapsed: float, threads: int, waiting: int, load_time: float) -> tuple[float, int]:

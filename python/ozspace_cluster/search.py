@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Literal, get_args
 from . import solver
 from .journal import Journal
 from .ledger import Ledger, Progress, Result
-from .pacing import PARTS_PER_THREAD
+from .pacing import first_part_count
 from .solver import ClusterError, Goal
 
 if TYPE_CHECKING:
@@ -41,7 +41,7 @@ def solve(
         time_limit: Seconds after which to stop, and return what has been found.
         journal: A file that records the run. If it has one already, that run resumes, and its
             solutions are given again.
-        parts: How many parts to begin with. The default is 8 for each thread of the cluster.
+        parts: How many parts to begin with. The default is 2 to 8 for each worker thread.
         time_slice: Seconds after which a part hands back its rest. By default it grows with the
             run, from 1 to 30.
         free_search: As `ozspace -f`.
@@ -72,7 +72,7 @@ def solve(
         if record:
             cleanup.callback(record.close)
         recorded = record.first_parts() if record else None
-        wanted = parts or PARTS_PER_THREAD * max(count_threads(client), 1)
+        wanted = parts or first_part_count(max(count_threads(client), 1))
         first_parts = recorded or solver.split(path, goal, wanted, must_stop)
         if first_parts is None:
             return Result()
