@@ -192,7 +192,12 @@ impl Recording {
         if let Some(node) = self.node(node) {
             node.kind = Kind::Solved;
         }
-        let Some(objective) = objective else { return };
+        if let Some(objective) = objective {
+            self.add_point(node, objective);
+        }
+    }
+
+    pub fn add_point(&mut self, node: u32, objective: i64) {
         if self.points.len() >= MAX_POINTS {
             let mut keeps = false;
             self.points.retain(|_| {

@@ -223,7 +223,7 @@ impl Session {
             .collect();
         let pairs = store.list(&pairs);
         self.machine.set_root(Root::Bindings, pairs);
-        self.machine.record_goal(read.term, "", Term::NIL);
+        self.machine.record_query(query[start..].trim());
         Ok(read.term)
     }
 

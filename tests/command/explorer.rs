@@ -11,6 +11,7 @@ use crate::support::*;
 
 const FAILED: usize = 1;
 const SOLVED: usize = 2;
+const REPEAT: usize = 3;
 const BACKJUMP: usize = 1;
 const RESTART: usize = 2;
 
@@ -286,6 +287,21 @@ fn labeling_is_part_of_the_proof() {
         ("true", "3"),
     ];
     assert_eq!(steps.collect::<Vec<_>>(), expected);
+}
+
+#[test]
+fn labeling_plots_its_improvements() {
+    let page = scratch("improvements").join("tree.html");
+    let query = "X in 1..3, labeling([max(X)], [X])";
+    run(ozspace("-q").arg(query).arg("--explore").arg(&page));
+    let tree = Tree::read(&fs::read_to_string(page).unwrap());
+    let costs = tree.0["points"]
+        .as_array()
+        .unwrap()
+        .iter()
+        .map(|point| &point[2]);
+    assert_eq!(costs.collect::<Vec<_>>(), ["-1", "-2", "-3"]);
+    assert_eq!(tree.with("kind", REPEAT).len(), 3);
 }
 
 #[test]

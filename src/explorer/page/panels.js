@@ -12,7 +12,7 @@ function element(tag, properties, ...children) {
 
 const nodeButton = (node, text, className = "") => element("button", { className, onclick: () => select(node) }, text);
 
-const nameOf = (shape) => (data.isProof && { [CHOICE]: "step", [LEFT]: "stopped" }[shape]) || SHAPES[shape].name;
+const nameOf = (shape) => (data.isProof && { [CHOICE]: "step", [LEFT]: "stopped", [REPEAT]: "improvement" }[shape]) || SHAPES[shape].name;
 
 function showTotals() {
   byId("title").textContent = data.title;
@@ -64,7 +64,7 @@ function storyOf(node) {
   const result = {
     [CHOICE]: data.alternatives[node] === 1 ? "It has one way to go on." : "",
     [FAILED]: data.isProof ? "Prolog backtracked from here." : note ? `Failed in: ${note}.` : "",
-    [REPEAT]: "The search had given this solution already, or a better one, or it stopped first.",
+    [REPEAT]: data.isProof ? "Labeling found its best cost so far, and went on to beat it." : "The search had given this solution already, or a better one, or it stopped first.",
     [STUCK]: "Goals wait here, and nothing will wake them.",
     [LEFT]: data.isProof ? "The run halted, raised an error or was stopped here." : "The search went elsewhere from here.",
     [UNEXPLORED]: "Not visited from here: the search jumped away or stopped first.",
@@ -141,13 +141,15 @@ function showPlot() {
   };
   const time = (seconds) => (seconds < 1 ? `${(seconds * 1000).toFixed(1)} ms` : `${seconds.toFixed(2)} s`);
   const [first, last] = [points[0], points.at(-1)];
-  const [low, high] = [BigInt(first[2]), BigInt(last[2])].sort((a, b) => (a < b ? -1 : 1));
-  const start = 14 + 7 * Math.max(first[2].length, last[2].length);
+  const ranked = [...points].sort((a, b) => (BigInt(a[2]) < BigInt(b[2]) ? -1 : 1)), ends = [ranked[0], ranked.at(-1)];
+  const [low, high] = ends.map((end) => BigInt(end[2]));
+  const start = 14 + 7 * Math.max(...ends.map((end) => end[2].length));
+  if (data.isProof) plot.previousElementSibling.textContent = "Cost over time (negated for max)";
   const x = (point) => start + ((350 - start) * point[1]) / (last[1] || 1);
   const y = (point) => 120 - (106 * Number(BigInt(point[2]) - low)) / (Number(high - low) || 1);
   add(plot, "path", { class: "axis", d: `M${start} 6V130H356` });
   add(plot, "path", { d: `M${x(first)} ${y(first)}` + points.map((point) => `H${x(point)}V${y(point)}`).join("") });
-  for (const end of new Set([first, last])) add(plot, "text", { x: start - 7, y: y(end) + 4, "text-anchor": "end" }, end[2]);
+  for (const end of new Set(ends)) add(plot, "text", { x: start - 7, y: y(end) + 4, "text-anchor": "end" }, end[2]);
   add(plot, "text", { x: start, y: 145 }, "0");
   add(plot, "text", { x: 356, y: 145, "text-anchor": "end" }, time(last[1]));
   const stride = Math.ceil(points.length / MAX_DOTS);

@@ -147,7 +147,8 @@ impl Machine {
             if self.fuel == 0 {
                 self.refuel(3, interrupt)?;
             }
-            let label = self.is_recording().then(|| self.name_decision(decision));
+            let is_step = self.is_recording() && !labeling.plan.vars.is_empty();
+            let label = is_step.then(|| self.name_decision(decision));
             if let Some(lit) = decision {
                 self.store.network_mut().tell(lit);
             }
@@ -167,6 +168,9 @@ impl Machine {
                 return Ok(RETURN);
             }
             let Some(lit) = labeling.split(self.store.network()) else {
+                if let Some((cost, _)) = labeling.plan.bound.filter(|_| self.is_recording()) {
+                    self.record_improvement(cost);
+                }
                 return Ok(RETURN);
             };
             if self.is_recording() {

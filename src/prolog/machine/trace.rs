@@ -5,7 +5,7 @@
 
 use std::sync::Arc;
 
-use ozspace_spaces::{Lit, Term};
+use ozspace_spaces::{IntVar, Lit, Term};
 
 use super::{Exit, Machine, Root};
 use crate::explorer::names::{describe, write_runs};
@@ -116,6 +116,13 @@ impl Machine {
         }
     }
 
+    /// Records the root of a proof.
+    pub fn record_query(&mut self, query: &str) {
+        self.record(true, |_| {
+            [format!("?- {query}"), String::new(), String::new()]
+        });
+    }
+
     /// Records that a goal has met a clause, whose variables are these `Name = Value` pairs.
     #[cold]
     pub fn record_goal(&mut self, goal: Term, clause: &str, pairs: Term) {
@@ -151,6 +158,17 @@ impl Machine {
             self.edit_node(|node| {
                 (node.kind, node.alternatives, node.sides) = (Kind::Choice, 2, sides)
             });
+        }
+    }
+
+    /// Records a solution of branch and bound, which is no answer yet.
+    #[cold]
+    pub(super) fn record_improvement(&self, cost: IntVar) {
+        self.edit_node(|node| node.kind = Kind::Repeat);
+        if let (Some(explorer), Some(cost)) =
+            (&self.world.explorer, self.store.network().value(cost))
+        {
+            explorer.lock().add_point(self.current_node(), cost);
         }
     }
 
