@@ -50,6 +50,9 @@ pub enum Error {
     /// The engine cannot give a goal its standard meaning.
     #[error("{0}")]
     Refused(String),
+    /// The engine gave up, as it does at its memory limit.
+    #[error(transparent)]
+    Search(ozspace_search::SearchError),
     /// The session's [`Cancel`](crate::Cancel) handle was used.
     #[error("the query was interrupted")]
     Interrupted,

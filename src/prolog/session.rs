@@ -151,6 +151,7 @@ impl Session {
         let mut code = Code::new(true);
         let world = self.machine.world_mut();
         code.version = world.version;
+        *world.search_error() = None;
         code.link_all(world).map_err(|_| {
             Error::Refused("a clause nests its control constructs too deeply".into())
         })?;
@@ -280,7 +281,10 @@ impl<'a> Answers<'a> {
                     _ if self.answer.is_some() => Ok(true),
                     Ok(Outcome::Stopped(_)) => Err(Error::Interrupted),
                     Ok(_) => Ok(false),
-                    Err(error) => Err(Error::Uncaught(error.to_string())),
+                    Err(error) => {
+                        let own = self.session.machine.world.search_error().take();
+                        Err(own.unwrap_or(Error::Search(error)))
+                    }
                 }
             }
         };

@@ -6,6 +6,7 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use ozspace_spaces::{Atom, Saved, Shape};
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::Error;
 use super::builtins;
 use super::compile::{Control, is_construct, is_inline};
 use super::database::{Database, Predicate};
@@ -53,6 +54,7 @@ pub struct World {
     pub has_initialization: bool,
     pub explorer: Option<Explorer>,
     pub gauge: Option<Gauge>,
+    search_error: Arc<Mutex<Option<Error>>>,
     library_names: FxHashSet<Atom>,
 }
 
@@ -78,12 +80,20 @@ impl World {
             has_initialization: false,
             explorer: None,
             gauge: None,
+            search_error: Arc::default(),
             library_names: FxHashSet::default(),
         }
     }
 
     pub fn streams(&self) -> MutexGuard<'_, Streams> {
         self.streams.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// The error that ended a task, which an engine passes on only as text.
+    pub fn search_error(&self) -> MutexGuard<'_, Option<Error>> {
+        self.search_error
+            .lock()
+            .unwrap_or_else(PoisonError::into_inner)
     }
 
     pub fn module_names(&self) -> Vec<Atom> {

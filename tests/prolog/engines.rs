@@ -1,6 +1,7 @@
 //! Programs under the engines.
 
 use fastrand::Rng;
+use ozspace::prolog::Error;
 use ozspace::{Bfs, CloningDfs, Dfs, Engine, Interleave, IterativeDeepening, Parallel};
 
 use crate::{Program, lines};
@@ -67,6 +68,8 @@ fn side_effects_are_refused_by_name() {
             "{goal}"
         );
     }
+    let refusal = program.session.search("nl", Bfs).unwrap().advance();
+    assert!(matches!(refusal, Err(Error::Refused(_))));
     assert_eq!(
         program.search("format(atom(X), '~w', [1])", Bfs),
         ["X = '1'"]

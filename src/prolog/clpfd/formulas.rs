@@ -90,11 +90,11 @@ impl Poster<'_> {
                     .map(|()| false);
             }
             (Exact::Value(Number::Int(gap)), _) | (_, Exact::Value(Number::Int(gap)))
-                if comparison == Comparison::Unequal =>
+                if comparison == Comparison::Unequal
+                    && (self.forbid_distance(left, gap)?
+                        || self.forbid_distance(right, gap)?) =>
             {
-                if self.forbid_distance(left, gap)? || self.forbid_distance(right, gap)? {
-                    return Ok(true);
-                }
+                return Ok(true);
             }
             _ => {}
         }

@@ -75,7 +75,11 @@ impl Task for EngineTask {
             std::mem::swap(store, &mut self.machine.store.0);
             result.map_err(|error| match error {
                 Error::Interrupted => SpaceError::Interrupted,
-                error => SpaceError::Goal(error.to_string().into()),
+                error => {
+                    let message = error.to_string().into();
+                    *self.machine.world.search_error() = Some(error);
+                    SpaceError::Goal(message)
+                }
             })?;
         }
         match self.alternatives() as u32 {
