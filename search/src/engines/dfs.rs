@@ -5,7 +5,7 @@ use ozspace_spaces::{Space, Status};
 use super::restarting::Restarting;
 use super::walk::Walk;
 use super::{Bound, Walker};
-use crate::engine::{Engine, Exploration, Problem, SearchError};
+use crate::engine::{Engine, Exploration, Objective, Problem, SearchError};
 use crate::monitor::Monitor;
 use crate::restarts::Restarts;
 
@@ -36,18 +36,24 @@ fn explore(problem: Problem, always_copies: bool) -> Box<dyn Exploration> {
     if relaxes || problem.restarts != Restarts::Never {
         return Box::new(Restarting::new(problem, always_copies));
     }
-    Box::new(DepthFirst {
-        walk: Walk::new(problem.root, always_copies),
-        bound: Bound::new(problem.objective),
-    })
+    let walk = Walk::new(problem.root, always_copies);
+    Box::new(DepthFirst::new(walk, problem.objective))
 }
 
-struct DepthFirst {
-    walk: Walk,
+/// Branch and bound on one thread, over any kind of walk.
+pub(crate) struct DepthFirst<W> {
+    walk: W,
     bound: Bound,
 }
 
-impl Exploration for DepthFirst {
+impl<W> DepthFirst<W> {
+    pub fn new(walk: W, objective: Option<Objective>) -> DepthFirst<W> {
+        let bound = Bound::new(objective);
+        DepthFirst { walk, bound }
+    }
+}
+
+impl<W: Walker> Exploration for DepthFirst<W> {
     fn advance(&mut self, monitor: &mut Monitor) -> Result<bool, SearchError> {
         while self.walk.seek()? {
             if self.walk.visit(&self.bound, monitor)? == Status::Succeeded {

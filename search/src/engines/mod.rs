@@ -9,6 +9,7 @@ mod walk;
 
 use ozspace_spaces::{Lit, Space};
 
+pub(crate) use dfs::DepthFirst;
 pub use dfs::{CloningDfs, Dfs};
 pub use frontier::{BestFirst, Bfs};
 pub use iterative::{IterativeDeepening, LimitedDiscrepancy};

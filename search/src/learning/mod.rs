@@ -14,7 +14,7 @@ mod watching;
 use ozspace_spaces::{Space, Status};
 
 use crate::engine::{Engine, Exploration, Problem, SearchError};
-use crate::engines::{Bound, Parallel, Walker};
+use crate::engines::{Bound, DepthFirst, Parallel, Walker};
 use crate::monitor::Monitor;
 use crate::restarts::Restarts;
 use exchange::Exchange;
@@ -123,10 +123,8 @@ impl Engine for Adaptive {
         let (parallel, objective) = (Parallel::new(self.threads), problem.objective);
         if parallel.threads() == 1 {
             let root = std::mem::take(&mut problem.root);
-            return Box::new(Alone {
-                solver: self.solver(&problem, root, 0),
-                bound: Bound::new(objective),
-            });
+            let solver = self.solver(&problem, root, 0);
+            return Box::new(DepthFirst::new(solver, objective));
         }
         let exchange = Exchange::new(parallel.threads(), self.is_free && !problem.enumerates);
         let settings = *self;
@@ -170,30 +168,5 @@ impl Walker for Solver {
 
     fn adopt(&mut self, way: Vec<Decision>) {
         Solver::adopt(self, way);
-    }
-}
-
-struct Alone {
-    solver: Solver,
-    bound: Bound,
-}
-
-impl Exploration for Alone {
-    fn advance(&mut self, monitor: &mut Monitor) -> Result<bool, SearchError> {
-        while self.solver.seek() {
-            if self.solver.visit(self.bound.better, monitor)? == Status::Succeeded {
-                self.bound.tighten(self.solver.space());
-                return Ok(true);
-            }
-        }
-        Ok(false)
-    }
-
-    fn solution(&mut self) -> &mut Space {
-        self.solver.space()
-    }
-
-    fn open_nodes(&self) -> usize {
-        self.solver.open_nodes()
     }
 }

@@ -20,11 +20,7 @@ impl Network {
         let Some((guard, binary)) = self.binary(guard, x, offset, y) else {
             return;
         };
-        let (x, y, offset) = (
-            IntVar::of(binary.source),
-            IntVar::of(binary.target),
-            binary.offset,
-        );
+        let (x, y, offset) = binary.parts();
         if let Some(gap) = self.program.aliases.difference(y, x) {
             return self.post_clause([!guard, Lit::from(gap >= offset.into())]);
         }
@@ -53,11 +49,7 @@ impl Network {
         let Some((guard, binary)) = self.binary(guard, x, offset, y) else {
             return;
         };
-        let (x, y, offset) = (
-            IntVar::of(binary.source),
-            IntVar::of(binary.target),
-            binary.offset,
-        );
+        let (x, y, offset) = binary.parts();
         if let Some(gap) = self.program.aliases.difference(y, x) {
             return self.post_clause([!guard, Lit::from(gap != offset.into())]);
         }
@@ -107,6 +99,15 @@ impl Network {
 }
 
 impl Binary {
+    /// The source, the target and the offset.
+    fn parts(self) -> (IntVar, IntVar, i64) {
+        (
+            IntVar::of(self.source),
+            IntVar::of(self.target),
+            self.offset,
+        )
+    }
+
     fn edge(self, guard: Lit) -> Edge {
         Edge {
             offset: self.offset,
