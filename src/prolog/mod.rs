@@ -16,6 +16,7 @@ mod builtins;
 mod clpfd;
 mod compile;
 mod database;
+mod fuzz;
 mod library;
 mod load;
 mod machine;
@@ -29,6 +30,8 @@ mod terms;
 mod world;
 
 pub use answer::Answer;
+#[doc(hidden)]
+pub use fuzz::exercise_reader;
 pub use session::{Answers, Session};
 
 /// Why a program or a query did not run to its end. Messages name the place where there is one.

@@ -266,6 +266,15 @@ impl Terms {
             .collect()
     }
 
+    /// Whether two terms are the same but for the names of their variables.
+    pub fn are_variants(&mut self, left: Term, right: Term) -> bool {
+        let (left, right) = (self.copy(left), self.copy(right));
+        let (xs, ys) = (self.variables(left), self.variables(right));
+        xs.len() == ys.len()
+            && (xs.into_iter().zip(ys)).all(|(x, y)| self.unify(x, y).is_ok())
+            && self.identical(left, right)
+    }
+
     /// The standard order: variables, numbers, strings, atoms, then compounds.
     #[inline]
     pub fn order(&self, left: Term, right: Term) -> Ordering {

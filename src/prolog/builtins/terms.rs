@@ -20,8 +20,8 @@ pub const TABLE: &[Builtin] = &[
             atom(["<", "=", ">"][(m.store.order(a[1], a[2]) as i8 + 1) as usize]),
         )
     }),
-    pure("=@=", 2, |m, a| ensure(are_variants(m, a[0], a[1]))),
-    pure("\\=@=", 2, |m, a| ensure(!are_variants(m, a[0], a[1]))),
+    pure("=@=", 2, |m, a| ensure(m.store.are_variants(a[0], a[1]))),
+    pure("\\=@=", 2, |m, a| ensure(!m.store.are_variants(a[0], a[1]))),
     pure("unify_with_occurs_check", 2, |m, a| {
         Ok(m.store.unify_with_occurs_check(a[0], a[1])?)
     }),
@@ -104,14 +104,6 @@ pub const TABLE: &[Builtin] = &[
         }
     }),
 ];
-
-fn are_variants(m: &mut Machine, left: Term, right: Term) -> bool {
-    let (left, right) = (m.store.copy(left), m.store.copy(right));
-    let (xs, ys) = (m.store.variables(left), m.store.variables(right));
-    xs.len() == ys.len()
-        && xs.into_iter().zip(ys).all(|(x, y)| m.unify(x, y).is_ok())
-        && m.store.identical(left, right)
-}
 
 /// The index of the field `a[0]` of the compound `a[1]`.
 fn field(m: &Machine, a: &[Term]) -> Res<usize> {
