@@ -4,7 +4,6 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, Mutex};
 
 use crate::cancel::lock;
-use crate::statistics::Statistics;
 
 /// A handle on the progress of one search. Clones show the same search.
 #[derive(Clone, Debug, Default)]
@@ -19,7 +18,6 @@ struct Dials {
 #[derive(Debug, Default)]
 struct Rest {
     nodes: u64,
-    has_restarted: bool,
     objective: Option<i64>,
     /// The share of the tree that the threads have left, together.
     left: Option<f64>,
@@ -35,8 +33,8 @@ pub struct Reading {
     pub solutions: u64,
     /// The objective in the best of them.
     pub objective: Option<i64>,
-    /// The share of the tree that is done, from 0 to 1, if every choice halved the work. Only a
-    /// depth-first search without restarts has one.
+    /// The share of the tree that is done, from 0 to 1, if every choice halved the work. A search
+    /// that both learns and restarts has none, nor has one in rounds or by interleaving.
     pub explored: Option<f64>,
 }
 
@@ -49,21 +47,18 @@ impl Gauge {
     /// The progress so far.
     pub fn read(&self) -> Reading {
         let rest = lock(&self.0.rest);
-        let left = rest.left.filter(|_| !rest.has_restarted);
         Reading {
             nodes: rest.nodes,
             solutions: self.0.solutions.load(Ordering::Relaxed),
             objective: rest.objective,
-            explored: left.map(|left| (1.0 - left).clamp(0.0, 1.0)),
+            explored: rest.left.map(|left| (1.0 - left).clamp(0.0, 1.0)),
         }
     }
 
-    /// Counts work that was not counted before.
+    /// Counts nodes that were not counted before.
     #[doc(hidden)]
-    pub fn add_work(&self, work: &Statistics) {
-        let mut rest = lock(&self.0.rest);
-        rest.nodes += work.nodes;
-        rest.has_restarted |= work.restarts > 0;
+    pub fn add_nodes(&self, nodes: u64) {
+        lock(&self.0.rest).nodes += nodes;
     }
 
     /// Counts a solution.
@@ -73,6 +68,12 @@ impl Gauge {
         if objective.is_some() {
             lock(&self.0.rest).objective = objective;
         }
+    }
+
+    /// Sets the share that is left, for a search that runs without an engine.
+    #[doc(hidden)]
+    pub fn set_left(&self, share: Option<f64>) {
+        lock(&self.0.rest).left = share;
     }
 
     pub(crate) fn add_left(&self, change: f64) {

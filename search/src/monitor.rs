@@ -218,7 +218,7 @@ impl Monitor {
     /// Adds this thread's work to the totals. Dropping the monitor does so too.
     pub fn publish(&mut self) {
         if let Some(gauge) = &self.shared.limits.gauge {
-            gauge.add_work(&self.own);
+            gauge.add_nodes(self.own.nodes);
         }
         lock(&self.shared.totals).add_work(&std::mem::take(&mut self.own));
     }

@@ -90,7 +90,7 @@ pub struct Profile {
 impl Profile {
     pub(super) fn install(network: &mut Network, names: Arc<Names>) -> Profile {
         let mut rows = Vec::new();
-        network.wrap_propagators(|inner, scope| {
+        network.wrap_propagators(0, |_, inner, scope| {
             let runs = Arc::default();
             rows.push(Row {
                 kind: inner.name(),

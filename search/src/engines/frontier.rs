@@ -61,6 +61,8 @@ struct Node {
     space: Box<Space>,
     alternatives: usize,
     depth: u64,
+    /// The share of the tree under each alternative.
+    share: f64,
     bytes: usize,
 }
 
@@ -122,6 +124,8 @@ struct Frontier<A> {
     agenda: A,
     /// The memory of the nodes in the agenda.
     bytes: usize,
+    /// The share of the tree that lies under the leaves so far.
+    explored: f64,
     root: Option<Box<Space>>,
     /// The node whose children are being visited, and the next of those.
     parent: Option<(Node, usize)>,
@@ -134,6 +138,7 @@ impl<A: Agenda> Frontier<A> {
         Frontier {
             agenda,
             bytes: 0,
+            explored: 0.0,
             root: Some(Box::new(problem.root)),
             parent: None,
             solution: Box::default(),
@@ -141,12 +146,13 @@ impl<A: Agenda> Frontier<A> {
         }
     }
 
-    /// The next space to ask, and its depth.
-    fn next_child(&mut self) -> Result<Option<(Box<Space>, u64)>, SearchError> {
+    /// The next space to ask, its depth and its share of the tree.
+    fn next_child(&mut self) -> Result<Option<(Box<Space>, u64, f64)>, SearchError> {
         let Some((mut parent, alternative)) = self.parent.take() else {
-            return Ok(self.root.take().map(|root| (root, 0)));
+            return Ok(self.root.take().map(|root| (root, 0, 1.0)));
         };
         let depth = parent.depth + u64::from(parent.alternatives > 1);
+        let share = parent.share;
         let mut child = if alternative + 1 == parent.alternatives {
             parent.space
         } else {
@@ -155,12 +161,12 @@ impl<A: Agenda> Frontier<A> {
             copy
         };
         child.commit(alternative)?;
-        Ok(Some((child, depth)))
+        Ok(Some((child, depth, share)))
     }
 
     fn next_solution(&mut self, monitor: &mut Monitor) -> Result<Option<Box<Space>>, SearchError> {
         loop {
-            let Some((mut space, depth)) = self.next_child()? else {
+            let Some((mut space, depth, share)) = self.next_child()? else {
                 let Some(node) = self.agenda.take() else {
                     return Ok(None);
                 };
@@ -172,7 +178,14 @@ impl<A: Agenda> Frontier<A> {
                 continue;
             };
             self.bound.impose(&mut space);
-            let alternatives = match monitor.ask(&mut space, depth)? {
+            if monitor.wants_share() {
+                monitor.set_share_left(1.0 - self.explored);
+            }
+            let status = monitor.ask(&mut space, depth)?;
+            if !matches!(status, Status::Alternatives(1..)) {
+                self.explored += share;
+            }
+            let alternatives = match status {
                 Status::Succeeded if !A::RANKS_SOLUTIONS => return Ok(Some(space)),
                 Status::Succeeded => 0,
                 Status::Alternatives(count @ 1..) => count,
@@ -185,6 +198,7 @@ impl<A: Agenda> Frontier<A> {
                 space,
                 alternatives,
                 depth,
+                share: share / alternatives.max(1) as f64,
                 bytes,
             });
         }

@@ -69,8 +69,10 @@ impl Rounds {
         } else {
             Novelty::Cost
         };
+        let mut walk = Walk::new(problem.root.fork(), false);
+        walk.is_tentative = true;
         Rounds {
-            walk: Walk::new(problem.root.fork(), false),
+            walk,
             root: problem.root,
             bound: Bound::new(problem.objective),
             cost,

@@ -37,8 +37,10 @@ impl Restarting {
             problem.restarts = NEIGHBOURHOOD_RESTARTS;
         }
         let roots = [problem.root.fork(), Space::default()];
+        let mut walks = roots.map(|root| Walk::new(root, always_copies));
+        walks[1].is_tentative = true;
         Restarting {
-            walks: roots.map(|root| Walk::new(root, always_copies)),
+            walks,
             turn: 0,
             restarts: 0,
             failures_left: problem.restarts.cutoff(0),
@@ -84,6 +86,7 @@ impl Restarting {
         if self.problem.objective.is_none() {
             // No other run has found a solution, so this one lists each exactly once.
             self.failures_left = u64::MAX;
+            self.walks[self.current()].is_tentative = false;
         } else if let Some(neighbourhood) = &self.problem.neighbourhood {
             self.best = Some(neighbourhood.values_in(solution.network()));
         }

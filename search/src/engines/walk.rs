@@ -55,6 +55,8 @@ pub(super) struct Walk {
     /// From the root down. Copies come before checkpoints, which all belong to `space`.
     frames: VecDeque<Frame>,
     always_copies: bool,
+    /// Whether it may be given up or repeated, so that its share says nothing about the search.
+    pub is_tentative: bool,
     #[expect(clippy::vec_box, reason = "the boxes move in and out of frames")]
     spare: Vec<Box<Space>>,
 }
@@ -194,7 +196,7 @@ impl Walker for Walk {
 
     #[inline]
     fn visit(&mut self, bound: &Bound, monitor: &mut Monitor) -> Result<Status, SearchError> {
-        if monitor.wants_share() {
+        if monitor.wants_share() && !self.is_tentative {
             monitor.set_share_left(self.share_left());
         }
         bound.impose(&mut self.space);

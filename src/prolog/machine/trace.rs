@@ -261,10 +261,8 @@ impl Machine {
             .as_ref()
             .filter(|_| !self.code.is_for_engine)
         {
-            let mut work = crate::Statistics::default();
             let told = std::mem::replace(&mut self.counters.gauged, self.counters.choices);
-            work.nodes = self.counters.choices.saturating_sub(told);
-            gauge.add_work(&work);
+            gauge.add_nodes(self.counters.choices.saturating_sub(told));
         }
     }
 }

@@ -2,22 +2,26 @@
 
 use std::sync::Arc;
 
+use super::reporter::Reporter;
 use super::{Culprit, Network};
 use crate::fd::propagator::Propagator;
 use crate::fd::var::IntVar;
 
 impl Network {
-    /// Replaces each propagator, in order, by what `wrap` makes of it and its variables. The
-    /// replacement must behave the same.
+    /// Replaces each constraint's propagator from the number `first` on by what `wrap` makes of its
+    /// number, itself and its variables. The replacement must behave the same.
     #[doc(hidden)]
     pub fn wrap_propagators(
         &mut self,
-        mut wrap: impl FnMut(Arc<dyn Propagator>, &[IntVar]) -> Arc<dyn Propagator>,
+        first: usize,
+        mut wrap: impl FnMut(usize, Arc<dyn Propagator>, &[IntVar]) -> Arc<dyn Propagator>,
     ) {
-        let program = Arc::make_mut(&mut self.program);
-        for id in 0..program.propagators.len() {
+        for id in first..self.propagator_count() {
+            let program = Arc::make_mut(&mut self.program);
             let inner = Arc::clone(&program.propagators[id].propagator);
-            program.propagators[id].propagator = wrap(inner, program.scope(id as u32));
+            if inner.name() != std::any::type_name::<Reporter>() {
+                program.propagators[id].propagator = wrap(id, inner, program.scope(id as u32));
+            }
         }
     }
 

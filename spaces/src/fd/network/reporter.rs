@@ -21,7 +21,7 @@ impl Network {
     }
 }
 
-struct Reporter {
+pub(super) struct Reporter {
     x: IntVar,
     change: Change,
     token: u32,
