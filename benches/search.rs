@@ -3,10 +3,10 @@
 use std::hint::black_box;
 
 use criterion::{Criterion, criterion_group, criterion_main};
-use ozspace::constraints::{AllDifferent, Family, Linear, Relation, Strength};
 use ozspace::prelude::*;
 use ozspace::search::SpaceSearch;
 use ozspace::spaces::{IntVar, Lit, Network, Space};
+use ozspace_propagators::{AllDifferent, Family, Linear, Relation, Strength};
 
 /// A stable space with a choice pending, and the column of each queen.
 fn queens(size: i64, strength: Strength) -> (Space, Vec<IntVar>) {

@@ -2,7 +2,6 @@
 
 use std::error::Error;
 
-use ozspace::constraints::Strength;
 use ozspace::prelude::*;
 
 const PUZZLE: &str = "\

@@ -26,8 +26,7 @@ mod simplify;
 pub use explorer::Explorer;
 pub use model::*;
 pub use num_bigint::BigUint;
-/// The built-in constraints as plain data, for [`Model::add`].
-pub use ozspace_propagators as constraints;
+pub use ozspace_propagators::Strength;
 /// Distribution strategies and engines, and the traits for writing your own.
 pub use ozspace_search as search;
 pub use ozspace_search::{
@@ -41,11 +40,11 @@ pub use ozspace_spaces as spaces;
 /// What most models need: `use ozspace::prelude::*`.
 pub mod prelude {
     pub use crate::{
-        Activity, Adaptive, BestFirst, Bfs, Bool, Branch, Cancel, CloningDfs, Cond, Dfs,
-        Distribution, Engine, Explorer, Expr, Int, Interleave, IterativeDeepening, Learning, Limit,
+        Adaptive, BestFirst, Bfs, Bool, Branch, Cancel, CloningDfs, Cond, Dfs, Distribution,
+        Engine, Explorer, Expr, Int, Interleave, IterativeDeepening, Learning, Limit,
         LimitedDiscrepancy, Model, Outcome, Parallel, Restarts, Select, Solution, SolveError,
-        all_of, any_of, element, first_fail, generic, max_of, min_of, naive, split, sum,
-        warm_start, weighted_sum,
+        Strength, Task, all_of, any_of, element, first_fail, generic, max_of, min_of, naive, split,
+        sum, warm_start, weighted_sum,
     };
 }
 

@@ -2,6 +2,9 @@
 //!
 //! Each constraint is a plain struct that implements [`Family`]: it can be posted to a network,
 //! checked against an assignment, and rewritten. [`Constraint`] is any one of them.
+//!
+//! This crate is a part of `ozspace`, whose `Model` makes these constraints. Nothing here but
+//! [`Strength`] is promised to stay as it is.
 
 mod all_different;
 mod arithmetic;

@@ -66,12 +66,12 @@ pub struct Problem {
     pub objective: Option<Objective>,
     /// When to go back to the root.
     pub restarts: Restarts,
-    /// What to keep of the best solution at a restart.
-    pub neighbourhood: Option<Neighbourhood>,
     /// The seed for the engine's own random choices.
     pub seed: u64,
     /// Where the distributors get theirs, if they make any. An engine reseeds it at a restart.
-    pub dice: Option<Dice>,
+    pub(crate) dice: Option<Dice>,
+    /// What to keep of the best solution at a restart.
+    pub(crate) neighbourhood: Option<Neighbourhood>,
     /// The variables on which solutions differ, when that is not all of them.
     pub(crate) projection: Option<Vec<IntVar>>,
     /// Whether more than one solution is wanted, with no objective.
@@ -102,8 +102,17 @@ impl Objective {
         }
     }
 
+    /// The same direction for another variable.
+    #[doc(hidden)]
+    pub fn renamed(self, rename: impl FnOnce(IntVar) -> IntVar) -> Objective {
+        match self {
+            Objective::Minimize(x) => Objective::Minimize(rename(x)),
+            Objective::Maximize(x) => Objective::Maximize(rename(x)),
+        }
+    }
+
     /// The objective's value at this value of [`cost`](Objective::cost).
-    pub fn value_at(self, cost: i64) -> i64 {
+    pub(crate) fn value_at(self, cost: i64) -> i64 {
         match self {
             Objective::Minimize(_) => cost,
             Objective::Maximize(_) => -cost,
@@ -134,7 +143,10 @@ pub enum SearchError {
     #[error(
         "iterative deepening and limited discrepancy cannot combine goals with `dom_w_deg` or `impact`"
     )]
-    AdaptiveWithGoals,
+    ChangingTree,
+    /// The search was used again after a panic in it.
+    #[error("the search cannot go on after a panic")]
+    Panicked,
     /// The system refused to start threads.
     #[error("cannot start the search's threads: {0}")]
     Threads(String),

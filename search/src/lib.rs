@@ -2,6 +2,9 @@
 //!
 //! A [`Distribution`] shapes the search tree and an [`Engine`] explores it; any of the one works
 //! with any of the other. [`SpaceSearch`] puts them together on a space and gives a [`Run`].
+//!
+//! Use it through `ozspace::search`. Hidden items serve the other crates of ozspace, and can change
+//! in any release.
 
 mod cancel;
 mod distribution;
@@ -25,25 +28,26 @@ mod tree;
 
 pub use cancel::Cancel;
 pub use distribution::{
-    Branch, Dice, Distribution, Select, first_fail, generic, naive, split, warm_start,
+    Branch, Distribution, Select, first_fail, generic, naive, split, warm_start,
 };
 pub use engine::{Engine, Exploration, Objective, Problem, SearchError};
 pub use engines::{
     BestFirst, Bfs, CloningDfs, Dfs, IterativeDeepening, LimitedDiscrepancy, Parallel,
 };
 pub use gauge::{Gauge, Reading};
-pub use interleaving::{Interleave, Interleaving};
-pub use learning::{Adaptive, Incremental, Learning};
+pub use interleaving::Interleave;
+pub use learning::{Adaptive, Learning};
 pub use limits::{Limit, Limits, Outcome};
 pub use monitor::Monitor;
-pub use restarts::{Neighbourhood, Restarts};
+pub use restarts::Restarts;
 pub use run::Run;
 pub use space_search::SpaceSearch;
 pub use statistics::Statistics;
 pub use tree::Tree;
-// What the parts of a model are built on.
 #[doc(hidden)]
 pub use {
-    learning::{Leftover, Slice, Step},
+    distribution::Dice,
+    interleaving::Interleaving,
+    learning::{Incremental, Leftover, Slice, Step},
     splitter::Splitter,
 };

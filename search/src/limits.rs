@@ -15,7 +15,7 @@ pub struct Limits {
     pub nodes: Option<u64>,
     /// The most solutions to report.
     pub solutions: Option<u64>,
-    /// The bytes that the spaces of one thread may hold, 4 GiB by default. More is an error.
+    /// The bytes that the spaces of one thread may hold, 4 GiB by default.
     pub memory: usize,
     /// Stops the search from outside.
     pub cancel: Cancel,
@@ -46,6 +46,8 @@ pub enum Limit {
     Nodes,
     /// It had given as many solutions as were asked for.
     Solutions,
+    /// The spaces of a model outgrew the memory limit.
+    Memory,
     /// Its [`Cancel`] handle was used.
     Cancelled,
 }

@@ -112,7 +112,7 @@ impl Monitor {
     }
 
     /// A monitor for helper threads, and a handle that stops it and its clones alone.
-    pub fn for_helpers(&self) -> (Monitor, Cancel) {
+    pub(crate) fn for_helpers(&self) -> (Monitor, Cancel) {
         let interrupt = self.interrupt.child();
         let monitor = Monitor::over(
             Arc::clone(&self.shared),
@@ -127,9 +127,7 @@ impl Monitor {
     /// At a limit it gives [`SpaceError::Interrupted`], which the engine passes on.
     #[inline]
     pub fn ask(&mut self, space: &mut Space, depth: u64) -> Result<Status, SearchError> {
-        if self.granted == 0 {
-            self.check_memory(space.memory() + space.shared_memory())?;
-        }
+        self.watch_memory(space)?;
         self.count_node(depth)?;
         let status = space.ask_until(self.interrupt.flag());
         // A space of terms alone has no network, and asking for it to write would make one.
@@ -146,9 +144,18 @@ impl Monitor {
         Ok(status)
     }
 
+    /// Holds the space in use against the memory limit, now and then.
+    #[inline]
+    pub(crate) fn watch_memory(&self, space: &Space) -> Result<(), SearchError> {
+        match self.granted {
+            0 => self.check_memory(space.memory() + space.shared_memory()),
+            _ => Ok(()),
+        }
+    }
+
     /// Counts a node and checks the limits, for an engine that propagates by itself.
     #[inline]
-    pub fn count_node(&mut self, depth: u64) -> Result<(), SpaceError> {
+    pub(crate) fn count_node(&mut self, depth: u64) -> Result<(), SpaceError> {
         if self.granted == 0 {
             self.renew_grant();
         }
@@ -211,12 +218,12 @@ impl Monitor {
 
     /// Counters for an engine to add to. They are emptied into the totals from time to time.
     #[inline]
-    pub fn counters(&mut self) -> &mut Statistics {
+    pub(crate) fn counters(&mut self) -> &mut Statistics {
         &mut self.own
     }
 
     /// Adds this thread's work to the totals. Dropping the monitor does so too.
-    pub fn publish(&mut self) {
+    pub(crate) fn publish(&mut self) {
         if let Some(gauge) = &self.shared.limits.gauge {
             gauge.add_nodes(self.own.nodes);
         }

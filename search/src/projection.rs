@@ -162,7 +162,7 @@ impl Distributor for Projection {
         (self.distributors.iter()).for_each(|distributor| distributor.on_failure(network));
     }
 
-    fn is_adaptive(&self) -> bool {
-        self.distributors.iter().any(|d| d.is_adaptive())
+    fn depends_on_history(&self) -> bool {
+        self.distributors.iter().any(|d| d.depends_on_history())
     }
 }

@@ -35,6 +35,7 @@ pub enum Restarts {
 
 impl Restarts {
     /// The failures that the run with this number, from 0, may take. It is at least 1.
+    #[doc(hidden)]
     pub fn cutoff(self, run: u64) -> u64 {
         let cutoff = match self {
             Restarts::Never => u64::MAX,
@@ -60,8 +61,7 @@ fn luby(mut n: u64) -> u64 {
 
 /// Large-neighbourhood search: at a restart, some variables keep their values in the best solution.
 #[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct Neighbourhood {
+pub(crate) struct Neighbourhood {
     /// The variables that may be kept.
     pub vars: Vec<IntVar>,
     /// The chance that each is kept.
@@ -69,11 +69,6 @@ pub struct Neighbourhood {
 }
 
 impl Neighbourhood {
-    /// Keeps each of `vars` with a chance of `percent` in a hundred.
-    pub fn new(vars: Vec<IntVar>, percent: u32) -> Neighbourhood {
-        Neighbourhood { vars, percent }
-    }
-
     /// The values of its variables in a solution.
     pub(crate) fn values_in(&self, solution: &Domains) -> Vec<Option<i64>> {
         self.vars.iter().map(|&x| solution.value(x)).collect()

@@ -21,6 +21,8 @@ pub struct Run {
     /// The statistics that the monitor does not keep.
     facts: Statistics,
     end: Option<Result<Outcome, SearchError>>,
+    /// Stays set if a panic cuts a step short. The engine has lost work then.
+    is_in_step: bool,
 }
 
 impl Run {
@@ -47,13 +49,19 @@ impl Run {
             best_cost: i64::MAX,
             facts,
             end: None,
+            is_in_step: false,
         }
     }
 
     /// The next solution, lent until the search goes on. Unlike `next` it copies nothing.
     pub fn next_space(&mut self) -> Option<&mut Space> {
         self.exploration.as_ref()?;
-        let end = match self.advance() {
+        let advanced = match std::mem::replace(&mut self.is_in_step, true) {
+            true => Err(SearchError::Panicked),
+            false => self.advance(),
+        };
+        self.is_in_step = false;
+        let end = match advanced {
             Ok(true) => return Some(self.exploration.as_mut()?.solution()),
             Ok(false) if self.is_at_solution_limit() => Ok(Outcome::Stopped(Limit::Solutions)),
             Ok(false) if self.monitor.statistics().stuck > 0 => Ok(Outcome::Stuck),
@@ -109,7 +117,11 @@ impl Run {
 
     /// How the search ended. One that could go on counts as stopped by [`Limit::Solutions`].
     pub fn outcome(&self) -> Result<Outcome, SearchError> {
-        (self.end.clone()).unwrap_or(Ok(Outcome::Stopped(Limit::Solutions)))
+        match &self.end {
+            Some(end) => end.clone(),
+            None if self.is_in_step => Err(SearchError::Panicked),
+            None => Ok(Outcome::Stopped(Limit::Solutions)),
+        }
     }
 
     /// What the search has done so far.

@@ -53,7 +53,17 @@ impl<E: Engine> SpaceSearch<E> {
         self
     }
 
-    /// Makes each solution better than the last, by branch and bound.
+    /// Makes `x` smaller in each solution than in the last.
+    pub fn minimize(self, x: impl Into<IntVar>) -> Self {
+        self.optimize(Objective::Minimize(x.into()))
+    }
+
+    /// Makes `x` larger in each solution than in the last.
+    pub fn maximize(self, x: impl Into<IntVar>) -> Self {
+        self.optimize(Objective::Maximize(x.into()))
+    }
+
+    #[doc(hidden)]
     pub fn optimize(mut self, objective: Objective) -> Self {
         self.objective = Some(objective);
         self
@@ -62,20 +72,26 @@ impl<E: Engine> SpaceSearch<E> {
     /// Gives one solution for each assignment of `outputs` that has any. With an objective it only
     /// has the default strategy start with them. It implies [`fix_all`](Self::fix_all), and the
     /// root must have no distributors or goals of its own.
-    pub fn project(mut self, outputs: Vec<IntVar>) -> Self {
-        self.outputs = Some(outputs);
+    pub fn project(mut self, outputs: impl IntoIterator<Item: Into<IntVar>>) -> Self {
+        self.outputs = Some(outputs.into_iter().map(Into::into).collect());
         self.fix_all()
     }
 
-    /// Has [`Dfs`](crate::Dfs) go back to the root by this schedule.
+    /// Has [`Dfs`](crate::Dfs) or [`Adaptive`](crate::Adaptive) go back to the root by this schedule.
     pub fn restarts(mut self, restarts: Restarts) -> Self {
         self.restarts = restarts;
         self
     }
 
-    /// Has [`Dfs`](crate::Dfs) keep part of the best solution at each restart.
-    pub fn neighbourhood(mut self, neighbourhood: Neighbourhood) -> Self {
-        self.neighbourhood = Some(neighbourhood);
+    /// At each restart, keeps each of `vars` at its value in the best solution with a chance of
+    /// `percent` in a hundred.
+    pub fn relax_and_reconstruct(
+        mut self,
+        vars: impl IntoIterator<Item: Into<IntVar>>,
+        percent: u32,
+    ) -> Self {
+        let vars = vars.into_iter().map(Into::into).collect();
+        self.neighbourhood = Some(Neighbourhood { vars, percent });
         self
     }
 

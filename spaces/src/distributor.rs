@@ -23,7 +23,7 @@ pub trait Distributor: Send + Sync + 'static {
 
     /// Whether its choices depend on more than the network, such as failures on other branches.
     /// Engines that visit a node twice must know, since the tree may have changed in between.
-    fn is_adaptive(&self) -> bool {
+    fn depends_on_history(&self) -> bool {
         false
     }
 }

@@ -1,4 +1,7 @@
 //! The store, the propagation kernel and the computation spaces of ozspace.
+//!
+//! Use it through `ozspace::spaces`. Hidden items serve the other crates of ozspace, and can change
+//! in any release.
 
 mod distributor;
 mod fd;
@@ -7,5 +10,7 @@ mod terms;
 
 pub use distributor::Distributor;
 pub use fd::*;
-pub use space::{Checkpoint, Choice, Nesting, Space, SpaceError, Status, Step, Task};
+pub use space::{Checkpoint, Choice, Space, SpaceError, Status};
+#[doc(hidden)]
+pub use space::{Nesting, Step, Task};
 pub use terms::*;

@@ -5,7 +5,9 @@ use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
 use clap::{Args, Parser, Subcommand, ValueEnum};
+use ozspace::search::Limits;
 
+use super::memory;
 use super::parts::{PartFlags, Split};
 
 const EXAMPLES: &str = "\
@@ -136,6 +138,10 @@ pub struct Flags {
     #[arg(short, long, value_name = "MS")]
     pub time_limit: Option<u64>,
 
+    /// Stop when the run takes more memory, in megabytes or as 500M or 2G [default: 4G a thread]
+    #[arg(long, value_name = "SIZE", value_parser = memory::parse_size)]
+    pub memory_limit: Option<usize>,
+
     /// dfs (depth first), cloning (the same, with a clone at each choice) or bfs (breadth first)
     #[arg(long, value_name = "ORDER", default_value = "dfs")]
     pub search: Order,
@@ -206,6 +212,15 @@ impl Flags {
     pub fn deadline(&self, started: Instant) -> Option<Instant> {
         let limit = self.time_limit.filter(|&limit| limit > 0)?;
         started.checked_add(Duration::from_millis(limit))
+    }
+
+    /// The bytes that the process may take.
+    pub fn memory_limit(&self) -> usize {
+        let threads = match self.parallel {
+            Some(0) => std::thread::available_parallelism().map_or(1, usize::from),
+            threads => threads.unwrap_or(1).into(),
+        };
+        (self.memory_limit).unwrap_or(Limits::default().memory.saturating_mul(threads))
     }
 
     /// Refuses what no engine can do, rather than ignoring a flag.

@@ -59,6 +59,10 @@ fn command(cli: &Cli, installation: &Path) -> Command {
         ("-n", flags.num_solutions),
         ("-p", flags.parallel.map(u64::from)),
         ("--time-limit", flags.time_limit),
+        (
+            "--memory-limit",
+            flags.memory_limit.map(|bytes| bytes as u64 >> 20),
+        ),
     ];
     for (flag, value) in numbers {
         if let Some(value) = value {

@@ -84,6 +84,7 @@ fn configuration() -> io::Result<String> {
   "extraFlags": [
     ["--search", "The order in which to explore the search tree", "opt:dfs:cloning:bfs", "dfs"],
     ["--learning", "Whether to learn clauses from failures", "opt:auto:on:off", "auto"],
+    ["--memory-limit", "Stop at this much memory, in megabytes or as 500M or 2G", "string", ""],
     ["--count", "Print the number of solutions instead of the solutions", "bool", "false"],
     ["--explain", "Name a minimal set of constraints that conflict", "bool", "false"],
     ["--explore", "Write the search tree as a web page to this file", "string", ""],

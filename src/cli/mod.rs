@@ -6,6 +6,7 @@ mod driver;
 mod install;
 mod json;
 mod load;
+mod memory;
 mod page;
 mod parts;
 mod printer;

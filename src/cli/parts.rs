@@ -9,12 +9,13 @@ use std::time::{Duration, Instant};
 
 use clap::Args;
 use ozspace::flatzinc::{Output, Problem};
-use ozspace::{Adaptive, Cancel, Outcome, Part, PartSearch, Report};
+use ozspace::{Adaptive, Cancel, Limit, Outcome, Part, PartSearch, Report};
 use signal_hook::consts::SIGTERM;
 
 use super::args::Flags;
 use super::load::{Format, Shown, adaptive, read_flatzinc};
 use super::printer::Printer;
+use super::watchdog::Tripwires;
 use super::{Failure, has_extension, statistics, watchdog};
 
 const MAX_PARTS: i64 = 1 << 20;
@@ -105,7 +106,12 @@ pub fn solve(
         Arc::new(Printer::new(Format::FlatZinc, false)),
         Cancel::new(),
     );
-    watchdog::start(&printer, &Arc::new(None), &cancel, flags.deadline(started))?;
+    watchdog::start(
+        &printer,
+        &Arc::new(None),
+        &cancel,
+        Tripwires::new(flags, started)?,
+    )?;
     let line = part.line(file)?;
     let problem = read(file)?;
     let (size, has_objective) = (problem.size(), problem.has_objective());
@@ -114,6 +120,7 @@ pub fn solve(
     let (search, output) = problem.into_search(adaptive(flags, flags.free_search));
     let mut search = (search.cancel_with(&cancel))
         .seed(flags.random_seed.unwrap_or(0))
+        .memory_limit(flags.memory_limit())
         .check(flags.check);
     if let Some(limit) = flags.solution_limit(has_objective) {
         search = search.solution_limit(limit);
@@ -132,6 +139,10 @@ pub fn solve(
     };
 
     let (mut printing, exhausted) = (printer.lock(), outcome == Outcome::Exhausted);
+    if outcome == Outcome::Stopped(Limit::Memory) {
+        // Handing the part back would only have it run out again.
+        printing.run_out_of_memory(flags.memory_limit())?;
+    }
     if let Some(count) = count {
         printing.count(&count, exhausted);
     }

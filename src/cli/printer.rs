@@ -4,9 +4,9 @@ use std::fmt::Display;
 use std::io::{self, Write};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
-use super::json;
 use super::load::Format;
 use super::terminal::Beside;
+use super::{Failure, json, log, memory};
 
 /// Output is written once this much has gathered, and whenever the watchdog looks.
 const BUFFER: usize = 64 * 1024;
@@ -18,6 +18,8 @@ impl Printer {
         Printer(Mutex::new(Printing {
             format,
             is_json,
+            is_searching: false,
+            is_out_of_memory: false,
             has_objective: false,
             unwritten: Vec::new(),
             incumbent: Vec::new(),
@@ -36,6 +38,8 @@ impl Printer {
 pub struct Printing {
     format: Format,
     is_json: bool,
+    pub is_searching: bool,
+    is_out_of_memory: bool,
     pub has_objective: bool,
     unwritten: Vec<u8>,
     /// The best solution so far, when only the last is to be printed.
@@ -105,6 +109,22 @@ impl Printing {
         let bound = if exhausted { "" } else { "at least " };
         let plural = if count == "1" { "" } else { "s" };
         self.comment(format_args!("{bound}{count} solution{plural}"));
+    }
+
+    /// Says that the memory limit is reached: a search just stops, but before it that is an error.
+    pub fn run_out_of_memory(&mut self, limit: usize) -> Result<(), Failure> {
+        let message = memory::limit_message(limit);
+        if self.finished || std::mem::replace(&mut self.is_out_of_memory, true) {
+            return Ok(());
+        } else if self.is_searching {
+            log(format_args!("warning: {message}"));
+            return Ok(());
+        }
+        if self.is_json {
+            self.line(json::text("error", "message", &message));
+        }
+        self.close().map_err(Failure::Output)?;
+        Err(message.into())
     }
 
     /// The code to exit with after [`finish`](Printing::finish). SAT solvers have their own.

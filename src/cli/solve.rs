@@ -9,12 +9,13 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use ozspace::flatzinc::Size;
-use ozspace::{Cancel, Outcome, Statistics};
+use ozspace::{Cancel, Limit, Outcome, Statistics};
 
 use super::args::Flags;
 use super::load::{AnySearch, Format, Loaded, Shown, load};
 use super::page::{Page, title_of};
 use super::printer::Printer;
+use super::watchdog::Tripwires;
 use super::{Failure, log, statistics, terminal, watchdog};
 
 struct Session<'a> {
@@ -27,7 +28,7 @@ struct Session<'a> {
 pub fn run(file: &Path, flags: &Flags, started: Instant) -> Result<ExitCode, Failure> {
     let printer = Arc::new(Printer::new(Format::of(file, flags), flags.json));
     let (page, cancel) = (Arc::new(Page::open(flags, &title_of(file))?), Cancel::new());
-    watchdog::start(&printer, &page, &cancel, flags.deadline(started))?;
+    watchdog::start(&printer, &page, &cancel, Tripwires::new(flags, started)?)?;
     let session = Session {
         flags,
         started,
@@ -63,6 +64,7 @@ impl Session<'_> {
             has_objective,
         } = load(file, self.flags)?;
         let load_time = self.started.elapsed();
+        self.printer.lock().is_searching = true;
         self.note(format_args!(
             "loaded {} variables ({} Boolean) and {} constraints",
             size.int_variables + size.bool_variables,
@@ -71,6 +73,7 @@ impl Session<'_> {
         ));
         let mut search = (search.cancel_with(cancel))
             .seed(self.flags.random_seed.unwrap_or(0))
+            .memory_limit(self.flags.memory_limit())
             .check(self.flags.check);
         if let Some(gauge) = &gauge {
             search = search.gauge(gauge);
@@ -182,6 +185,9 @@ impl Session<'_> {
         load_time: Duration,
     ) -> Result<(), Failure> {
         terminal::end_progress();
+        if outcome == Outcome::Stopped(Limit::Memory) {
+            (self.printer.lock()).run_out_of_memory(self.flags.memory_limit())?;
+        }
         let exhausted = outcome == Outcome::Exhausted;
         let ending = if exhausted { "exhausted" } else { "stopped" };
         self.note(format_args!(

@@ -40,6 +40,11 @@ fn erase() -> MutexGuard<'static, Line> {
     line
 }
 
+/// Whether some thread is in the middle of a write.
+pub fn is_writing() -> bool {
+    LINE.try_lock().is_err()
+}
+
 pub fn is_interactive() -> bool {
     io::stderr().is_terminal() && env::var_os("TERM").is_none_or(|name| name != "dumb")
 }

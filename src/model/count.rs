@@ -1,4 +1,4 @@
-//! Counting solutions as a product over the independent parts of a model.
+//! Counting solutions as a product over the factors of a model: the pieces that share no variable.
 
 use num_bigint::BigUint;
 use ozspace_propagators::{Assignment, Constraint, Family, Visitor};
@@ -12,8 +12,8 @@ use super::solution::SolveError;
 use super::{Model, Report};
 use crate::simplify::{Needs, lower};
 
-/// A part with no more variables is not worth a pass over the strategies of the whole model.
-const TINY_PART: usize = 8;
+/// A factor with no more variables is not worth a pass over the strategies of the whole model.
+const TINY_FACTOR: usize = 8;
 
 pub(super) fn count(
     mut model: Model,
@@ -26,9 +26,9 @@ pub(super) fn count(
     if !is_opaque
         && monitor.limits().solutions.is_none()
         && let Some(root) = propagated(&model, &monitor)
-        && let Some(parts) = Parts::of(&mut model, &plan, &root)
+        && let Some(factors) = Factors::of(&mut model, &plan, &root)
     {
-        return parts.count(engine, &monitor);
+        return factors.count(engine, &monitor);
     }
     enumerate(model, plan, engine, monitor, u64::MAX)
 }
@@ -38,10 +38,10 @@ pub(super) fn largest_factor(
     mut model: Model,
     plan: Plan,
     monitor: &Monitor,
-) -> (Model, Plan, Option<Parts>) {
+) -> (Model, Plan, Option<Factors>) {
     if !plan.has_user_code(&model)
         && let Some(root) = propagated(&model, monitor)
-        && let Some(mut others) = Parts::of(&mut model, &plan, &root)
+        && let Some(mut others) = Factors::of(&mut model, &plan, &root)
     {
         let (model, plan) = others.constrained.pop().unwrap_or_default();
         return (model, plan, Some(others));
@@ -77,7 +77,7 @@ fn propagated(model: &Model, monitor: &Monitor) -> Option<Network> {
     Some(network)
 }
 
-pub(super) struct Parts {
+pub(super) struct Factors {
     /// The smallest first.
     constrained: Vec<(Model, Plan)>,
     /// The number of values of each counted variable that is in no constraint, if it is finite.
@@ -85,9 +85,9 @@ pub(super) struct Parts {
     variables: u64,
 }
 
-impl Parts {
+impl Factors {
     /// `None` if splitting gains nothing. Otherwise the model has lost its constraints.
-    fn of(model: &mut Model, plan: &Plan, root: &Domains) -> Option<Parts> {
+    fn of(model: &mut Model, plan: &Plan, root: &Domains) -> Option<Factors> {
         let mut links = Links {
             root,
             sets: UnionFind::new(root.var_count()),
@@ -113,21 +113,24 @@ impl Parts {
 
         let mut is_counted = vec![plan.outputs.is_none(); root.var_count()];
         (plan.outputs.iter().flatten()).for_each(|x| is_counted[x.index()] = true);
-        let mut parts: FxHashMap<usize, Part> = FxHashMap::default();
+        let mut factors: FxHashMap<usize, Factor> = FxHashMap::default();
         for (constraint, anchor) in model.constraints.drain(..).zip(anchors) {
             if let Some(anchor) = anchor {
-                let part = parts.entry(set_of[anchor]);
-                part.or_insert_with(|| Part::new(root)).add(constraint);
+                let factor = factors.entry(set_of[anchor]);
+                factor.or_insert_with(|| Factor::new(root)).add(constraint);
             }
         }
-        let is_free = |x: &IntVar| is_counted[x.index()] && !parts.contains_key(&set_of[x.index()]);
+        let is_free =
+            |x: &IntVar| is_counted[x.index()] && !factors.contains_key(&set_of[x.index()]);
         let free = (open.filter(is_free))
             .map(|x| root.is_bounded(x).then(|| root.size(x)))
             .collect();
-        let parts = parts.into_values();
-        let mut constrained: Vec<_> = parts.map(|part| part.finish(plan, &is_counted)).collect();
+        let factors = factors.into_values();
+        let mut constrained: Vec<_> = factors
+            .map(|factor| factor.finish(plan, &is_counted))
+            .collect();
         constrained.sort_by_key(|(model, _)| model.declared.var_count());
-        Some(Parts {
+        Some(Factors {
             constrained,
             free,
             variables: model.vars().count() as u64,
@@ -152,7 +155,7 @@ impl Parts {
                 statistics,
             })
         };
-        // One part without a solution settles it, however many the others have. After this pass,
+        // One factor without a solution settles it, however many the others have. After this pass,
         // every partial product is a lower bound.
         for (model, plan) in &self.constrained {
             let first = enumerate(model.clone(), plan.clone(), engine, monitor.clone(), 1)?;
@@ -160,18 +163,24 @@ impl Parts {
                 return report(first.value, first.outcome);
             }
         }
-        let mut product = BigUint::from(1_u8);
-        for size in self.free {
-            product *= size.ok_or(SolveError::Overflow)?;
-        }
+        let sizes = self.free.iter().map(|size| size.map(BigUint::from));
+        let mut counts: Vec<_> = sizes.collect::<Option<_>>().ok_or(SolveError::Overflow)?;
         for (model, plan) in self.constrained {
-            let part = enumerate(model, plan, engine, monitor.clone(), u64::MAX)?;
-            product *= part.value.max(1_u8.into());
-            if part.outcome != Outcome::Exhausted {
-                return report(product, part.outcome);
+            let factor = enumerate(model, plan, engine, monitor.clone(), u64::MAX)?;
+            counts.push(factor.value.max(1_u8.into()));
+            if factor.outcome != Outcome::Exhausted {
+                return report(product(&counts), factor.outcome);
             }
         }
-        report(product, Outcome::Exhausted)
+        report(product(&counts), Outcome::Exhausted)
+    }
+}
+
+/// By halves, since multiplying one growing number takes quadratic time.
+fn product(numbers: &[BigUint]) -> BigUint {
+    match numbers.split_at(numbers.len() / 2) {
+        ([], few) => few.iter().product(),
+        (left, right) => product(left) * product(right),
     }
 }
 
@@ -196,17 +205,17 @@ impl Visitor for Links<'_> {
     }
 }
 
-/// One part, as a model of its own.
-struct Part<'a> {
+/// One factor, as a model of its own.
+struct Factor<'a> {
     root: &'a Domains,
     model: Model,
     /// From the index of a variable in the whole model to its copy.
     copies: FxHashMap<usize, IntVar>,
 }
 
-impl<'a> Part<'a> {
-    fn new(root: &'a Domains) -> Part<'a> {
-        Part {
+impl<'a> Factor<'a> {
+    fn new(root: &'a Domains) -> Factor<'a> {
+        Factor {
             root,
             model: Model::new(),
             copies: [(0, IntVar::ZERO)].into_iter().collect(),
@@ -218,7 +227,7 @@ impl<'a> Part<'a> {
         self.model.add(constraint);
     }
 
-    /// The same view of the copy, if the variable is in this part.
+    /// The same view of the copy, if the variable is in this factor.
     fn view(&self, x: IntVar) -> Option<IntVar> {
         let copy = *self.copies.get(&x.index())?;
         let signed = if x.is_negated() { -copy } else { copy };
@@ -230,7 +239,7 @@ impl<'a> Part<'a> {
         let mut outputs: Vec<_> = counted.map(|(_, &copy)| copy).collect();
         outputs.sort_unstable();
         let strategies = whole.distributions.iter();
-        let strategies = strategies.filter(|_| self.copies.len() > TINY_PART);
+        let strategies = strategies.filter(|_| self.copies.len() > TINY_FACTOR);
         let plan = Plan {
             distributions: strategies.map(|d| d.renamed(|x| self.view(x))).collect(),
             outputs: whole.outputs.as_ref().map(|_| outputs),
@@ -242,7 +251,7 @@ impl<'a> Part<'a> {
     }
 }
 
-impl Visitor for Part<'_> {
+impl Visitor for Factor<'_> {
     fn var(&mut self, x: &mut IntVar) {
         let underlying = IntVar::from_index(x.index());
         let copy = || self.model.int_in(&self.root.domain(underlying));

@@ -6,6 +6,26 @@ use ozspace_spaces::{IntVar, Network};
 use super::{Int, Model};
 
 impl Model {
+    /// Adds the variables and constraints that `script` makes to the network of a space, as they
+    /// are, without simplification.
+    ///
+    /// ```
+    /// use ozspace::prelude::*;
+    /// use ozspace::spaces::{Space, Status};
+    ///
+    /// let mut space = Space::default();
+    /// let x = Model::in_network(space.network_mut(), |model| {
+    ///     let x = model.int(0..=9);
+    ///     model.post((x * 3).eq(12));
+    ///     x
+    /// });
+    /// assert_eq!(space.ask(), Ok(Status::Succeeded));
+    /// assert_eq!(space.network().value(x.var()), Some(4));
+    /// ```
+    pub fn in_network<T>(network: &mut Network, script: impl FnOnce(&mut Model) -> T) -> T {
+        Model::extend_network(network, script).0
+    }
+
     /// Lends the network to `script` as a model's variables, and then posts what it has added.
     /// Returns the names of the constraints' families.
     pub(crate) fn post_in(

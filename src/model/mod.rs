@@ -26,7 +26,7 @@ pub use cond::{Cond, all_of, any_of};
 pub use expr::{Expr, element, max_of, min_of, sum, weighted_sum};
 pub use handles::{Bool, Int};
 pub use parts::{Part, PartCount, PartError, PartSearch, PartSolutions};
-pub use resources::Activity;
+pub use resources::Task;
 pub use search::{Report, Search};
 pub use session::{Answer, Session};
 pub use solution::{Solution, SolutionView, Solutions, SolveError};
@@ -115,6 +115,7 @@ impl Model {
     }
 
     /// A variable with only this value, for [`add`](Model::add).
+    #[doc(hidden)]
     pub fn constant(&mut self, value: i64) -> IntVar {
         self.declared.constant(value)
     }
@@ -129,12 +130,14 @@ impl Model {
         &self.declared
     }
 
-    /// Adds a constraint from [`constraints`](crate::constraints), with all its options.
+    /// Adds a constraint that is given as data.
+    #[doc(hidden)]
     pub fn add(&mut self, constraint: impl Into<Constraint>) {
         self.constraints.push(constraint.into());
     }
 
     /// Adds a constraint under the name by which the user knows it.
+    #[doc(hidden)]
     pub fn add_named(&mut self, name: &str, constraint: impl Into<Constraint>) {
         self.names.push((self.constraints.len(), name.into()));
         self.add(constraint);

@@ -2,9 +2,7 @@
 
 use std::sync::atomic::Ordering;
 
-use ozspace_search::{
-    Distribution, Engine, Monitor, Neighbourhood, Objective, Restarts, SpaceSearch,
-};
+use ozspace_search::{Distribution, Engine, Monitor, Objective, Restarts, SpaceSearch};
 use ozspace_spaces::{IntVar, Network, Space, Stop};
 
 use super::Model;
@@ -20,7 +18,8 @@ pub(super) struct Plan {
     pub objective: Option<Objective>,
     pub outputs: Option<Vec<IntVar>>,
     pub restarts: Restarts,
-    pub neighbourhood: Option<Neighbourhood>,
+    /// The variables that a restart may keep, and the chance of each in a hundred.
+    pub neighbourhood: Option<(Vec<IntVar>, u32)>,
     pub seed: u64,
     pub checks: bool,
     pub explorer: Option<Explorer>,
@@ -103,7 +102,7 @@ impl Plan {
             };
         }
         let branched = self.distributions.iter().filter_map(Distribution::vars);
-        let kept = self.neighbourhood.iter().flat_map(|n| &n.vars);
+        let kept = self.neighbourhood.iter().flat_map(|(vars, _)| vars);
         let vars = (branched.flatten().chain(kept)).chain(self.outputs.iter().flatten());
         let cost = self.objective.map(Objective::cost);
         Needs {
@@ -115,20 +114,18 @@ impl Plan {
 
     /// Tells a search of the network what this plan says of the model.
     fn apply<E: Engine>(self, mut search: SpaceSearch<E>, map: &VarMap) -> SpaceSearch<E> {
-        let mapped = |vars: Vec<IntVar>| vars.into_iter().map(|x| map.var(x)).collect();
+        let mapped = |vars: Vec<IntVar>| vars.into_iter().map(|x| map.var(x));
         for distribution in self.distributions {
             search = search.distribute(distribution.renamed(|x| Some(map.var(x))));
         }
-        search = match self.objective {
-            Some(Objective::Minimize(x)) => search.optimize(Objective::Minimize(map.var(x))),
-            Some(Objective::Maximize(x)) => search.optimize(Objective::Maximize(map.var(x))),
-            None => search,
-        };
+        if let Some(objective) = self.objective {
+            search = search.optimize(objective.renamed(|x| map.var(x)));
+        }
         if let Some(outputs) = self.outputs {
             search = search.project(mapped(outputs));
         }
-        if let Some(Neighbourhood { vars, percent, .. }) = self.neighbourhood {
-            search = search.neighbourhood(Neighbourhood::new(mapped(vars), percent));
+        if let Some((vars, percent)) = self.neighbourhood {
+            search = search.relax_and_reconstruct(mapped(vars), percent);
         }
         search.restarts(self.restarts).seed(self.seed).fix_all()
     }

@@ -1,7 +1,7 @@
 //! The constraints that share out time, room and capacity, as methods of a model.
 
 use ozspace_propagators::{
-    BinPacking, Cumulative, Disjunctive, NoOverlap, Rectangle, Strength, Task,
+    BinPacking, Cumulative, Disjunctive, NoOverlap, Rectangle, Strength, Task as Posted,
 };
 
 use super::{Cond, Expr, Model};
@@ -9,17 +9,17 @@ use super::{Cond, Expr, Model};
 /// Something that uses a resource from its start up to, but not at, its start plus its duration.
 #[derive(Clone, Debug)]
 #[must_use]
-pub struct Activity {
+pub struct Task {
     start: Expr,
     duration: Expr,
     demand: Expr,
     is_present: Cond,
 }
 
-impl Activity {
-    /// An activity that takes place, with a demand of 1.
-    pub fn new(start: impl Into<Expr>, duration: impl Into<Expr>) -> Activity {
-        Activity {
+impl Task {
+    /// A task that takes place, with a demand of 1.
+    pub fn new(start: impl Into<Expr>, duration: impl Into<Expr>) -> Task {
+        Task {
             start: start.into(),
             duration: duration.into(),
             demand: 1.into(),
@@ -28,26 +28,22 @@ impl Activity {
     }
 
     /// Sets how much of a cumulative resource it uses.
-    pub fn demand(self, demand: impl Into<Expr>) -> Activity {
+    pub fn demand(self, demand: impl Into<Expr>) -> Task {
         let demand = demand.into();
-        Activity { demand, ..self }
+        Task { demand, ..self }
     }
 
     /// Has it take place only if the condition holds.
-    pub fn when(self, is_present: impl Into<Cond>) -> Activity {
+    pub fn when(self, is_present: impl Into<Cond>) -> Task {
         let is_present = is_present.into();
-        Activity { is_present, ..self }
+        Task { is_present, ..self }
     }
 }
 
 impl Model {
-    /// At no time do the running activities demand more than `capacity`.
-    pub fn cumulative(
-        &mut self,
-        activities: impl IntoIterator<Item = Activity>,
-        capacity: impl Into<Expr>,
-    ) {
-        let (tasks, capacity) = (self.tasks(activities), self.var_of(capacity));
+    /// At no time do the running tasks demand more than `capacity`.
+    pub fn cumulative(&mut self, tasks: impl IntoIterator<Item = Task>, capacity: impl Into<Expr>) {
+        let (tasks, capacity) = (self.tasks(tasks), self.var_of(capacity));
         self.add(Cumulative {
             tasks,
             capacity,
@@ -55,9 +51,9 @@ impl Model {
         });
     }
 
-    /// No two activities run at the same time. One without duration can go anywhere.
-    pub fn disjunctive(&mut self, activities: impl IntoIterator<Item = Activity>) {
-        let (tasks, is_strict) = (self.tasks(activities), false);
+    /// No two tasks run at the same time. One without duration can go anywhere.
+    pub fn disjunctive(&mut self, tasks: impl IntoIterator<Item = Task>) {
+        let (tasks, is_strict) = (self.tasks(tasks), false);
         self.add(Disjunctive { tasks, is_strict });
     }
 
@@ -96,13 +92,13 @@ impl Model {
         });
     }
 
-    fn tasks(&mut self, activities: impl IntoIterator<Item = Activity>) -> Vec<Task> {
-        let task = |activity: Activity| Task {
-            start: self.var_of(activity.start),
-            duration: self.var_of(activity.duration),
-            demand: self.var_of(activity.demand),
-            present: self.lit_of(activity.is_present),
+    fn tasks(&mut self, tasks: impl IntoIterator<Item = Task>) -> Vec<Posted> {
+        let posted = |task: Task| Posted {
+            start: self.var_of(task.start),
+            duration: self.var_of(task.duration),
+            demand: self.var_of(task.demand),
+            present: self.lit_of(task.is_present),
         };
-        activities.into_iter().map(task).collect()
+        tasks.into_iter().map(posted).collect()
     }
 }

@@ -5,8 +5,7 @@ use std::time::Duration;
 
 use num_bigint::BigUint;
 use ozspace_search::{
-    Cancel, Distribution, Engine, Gauge, Limits, Monitor, Neighbourhood, Objective, Outcome,
-    Restarts, Statistics,
+    Cancel, Distribution, Engine, Gauge, Limits, Monitor, Objective, Outcome, Restarts, Statistics,
 };
 use ozspace_spaces::IntVar;
 
@@ -88,21 +87,22 @@ impl<'m, E: Engine> Search<'m, E> {
         self
     }
 
-    /// Has [`Dfs`](crate::Dfs) go back to the root by this schedule. The search stays complete.
+    /// Has [`Dfs`](crate::Dfs) or [`Adaptive`](crate::Adaptive) go back to the root by this
+    /// schedule. The search stays complete.
     pub fn restarts(mut self, restarts: Restarts) -> Self {
         self.plan.restarts = restarts;
         self
     }
 
-    /// At each restart of [`Dfs`](crate::Dfs), keeps each of `vars` at its value in the best
-    /// solution with a chance of `percent` in a hundred.
+    /// At each restart, keeps each of `vars` at its value in the best solution with a chance of
+    /// `percent` in a hundred.
     pub fn relax_and_reconstruct(
         mut self,
         vars: impl IntoIterator<Item: Into<IntVar>>,
         percent: u32,
     ) -> Self {
         let vars = vars.into_iter().map(Into::into).collect();
-        self.plan.neighbourhood = Some(Neighbourhood::new(vars, percent));
+        self.plan.neighbourhood = Some((vars, percent));
         self
     }
 
@@ -137,7 +137,7 @@ impl<'m, E: Engine> Search<'m, E> {
         self
     }
 
-    /// Ends with an error if the spaces of one thread outgrow this many bytes, not 4 GiB.
+    /// Stops when the spaces of one thread outgrow this many bytes. The default is 4 GiB.
     pub fn memory_limit(mut self, bytes: usize) -> Self {
         self.limits.memory = bytes;
         self

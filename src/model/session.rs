@@ -107,6 +107,7 @@ impl Session {
             Err(SearchError::Space(SpaceError::Interrupted)) => {
                 return Ok(Answer::Stopped(monitor.cause()));
             }
+            Err(SearchError::Memory { .. }) => return Ok(Answer::Stopped(Limit::Memory)),
             Err(error) => return Err(error.into()),
         };
         if let Some(checked) = &self.checked {

@@ -2,7 +2,7 @@
 
 use std::ops::Index;
 
-use ozspace_search::{Outcome, Run, SearchError, Statistics};
+use ozspace_search::{Limit, Outcome, Run, SearchError, Statistics};
 use ozspace_spaces::{Domains, IntVar, SpaceError, Stop};
 
 use super::check::Checker;
@@ -146,7 +146,11 @@ impl Solutions {
     pub fn outcome(&self) -> Result<Outcome, SolveError> {
         match &self.fault {
             Some(fault) => Err(fault.clone()),
-            None => Ok(self.run.outcome()?),
+            None => match self.run.outcome() {
+                // As an error, it would cost a report the solutions that were found.
+                Err(SearchError::Memory { .. }) => Ok(Outcome::Stopped(Limit::Memory)),
+                outcome => Ok(outcome?),
+            },
         }
     }
 

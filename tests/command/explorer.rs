@@ -170,7 +170,7 @@ fn restarts_and_backjumps_are_those_of_the_statistics() {
                 .var()
                 .equals(random.i64(0..=1))
         };
-        model.add(ozspace::constraints::Clause::new([(); 3].map(lit)));
+        model.add(ozspace_propagators::Clause::new([(); 3].map(lit)));
     }
     let search = model
         .search(Adaptive::new())

@@ -1,6 +1,6 @@
 use ozspace::goals::*;
 use ozspace::prelude::*;
-use ozspace::search::{Objective, SpaceSearch};
+use ozspace::search::SpaceSearch;
 use ozspace::spaces::Space;
 
 use crate::{NONE, all, engines, error};
@@ -62,7 +62,7 @@ fn branch_and_bound_over_goals() {
         let root = space.root();
         let cost = space.store_mut().int_var(root).unwrap();
         let best = SpaceSearch::new(space, engine)
-            .optimize(Objective::Minimize(cost))
+            .minimize(cost)
             .start()
             .last();
         assert_eq!(Answer::of(&best.unwrap()).to(), Ok(3));
@@ -82,5 +82,5 @@ fn rounds_refuse_goals_under_an_adaptive_distribution() {
     assert_eq!(SpaceSearch::new(space.clone(), Dfs).start().count(), 4);
     let mut run = SpaceSearch::new(space, IterativeDeepening).start();
     assert!(run.next().is_none());
-    assert_eq!(run.outcome(), Err(SearchError::AdaptiveWithGoals));
+    assert_eq!(run.outcome(), Err(SearchError::ChangingTree));
 }

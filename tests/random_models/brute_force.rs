@@ -1,7 +1,7 @@
 //! Solving by trying all values, with nothing of the solver but the constraints' definitions.
 
-use ozspace::constraints::{Assignment, Constraint, Family, Visitor};
 use ozspace::spaces::{IntVar, Lit};
+use ozspace_propagators::{Assignment, Constraint, Family, Visitor};
 
 use crate::generator::Case;
 

@@ -2,8 +2,8 @@
 
 use fastrand::Rng;
 use ozspace::Model;
-use ozspace::constraints::*;
 use ozspace::spaces::{IntSet, IntVar, Lit};
+use ozspace_propagators::*;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Size {

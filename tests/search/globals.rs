@@ -103,11 +103,11 @@ fn sequences() {
 fn resources() {
     agrees(&[
         (
-            |m, [a, b, c]| m.disjunctive([Activity::new(a, 2), Activity::new(b, 1).when(c.gt(0))]),
+            |m, [a, b, c]| m.disjunctive([Task::new(a, 2), Task::new(b, 1).when(c.gt(0))]),
             |[a, b, c]| c == 0 || b < a || b >= a + 2,
         ),
         (
-            |m, [a, b, c]| m.cumulative([Activity::new(a, 1).demand(c), Activity::new(b, 1)], 2),
+            |m, [a, b, c]| m.cumulative([Task::new(a, 1).demand(c), Task::new(b, 1)], 2),
             |[a, b, c]| a != b || c < 2,
         ),
         (

@@ -1,7 +1,6 @@
 use std::time::Duration;
 
 use ozspace::prelude::*;
-use ozspace::search::SearchError;
 use ozspace::spaces::{Change, Domains, Fail, IntVar, Lazy, Progress, Propagator, Subscriptions};
 
 use crate::support::*;
@@ -79,11 +78,28 @@ fn limits_reach_the_search_for_a_completion() {
 }
 
 #[test]
-fn a_frontier_that_outgrows_the_memory_limit_is_an_error() {
-    let limit = 1 << 20;
-    let error = pigeons(30).search(Bfs).memory_limit(limit).solve_one();
-    let expected = SolveError::Search(SearchError::Memory { limit });
-    assert_eq!(error.unwrap_err(), expected);
+fn a_frontier_that_outgrows_the_memory_limit_keeps_its_solutions() {
+    // One solution lies just below the root, and the others forty levels down.
+    let mut model = Model::new();
+    let (is_deep, bits) = (model.bool(), model.bool_vec(40));
+    bits.iter().for_each(|bit| model.post(bit.implies(is_deep)));
+    let search = || model.search(Bfs).distribute(naive()).memory_limit(1 << 20);
+    let report = search().solve_all().unwrap();
+    assert_eq!(report.outcome, Outcome::Stopped(Limit::Memory));
+    assert_eq!(report.value.len(), 1);
+    assert!(!report.value[0][is_deep]);
+    let report = search().count().unwrap();
+    assert_eq!(report.outcome, Outcome::Stopped(Limit::Memory));
+    assert_eq!(report.value, 1_u8.into());
+}
+
+#[test]
+fn a_space_beyond_the_memory_limit_stops_every_engine() {
+    let model = pigeons(30);
+    for (name, engine) in engines() {
+        let report = model.search(engine).memory_limit(1000).solve_one().unwrap();
+        assert_eq!(report.outcome, Outcome::Stopped(Limit::Memory), "{name}");
+    }
 }
 
 #[test]

@@ -72,7 +72,7 @@ impl<S: Selector> Distributor for Brancher<S> {
         self.selector.on_failure(network);
     }
 
-    fn is_adaptive(&self) -> bool {
+    fn depends_on_history(&self) -> bool {
         S::IS_ADAPTIVE
     }
 }

@@ -117,6 +117,7 @@ impl Distribution {
     }
 
     /// The same strategy with each of its variables replaced, or left out for `None`.
+    #[doc(hidden)]
     pub fn renamed(&self, mut rename: impl FnMut(IntVar) -> Option<IntVar>) -> Distribution {
         let mut kind = self.kind.clone();
         let Some(vars) = &self.vars else {
@@ -131,11 +132,13 @@ impl Distribution {
     }
 
     /// The variables that it was given, if any.
+    #[doc(hidden)]
     pub fn vars(&self) -> Option<&[IntVar]> {
         self.vars.as_deref()
     }
 
     /// Whether it runs code of the user's, which may speak of any variable.
+    #[doc(hidden)]
     pub fn is_custom(&self) -> bool {
         matches!(self.kind, Kind::Custom(_))
     }
@@ -155,6 +158,7 @@ impl Distribution {
     }
 
     /// Its distributor in a network. Without dice, random choices have the seed 0.
+    #[doc(hidden)]
     pub fn build(&self, network: &mut Network, dice: Option<Dice>) -> Arc<dyn Distributor> {
         let all: Vec<_>;
         let vars = match &self.vars {

@@ -60,9 +60,9 @@ impl Rounds {
     fn new(mut problem: Problem, cost: fn(Place) -> u64) -> Rounds {
         let novelty = if problem.objective.is_some() {
             Novelty::Bound
-        } else if problem.root.is_adaptive() && problem.root.task().is_some() {
+        } else if problem.root.depends_on_history() && problem.root.task().is_some() {
             Novelty::Unknowable
-        } else if problem.root.is_adaptive() {
+        } else if problem.root.depends_on_history() {
             let all = (1..problem.root.network().var_count()).map(IntVar::from_index);
             let vars = problem.projection.take().unwrap_or_else(|| all.collect());
             Novelty::Memory(Seen::new(vars))
@@ -86,7 +86,7 @@ impl Rounds {
 impl Exploration for Rounds {
     fn advance(&mut self, monitor: &mut Monitor) -> Result<bool, SearchError> {
         if matches!(self.novelty, Novelty::Unknowable) {
-            return Err(SearchError::AdaptiveWithGoals);
+            return Err(SearchError::ChangingTree);
         }
         loop {
             if !self.walk.seek()? {

@@ -72,7 +72,7 @@ impl Interleaving {
     }
 
     /// The number of spaces that wait for a turn.
-    pub fn open_spaces(&self) -> usize {
+    pub(crate) fn open_spaces(&self) -> usize {
         self.leaves
             .iter()
             .filter(|leaf| leaf.space.is_some())

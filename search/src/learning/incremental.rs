@@ -15,6 +15,8 @@ pub struct Incremental {
     solver: Solver,
     /// The variables before this one have a distributor.
     distributed: usize,
+    /// Stays set if a panic cuts a search short, after which a propagator may have missed its turn.
+    is_searching: bool,
 }
 
 impl Incremental {
@@ -24,6 +26,7 @@ impl Incremental {
         Incremental {
             solver,
             distributed: 1,
+            is_searching: false,
         }
     }
 
@@ -45,6 +48,20 @@ impl Incremental {
         assumptions: &[Lit],
         monitor: &mut Monitor,
     ) -> Result<Result<&Network, Vec<usize>>, SearchError> {
+        if std::mem::replace(&mut self.is_searching, true) {
+            return Err(SearchError::Panicked);
+        }
+        let conflict = self.find_conflict(assumptions, monitor);
+        self.is_searching = false;
+        Ok(conflict?.map_or(Ok(self.solver.space().network()), Err))
+    }
+
+    /// `None` leaves the solver at a solution.
+    fn find_conflict(
+        &mut self,
+        assumptions: &[Lit],
+        monitor: &mut Monitor,
+    ) -> Result<Option<Vec<usize>>, SearchError> {
         let vars = self.root().var_count();
         if self.distributed < vars {
             let new = (self.distributed..vars).map(IntVar::from_index);
@@ -63,7 +80,7 @@ impl Incremental {
                 .as_ref()
                 .and_then(Tactics::refuted_premise)
             {
-                return Ok(Err(self.conflict_with(place, assumptions)));
+                return Ok(Some(self.conflict_with(place, assumptions)));
             }
             if !self.solver.path.is_learning() && self.solver.tactics.take().is_some() {
                 // Without reasons, assumptions can only be the top of a plain search.
@@ -74,7 +91,7 @@ impl Incremental {
                         .collect(),
                 );
             } else if status == Status::Succeeded {
-                return Ok(Ok(self.solver.space().network()));
+                return Ok(None);
             }
         }
         let blamed = if self.solver.tactics.is_some() {
@@ -82,7 +99,7 @@ impl Incremental {
         } else {
             assumptions.len()
         };
-        Ok(Err((0..blamed).collect()))
+        Ok(Some((0..blamed).collect()))
     }
 
     /// The assumption at `place`, which is false, and the earlier ones that made it so.

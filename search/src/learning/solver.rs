@@ -104,6 +104,7 @@ impl Solver {
             self.show_share(monitor);
         }
         let depth = self.path.depth();
+        monitor.watch_memory(&self.path.space)?;
         monitor.count_node(depth as u64)?;
         let status = self.expand(bound, monitor);
         if monitor.is_observed()

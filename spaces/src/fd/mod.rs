@@ -12,8 +12,12 @@ pub use domains::{
     Because, Cell, Cells, Domains, Fail, Lazy, Premises, Reason, Shared, Values, because,
 };
 pub use int_set::IntSet;
-pub use learning::{Conflict, Learner};
 pub use lit::{Comparison, Lit};
-pub use network::{Aliases, Network, NetworkCheckpoint, Stop, Subscriptions};
+pub use network::{Network, NetworkCheckpoint, Stop, Subscriptions};
 pub use propagator::{Change, Priority, Progress, Propagator};
 pub use var::{INFINITY, IntVar, MAX_VALUE};
+#[doc(hidden)]
+pub use {
+    learning::{Conflict, Learner},
+    network::Aliases,
+};

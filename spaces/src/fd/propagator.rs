@@ -44,6 +44,7 @@ pub trait Propagator: Send + Sync + 'static {
     /// Whether the constraint can still hold now that some of its variables were made one.
     ///
     /// Answering `true` is always sound: the domains stay linked.
+    #[doc(hidden)]
     fn tolerates(&self, aliases: &Aliases) -> bool {
         let _ = aliases;
         true
@@ -57,6 +58,7 @@ pub trait Propagator: Send + Sync + 'static {
 
 /// What a propagator knows about itself after a run.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Progress {
     /// Its own prunings wake it like anybody else's. This is always a safe answer.
     Rerun,

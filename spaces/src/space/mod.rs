@@ -87,16 +87,18 @@ impl Space {
     }
 
     /// Whether one of its distributors may split a node differently on a second visit.
-    pub fn is_adaptive(&self) -> bool {
-        self.distributors().iter().any(|d| d.is_adaptive())
+    pub fn depends_on_history(&self) -> bool {
+        self.distributors().iter().any(|d| d.depends_on_history())
     }
 
     /// The program that runs in the space, if there is one.
+    #[doc(hidden)]
     pub fn task(&self) -> Option<&dyn Task> {
         self.task.as_deref()
     }
 
     /// The place of that program, for starting or extending it. A pending choice is withdrawn.
+    #[doc(hidden)]
     pub fn task_mut(&mut self) -> &mut Option<Box<dyn Task>> {
         self.choice = None;
         &mut self.task
@@ -284,6 +286,7 @@ impl Space {
     }
 
     /// The bytes that it shares. Count them once for a whole search, not for each space.
+    #[doc(hidden)]
     pub fn shared_memory(&self) -> usize {
         self.store.shared_memory() + self.task.as_ref().map_or(0, |task| task.memory().1)
     }

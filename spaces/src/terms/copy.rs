@@ -25,6 +25,7 @@ impl Store {
     }
 
     /// Like [`import`](Store::import), together with the term's [`constraints`](Store::constraints).
+    #[doc(hidden)]
     pub fn import_constrained(&mut self, source: &Store, term: Term) -> (Term, Vec<Term>) {
         let (cells, root) = source.copied_cells(term, self.heap.len());
         let is_constrained = |&var: &Term| source.cell(var).is_constrained();

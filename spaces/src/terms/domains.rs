@@ -50,7 +50,7 @@ impl FiniteDomains {
     }
 
     pub fn memory(&self) -> usize {
-        size_of::<Self>() + self.network.heap_bytes() + self.links.capacity() * size_of::<Link>()
+        size_of::<Self>() + self.network.memory() + self.links.capacity() * size_of::<Link>()
     }
 
     fn link(&mut self, var: IntVar, term: Term, change: Change) -> usize {

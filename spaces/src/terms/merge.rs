@@ -29,6 +29,7 @@ fn extent(network: &Network) -> Extent {
 
 impl Store {
     /// A store that starts with all that this one knows, and whose additions can be merged back.
+    #[doc(hidden)]
     pub fn child(&mut self) -> (Store, Origin) {
         let mut child = self.fork();
         child.heap.start_journal();
@@ -43,6 +44,7 @@ impl Store {
 
     /// Adds what a child has learned, and returns its `root` as a term of this store. This store
     /// must be the one that gave `origin`, or a later state of it.
+    #[doc(hidden)]
     pub fn merge(&mut self, mut child: Store, origin: &Origin, root: Term) -> Result<Term, Stop> {
         match child.propagate() {
             Err(Stop::Failed) => return self.fail(),

@@ -26,21 +26,22 @@ mod walk;
 mod watchers;
 
 pub use atom::Atom;
-#[doc(hidden)]
-pub use boxes::View;
 pub use build::Kind;
-pub use census::Charge;
-pub use merge::Origin;
-pub use pattern::{Pattern, Place};
 pub use print::Printer;
-#[doc(hidden)]
-pub use raw::Saved;
 pub use shape::{Feature, Shape};
 pub use store::{Store, StoreCheckpoint};
 pub use term::{Term, Type};
 pub use value::{Value, Var};
 pub use view::{FromTerm, TermView};
 pub use watchers::{Ticket, Wake};
+#[doc(hidden)]
+pub use {
+    boxes::View,
+    census::Charge,
+    merge::Origin,
+    pattern::{Pattern, Place},
+    raw::Saved,
+};
 
 /// Why a term could not be built or read.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]

@@ -133,11 +133,13 @@ impl Store {
     }
 
     /// Counts memory that a task shares between copies of this store.
+    #[doc(hidden)]
     pub fn charge(&mut self, bytes: usize) -> Charge {
         self.heap.charge(bytes)
     }
 
     /// The bytes of shared terms and of charges, in this store and all related copies together.
+    #[doc(hidden)]
     pub fn shared_memory(&self) -> usize {
         self.heap.shared_memory()
     }

@@ -13,6 +13,7 @@ pub struct Var(u64);
 
 impl Var {
     /// A name unlike any other.
+    #[doc(hidden)]
     pub fn unique() -> Var {
         static NEXT: AtomicU64 = AtomicU64::new(0);
         Var(NEXT.fetch_add(1, Ordering::Relaxed))

@@ -123,6 +123,7 @@ impl Store {
 
     /// Has [`constraints`](Store::constraints) list a term while it has variables. It stands for
     /// constraints that were posted to the network, and constrains nothing itself.
+    #[doc(hidden)]
     pub fn note(&mut self, note: Term) {
         let watcher = self.new_watcher([NOTE, note]);
         for var in self.variables(note) {

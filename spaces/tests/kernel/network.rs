@@ -162,7 +162,7 @@ fn a_crawl_can_be_interrupted_and_undone_in_bounded_memory() {
     network.post(Crawl(x, Arc::clone(&flag)));
     assert_eq!(network.propagate_until(&flag), Err(Stop::Interrupted));
     assert_eq!(network.min(x), 5_000_000);
-    assert!(network.heap_bytes() < 60 << 20);
+    assert!(network.memory() < 60 << 20);
     network.rollback(&start);
     assert_eq!(network.min(x), 0);
 }

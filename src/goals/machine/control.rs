@@ -128,7 +128,7 @@ impl Machine {
             return self.leave();
         };
         // Engines that visit a node twice rely on a goal's choices depending on its path alone.
-        if distributor.is_adaptive() {
+        if distributor.depends_on_history() {
             self.frame.activity = None;
         }
         Ok(run.settle()?.then_some(Step::Choice(Choice::Split(lit))))

@@ -23,7 +23,7 @@ use crate::monitor::Monitor;
 use crate::restarts::Restarts;
 use outbox::Trouble;
 pub(crate) use walker::Walker;
-use worker::{Task, Team, Worker};
+use worker::{Job, Team, Worker};
 
 /// Depth-first search on several threads, which steal work and share the best bound.
 ///
@@ -53,7 +53,7 @@ impl Parallel {
 
     /// Gives the solutions in the order of [`Dfs`] too.
     ///
-    /// With an objective, restarts or an adaptive distribution, each node depends on all before
+    /// With an objective, restarts or a distribution that depends on history, each node depends on all before
     /// it, so the search then runs on one thread.
     #[must_use]
     pub fn in_order(self) -> Parallel {
@@ -76,12 +76,12 @@ impl Parallel {
         helper: impl Fn(usize) -> W + Send + Sync + 'static,
     ) -> Box<dyn Exploration> {
         let (bell, rung) = channel::bounded(1);
-        let (offers, tasks) = channel::unbounded();
+        let (offers, jobs) = channel::unbounded();
         let helpers = self.threads - 1;
         let team = Team::new(objective, helpers, self.keeps_order, bell);
         Box::new(Leader {
             worker: Worker::first(Arc::new(team), first, offers),
-            tasks,
+            jobs,
             rung,
             helpers,
             helper: Some(Arc::new(helper)),
@@ -100,10 +100,10 @@ impl Default for Parallel {
 
 impl Engine for Parallel {
     fn explore(&self, problem: Problem) -> Box<dyn Exploration> {
-        let depends_on_history = problem.objective.is_some()
+        let is_sequential = problem.objective.is_some()
             || problem.restarts != Restarts::Never
-            || problem.root.is_adaptive();
-        if self.threads == 1 || (self.keeps_order && depends_on_history) {
+            || problem.root.depends_on_history();
+        if self.threads == 1 || (self.keeps_order && is_sequential) {
             return Dfs.explore(problem);
         }
         let first = Walk::new(problem.root, false);
@@ -115,7 +115,7 @@ impl Engine for Parallel {
 struct Leader<W: Walker> {
     worker: Worker<W>,
     /// It is disconnected when no work is left, since only unfinished work holds a sender.
-    tasks: Receiver<Task<W>>,
+    jobs: Receiver<Job<W>>,
     /// Rings when the outbox may have something to take.
     rung: Receiver<()>,
     helpers: usize,
@@ -146,10 +146,10 @@ impl<W: Walker> Leader<W> {
         let running = WaitGroup::new();
         for member in 1..=self.helpers {
             let helper = Arc::clone(&helper);
-            let (team, tasks) = (Arc::clone(&self.worker.team), self.tasks.clone());
+            let (team, jobs) = (Arc::clone(&self.worker.team), self.jobs.clone());
             let (monitor, stop, running) = (monitor.clone(), stop.clone(), running.clone());
             pool.spawn(move || {
-                Worker::help(&team, move || helper(member), &tasks, monitor, &stop);
+                Worker::help(&team, move || helper(member), &jobs, monitor, &stop);
                 drop(running);
             });
         }
@@ -180,8 +180,8 @@ impl<W: Walker> Leader<W> {
         };
         if !worker.is_busy() {
             select_biased! {
-                recv(self.tasks) -> task => match task {
-                    Ok(task) => worker.accept(task),
+                recv(self.jobs) -> job => match job {
+                    Ok(job) => worker.accept(job),
                     Err(_) => self.dismiss_crew(),
                 },
                 recv(self.rung) -> _ => {}

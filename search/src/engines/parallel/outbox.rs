@@ -24,10 +24,10 @@ const AHEAD: usize = 256;
 
 /// Names the queue of one piece of work.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) struct Part(u64);
+pub(super) struct Lane(u64);
 
-impl Part {
-    pub const FIRST: Part = Part(0);
+impl Lane {
+    pub const FIRST: Lane = Lane(0);
 }
 
 /// Why a worker gave up.
@@ -51,7 +51,7 @@ pub(super) struct Outbox {
 #[derive(Default)]
 struct State {
     queues: VecDeque<Queue>,
-    parts: u64,
+    lanes: u64,
     bytes: usize,
     /// How many wait for the first queue to drain.
     sleepers: usize,
@@ -60,16 +60,16 @@ struct State {
 }
 
 struct Queue {
-    part: Part,
+    lane: Lane,
     /// With the memory of each.
     solutions: VecDeque<(Box<Space>, usize)>,
     is_finished: bool,
 }
 
 impl Queue {
-    fn new(part: Part) -> Queue {
+    fn new(lane: Lane) -> Queue {
         Queue {
-            part,
+            lane,
             solutions: VecDeque::new(),
             is_finished: false,
         }
@@ -77,13 +77,13 @@ impl Queue {
 }
 
 impl State {
-    fn place_of(&self, part: Part) -> usize {
-        let place = self.queues.iter().position(|queue| queue.part == part);
+    fn place_of(&self, lane: Lane) -> usize {
+        let place = self.queues.iter().position(|queue| queue.lane == lane);
         place.expect("a queue stays until its work is finished")
     }
 
-    fn is_full_for(&self, part: Part) -> bool {
-        let is_full = match self.queues.front().filter(|first| first.part == part) {
+    fn is_full_for(&self, lane: Lane) -> bool {
+        let is_full = match self.queues.front().filter(|first| first.lane == lane) {
             Some(first) => {
                 let (count, last) = (first.solutions.len(), first.solutions.back());
                 count >= AHEAD || last.is_some_and(|(_, bytes)| count * bytes >= ROOM)
@@ -97,7 +97,7 @@ impl State {
 impl Outbox {
     pub fn new(keeps_order: bool, bell: Sender<()>) -> Outbox {
         let state = State {
-            queues: [Queue::new(Part::FIRST)].into(),
+            queues: [Queue::new(Lane::FIRST)].into(),
             ..State::default()
         };
         Outbox {
@@ -140,22 +140,22 @@ impl Outbox {
     }
 
     /// The queue for work that the owner of `giver` gives away.
-    pub fn part_after(&self, giver: Part) -> Part {
+    pub fn lane_after(&self, giver: Lane) -> Lane {
         if !self.keeps_order {
             return giver;
         }
         let mut state = lock(&self.state);
-        state.parts += 1;
-        let (part, place) = (Part(state.parts), state.place_of(giver));
-        state.queues.insert(place + 1, Queue::new(part));
-        part
+        state.lanes += 1;
+        let (lane, place) = (Lane(state.lanes), state.place_of(giver));
+        state.queues.insert(place + 1, Queue::new(lane));
+        lane
     }
 
-    /// Notes that no more solutions will come for a part.
-    pub fn finish(&self, part: Part) {
+    /// Notes that no more solutions will come for a lane.
+    pub fn finish(&self, lane: Lane) {
         if self.keeps_order {
             let mut state = lock(&self.state);
-            let place = state.place_of(part);
+            let place = state.place_of(lane);
             state.queues[place].is_finished = true;
             if place > 0 && state.queues[place].solutions.is_empty() {
                 state.queues.remove(place);
@@ -165,25 +165,25 @@ impl Outbox {
     }
 
     /// Adds a solution, and says whether the next one has to wait.
-    pub fn put(&self, part: Part, solution: Box<Space>) -> bool {
+    pub fn put(&self, lane: Lane, solution: Box<Space>) -> bool {
         let bytes = solution.memory();
         let mut state = lock(&self.state);
-        let place = state.place_of(part);
+        let place = state.place_of(lane);
         state.queues[place].solutions.push_back((solution, bytes));
         state.bytes += bytes;
-        let is_full = state.is_full_for(part);
+        let is_full = state.is_full_for(lane);
         self.announce(state);
         is_full
     }
 
-    pub fn is_full_for(&self, part: Part) -> bool {
-        lock(&self.state).is_full_for(part)
+    pub fn is_full_for(&self, lane: Lane) -> bool {
+        lock(&self.state).is_full_for(lane)
     }
 
-    pub fn wait_for_room(&self, part: Part) {
+    pub fn wait_for_room(&self, lane: Lane) {
         let mut state = lock(&self.state);
-        while state.is_full_for(part) {
-            let is_first = state.place_of(part) == 0;
+        while state.is_full_for(lane) {
+            let is_first = state.place_of(lane) == 0;
             let signal = if is_first {
                 &self.drained
             } else {

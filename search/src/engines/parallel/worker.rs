@@ -11,7 +11,7 @@ use crossbeam::utils::CachePadded;
 use ozspace_spaces::{Space, Status};
 
 use super::Walker;
-use super::outbox::{Outbox, Part, Trouble};
+use super::outbox::{Lane, Outbox, Trouble};
 use crate::cancel::Cancel;
 use crate::engine::{Objective, SearchError};
 use crate::engines::{Bound, copy_into};
@@ -26,7 +26,7 @@ pub(super) struct Team {
     objective: Option<Objective>,
     /// The least cost of a solution so far.
     best: CachePadded<AtomicI64>,
-    /// The workers without work, less the tasks that are on their way to them.
+    /// The workers without work, less the jobs that are on their way to them.
     hungry: CachePadded<AtomicUsize>,
     pub outbox: Outbox,
     /// Solutions that the caller has finished with.
@@ -84,18 +84,18 @@ impl Team {
 }
 
 /// Work on its way to a hungry worker.
-pub(super) struct Task<W: Walker> {
+pub(super) struct Job<W: Walker> {
     remainder: W::Remainder,
-    part: Part,
-    offers: Sender<Task<W>>,
+    lane: Lane,
+    offers: Sender<Job<W>>,
 }
 
 pub(super) struct Worker<W: Walker> {
     pub team: Arc<Team>,
     pub walk: W,
-    part: Part,
+    lane: Lane,
     /// Present while it has work.
-    offers: Option<Sender<Task<W>>>,
+    offers: Option<Sender<Job<W>>>,
     pause: u32,
     /// Whether the outbox was full at its last delivery.
     was_full: bool,
@@ -103,7 +103,7 @@ pub(super) struct Worker<W: Walker> {
 
 impl<W: Walker> Worker<W> {
     /// The worker that starts at the root.
-    pub fn first(team: Arc<Team>, walk: W, offers: Sender<Task<W>>) -> Worker<W> {
+    pub fn first(team: Arc<Team>, walk: W, offers: Sender<Job<W>>) -> Worker<W> {
         Worker {
             offers: Some(offers),
             ..Worker::idle(team, walk)
@@ -114,30 +114,30 @@ impl<W: Walker> Worker<W> {
         Worker {
             team,
             walk,
-            part: Part::FIRST,
+            lane: Lane::FIRST,
             offers: None,
             pause: 0,
             was_full: false,
         }
     }
 
-    /// The life of a helper thread: it takes tasks until none is left.
+    /// The life of a helper thread: it takes jobs until none is left.
     pub fn help(
         team: &Arc<Team>,
         walker: impl FnOnce() -> W,
-        tasks: &Receiver<Task<W>>,
+        jobs: &Receiver<Job<W>>,
         mut monitor: Monitor,
         stop: &Cancel,
     ) {
         let mut slot = None;
         let outcome = catch_unwind(AssertUnwindSafe(|| {
             let worker = slot.insert(Worker::idle(Arc::clone(team), walker()));
-            for task in tasks {
-                worker.accept(task);
+            for job in jobs {
+                worker.accept(job);
                 while worker.work::<false>(&mut monitor)? {
                     worker.deliver();
                     if worker.was_full {
-                        team.outbox.wait_for_room(worker.part);
+                        team.outbox.wait_for_room(worker.lane);
                     }
                 }
             }
@@ -152,16 +152,16 @@ impl<W: Walker> Worker<W> {
         team.outbox.report(trouble);
         stop.cancel();
         drop(slot);
-        tasks.iter().for_each(drop);
+        jobs.iter().for_each(drop);
     }
 
     pub fn is_busy(&self) -> bool {
         self.offers.is_some()
     }
 
-    pub fn accept(&mut self, task: Task<W>) {
-        (self.part, self.offers) = (task.part, Some(task.offers));
-        self.walk.adopt(task.remainder);
+    pub fn accept(&mut self, job: Job<W>) {
+        (self.lane, self.offers) = (job.lane, Some(job.offers));
+        self.walk.adopt(job.remainder);
         (self.pause, self.was_full) = (PAUSE, false);
     }
 
@@ -194,7 +194,7 @@ impl<W: Walker> Worker<W> {
             }
         }
         monitor.publish();
-        self.team.outbox.finish(self.part);
+        self.team.outbox.finish(self.lane);
         self.team.hungry.fetch_add(1, Relaxed);
         self.offers = None;
         Ok(false)
@@ -203,9 +203,9 @@ impl<W: Walker> Worker<W> {
     #[cold]
     fn give_work(&mut self) {
         if let Some(offers) = &self.offers {
-            let _ = offers.send(Task {
+            let _ = offers.send(Job {
                 remainder: self.walk.split(),
-                part: self.team.outbox.part_after(self.part),
+                lane: self.team.outbox.lane_after(self.lane),
                 offers: offers.clone(),
             });
         }
@@ -222,12 +222,12 @@ impl<W: Walker> Worker<W> {
             }
             None => Box::new(solution.fork()),
         };
-        self.was_full = self.team.outbox.put(self.part, copy);
+        self.was_full = self.team.outbox.put(self.lane, copy);
     }
 
     /// Whether it must let the solutions before its own be taken first.
     pub fn is_too_far_ahead(&mut self) -> bool {
-        self.was_full = self.was_full && self.team.outbox.is_full_for(self.part);
+        self.was_full = self.was_full && self.team.outbox.is_full_for(self.lane);
         self.was_full && !self.team.outbox.has_news()
     }
 }

@@ -133,6 +133,7 @@ impl Domains {
 
     /// Grows with every change, so a propagator can tell whether a pass pruned anything.
     #[inline]
+    #[doc(hidden)]
     pub fn changes(&self) -> usize {
         self.log.len()
     }
@@ -150,7 +151,7 @@ impl Domains {
         self.overflowed = source.overflowed;
     }
 
-    pub(crate) fn heap_bytes(&self) -> usize {
+    pub(crate) fn memory(&self) -> usize {
         let holes: usize = self.wide_holes.iter().map(Holes::bytes).sum();
         holes
             + self.vars.capacity() * size_of::<Domain>()

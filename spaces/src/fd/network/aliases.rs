@@ -115,6 +115,7 @@ impl Aliases {
 
 impl Network {
     /// Which variables have been made one.
+    #[doc(hidden)]
     pub fn aliases(&self) -> &Aliases {
         &self.program.aliases
     }

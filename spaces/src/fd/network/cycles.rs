@@ -21,6 +21,7 @@ impl Network {
     ///
     /// Propagation looks for one itself when it converges slowly, but it never starts on
     /// variables without bounds.
+    #[doc(hidden)]
     pub fn refute_cycles(&mut self) {
         self.refute_cycles_within(1 << 20);
     }

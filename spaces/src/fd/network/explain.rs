@@ -7,6 +7,7 @@ use crate::fd::lit::Lit;
 impl Network {
     /// Starts to record a reason for every pruning, and gives up all checkpoints. What holds now
     /// is the *root*, which reasons may take for granted.
+    #[doc(hidden)]
     pub fn start_explaining(&mut self) {
         self.domains.proof = None;
         self.floor = None;
@@ -15,6 +16,7 @@ impl Network {
     }
 
     /// Stops recording reasons. Checkpoints stay valid.
+    #[doc(hidden)]
     pub fn stop_explaining(&mut self) {
         self.domains.proof = None;
     }
@@ -24,6 +26,7 @@ impl Network {
     ///
     /// A bound that moved by more than one is first explained for its smallest step, since conflict
     /// analysis asks for weaker bounds too.
+    #[doc(hidden)]
     pub fn explanations(&mut self) -> Vec<(Lit, Vec<Lit>)> {
         self.domains.link_events();
         let mut explanations = Vec::new();

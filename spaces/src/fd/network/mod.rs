@@ -234,12 +234,8 @@ impl Network {
         self.program.propagators.len()
     }
 
-    /// The number of propagators that are not yet entailed, in a stable network.
-    pub fn live_propagator_count(&self) -> usize {
-        self.queue.idle_count()
-    }
-
     /// The number of propagator runs since this was last asked. A clone starts at zero.
+    #[doc(hidden)]
     pub fn take_propagations(&mut self) -> u64 {
         std::mem::take(&mut self.propagations)
     }
@@ -247,6 +243,7 @@ impl Network {
     /// A measure of the effort spent on propagation, which unlike time is the same in every run.
     /// A clone starts at zero.
     #[inline]
+    #[doc(hidden)]
     pub fn work(&self) -> u64 {
         self.queue.work
     }
@@ -257,6 +254,7 @@ impl Network {
     }
 
     /// The number of constraints that were posted on the variable under `x`.
+    #[doc(hidden)]
     pub fn degree(&self, x: IntVar) -> u32 {
         self.program.degrees.get(x.index()).copied().unwrap_or(0)
     }
@@ -278,8 +276,8 @@ impl Network {
     }
 
     /// The heap memory that this network does not share with its clones.
-    pub fn heap_bytes(&self) -> usize {
-        self.domains.heap_bytes() + self.queue.heap_bytes()
+    pub fn memory(&self) -> usize {
+        self.domains.memory() + self.queue.memory()
     }
 }
 

@@ -90,10 +90,6 @@ impl Queue {
         self.heads == self.tails
     }
 
-    pub fn idle_count(&self) -> usize {
-        self.fired.iter().filter(|&&fired| fired == 0).count()
-    }
-
     /// The next propagator and what woke it. It cannot be woken until it is released.
     #[inline]
     pub fn pop(&mut self) -> Option<(u32, u64)> {
@@ -163,7 +159,7 @@ impl Queue {
         self.retired.clear();
     }
 
-    pub fn heap_bytes(&self) -> usize {
+    pub fn memory(&self) -> usize {
         8 * self.fired.capacity() + 4 * (self.lanes.capacity() + self.retired.capacity())
     }
 }

@@ -10,13 +10,13 @@ use crate::fd::var::IntVar;
 impl Network {
     /// Has [`take_changes`](Network::take_changes) give `token` once, after `x` next changes in
     /// this way. It may also be given for no change, so the waiter must look for itself.
-    pub fn watch_changes(&mut self, x: IntVar, change: Change, token: u32) {
+    pub(crate) fn watch_changes(&mut self, x: IntVar, change: Change, token: u32) {
         self.install(Arc::new(Reporter { x, change, token }));
     }
 
     /// The tokens of the watches that propagation has fired. Rolling back drops those not taken.
     #[inline]
-    pub fn take_changes(&mut self) -> impl Iterator<Item = u32> + '_ {
+    pub(crate) fn take_changes(&mut self) -> impl Iterator<Item = u32> + '_ {
         self.domains.reports.drain(..)
     }
 }

@@ -74,6 +74,7 @@ impl Subscriptions<'_> {
     /// Whenever the least value of `x` rises by `d`, the cell `slack` falls by `coefficient * d`,
     /// and the propagator is woken if `slack` is then below the next cell of its row. It must
     /// compute `slack` in its first run, and rule out overflow.
+    #[doc(hidden)]
     pub fn on_slack(&mut self, x: IntVar, coefficient: i64, slack: Cell) {
         if let Some(wake) = self.next(x) {
             let term = SumTerm {
@@ -109,6 +110,7 @@ impl Network {
     }
 
     /// [`post`](Network::post) for a propagator that is already behind a pointer.
+    #[doc(hidden)]
     pub fn post_shared(&mut self, propagator: Arc<dyn Propagator>) {
         let aliases = &self.program.aliases;
         if !aliases.is_empty() && !propagator.tolerates(aliases) {

@@ -130,6 +130,7 @@ impl Store {
 
     /// Makes a row for [`Place::Row`]: the `known` terms, then new variables up to `len`. Returns
     /// the word that goes in slot 0.
+    #[doc(hidden)]
     pub fn var_row(&mut self, known: &[Term], len: usize) -> Term {
         let cells = known
             .iter()
@@ -140,6 +141,7 @@ impl Store {
 
     /// Builds a pattern.
     #[inline]
+    #[doc(hidden)]
     pub fn instantiate(&mut self, pattern: &Pattern, slots: &mut [Term]) -> Term {
         match pattern.root {
             Cell::Slot(slot) => slots[slot as usize],
@@ -175,6 +177,7 @@ impl Store {
 
     /// Has the effect of building the pattern and unifying it with `term`.
     #[inline]
+    #[doc(hidden)]
     pub fn unify_pattern(
         &mut self,
         pattern: &Pattern,

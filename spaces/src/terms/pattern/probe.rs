@@ -36,6 +36,7 @@ impl Store {
     /// A quick test that binds nothing: `false` means that [`unify_pattern`](Store::unify_pattern)
     /// would fail. The slots that it fills are good only for further tests of this kind.
     #[inline]
+    #[doc(hidden)]
     pub fn may_match(&self, pattern: &Pattern, term: Term, slots: &mut [Term]) -> bool {
         self.cell_may_match(&pattern.cells, pattern.root, self.resolve(term), slots, 0)
     }
@@ -107,6 +108,7 @@ impl Store {
 
     /// Goes with [`may_match`](Store::may_match): `false` means that the term is of another type.
     #[inline]
+    #[doc(hidden)]
     pub fn may_have_type(&self, term: Term, required: Type) -> bool {
         let term = self.resolve(term);
         if term.is_var() {
@@ -118,6 +120,7 @@ impl Store {
 
     /// Goes with [`may_match`](Store::may_match): `false` means that the terms are one and the same.
     #[inline]
+    #[doc(hidden)]
     pub fn may_differ(&self, left: Term, right: Term) -> bool {
         left == UNKNOWN || self.resolve(left) != self.resolve(right)
     }

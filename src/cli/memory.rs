@@ -1,0 +1,42 @@
+//! The memory of the process, and the size that `--memory-limit` takes.
+
+/// The bytes that the process holds in RAM, where the system tells.
+pub fn resident() -> Option<usize> {
+    memory_stats::memory_stats().map(|stats| stats.physical_mem)
+}
+
+/// Reads `500`, `500M`, `500MB`, `1.5G` or `2 GiB` as bytes. Units are powers of 1,024.
+pub fn parse_size(text: &str) -> Result<usize, &'static str> {
+    let digits = text.trim_end_matches(char::is_alphabetic);
+    let shift = match text[digits.len()..].to_ascii_lowercase().as_str() {
+        "k" | "kb" | "kib" => 10,
+        "" | "m" | "mb" | "mib" => 20,
+        "g" | "gb" | "gib" => 30,
+        "t" | "tb" | "tib" => 40,
+        _ => return Err("the unit must be K, M, G or T"),
+    };
+    let number: f64 = (digits.trim().parse()).or(Err("expected a size such as 500M or 2G"))?;
+    let bytes = (number * (1_u64 << shift) as f64) as usize;
+    (bytes >= 1 << 20).then_some(bytes).ok_or("the least is 1M")
+}
+
+/// What to tell a user whose run has reached the limit.
+pub fn limit_message(limit: usize) -> String {
+    let megabytes = limit >> 20;
+    format!("the memory limit of {megabytes} MB was reached; --memory-limit raises it")
+}
+
+#[cfg(test)]
+mod tests {
+    use super::parse_size;
+
+    #[test]
+    fn sizes_are_megabytes_unless_they_have_a_unit() {
+        for text in ["1536", "1536M", "1536mb", "1.5G", "1.5 GiB", "1572864K"] {
+            assert_eq!(parse_size(text), Ok(1536 << 20), "{text}");
+        }
+        for text in ["", "G", "0", "-5", "12K", "5X", "1,5G", "nan", "inf"] {
+            assert!(parse_size(text).is_err(), "{text}");
+        }
+    }
+}
