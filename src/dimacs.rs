@@ -10,15 +10,12 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
-use std::fs::File;
 use std::io::Read;
 use std::path::Path;
 
 use ozspace_propagators::Clause;
 
-pub use crate::flatzinc::Diagnostic;
-use crate::flatzinc::error::{Fault, Result as Parse};
-use crate::input::{Source, decode, is_line_end};
+use crate::input::{self, Diagnostic, Fault, Result as Parse, Source, decode, is_line_end};
 use crate::{Bool, Model};
 
 /// The most variables that a header may declare.
@@ -39,7 +36,7 @@ pub struct Formula {
 impl Formula {
     /// Loads a file.
     pub fn open(path: impl AsRef<Path>) -> Result<Formula, Diagnostic> {
-        let loaded = File::open(&path)
+        let loaded = input::open(path.as_ref())
             .map_err(Into::into)
             .and_then(Formula::read);
         loaded.map_err(|error| error.in_file(path.as_ref()))

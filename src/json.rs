@@ -1,4 +1,4 @@
-//! Writing JSON.
+//! Writing JSON. The library and the command each compile this file, which keeps it private.
 
 use std::fmt::{self, Display, Write};
 

@@ -17,13 +17,13 @@ mod explorer;
 pub mod flatzinc;
 pub mod goals;
 mod input;
-#[doc(hidden)]
-pub mod json;
+mod json;
 mod model;
 pub mod prolog;
 mod simplify;
 
 pub use explorer::Explorer;
+pub use input::{Diagnostic, Location};
 pub use model::*;
 pub use num_bigint::BigUint;
 pub use ozspace_propagators::Strength;

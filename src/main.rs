@@ -1,6 +1,7 @@
 //! The command `ozspace`.
 
 mod cli;
+mod json;
 
 fn main() -> std::process::ExitCode {
     cli::main()

@@ -3,12 +3,12 @@
 use std::io::{self, BufWriter, Write};
 
 use ozspace::Statistics;
-use ozspace::json::{List, Quoted};
 use ozspace::prolog::{Answer, Answers, Error, Session};
 
 use super::args::Flags;
 use super::terminal::Beside;
 use super::{json, log};
+use crate::json::{List, Quoted};
 
 /// What a run has come to so far, for the last lines of `--json`.
 #[derive(Default)]

@@ -1,8 +1,7 @@
 //! The lines of `--json`, in the form of MiniZinc's `--json-stream`.
 
+use crate::json::Quoted;
 use std::fmt::Display;
-
-use ozspace::json::Quoted;
 
 /// Appends a solution, whose object `values` appends.
 pub fn solution(out: &mut Vec<u8>, values: impl FnOnce(&mut Vec<u8>)) {

@@ -5,11 +5,11 @@ use std::path::Path;
 
 use ozspace::dimacs::Formula;
 use ozspace::flatzinc::{Output, Problem, Size};
-use ozspace::json::List;
 use ozspace::{Adaptive, Bfs, Bool, CloningDfs, Engine, Learning, Parallel, Search, SolutionView};
 
 use super::args::{Flags, Input, Learn, Order};
 use super::{Failure, has_extension, json, log, page};
+use crate::json::List;
 
 pub type AnySearch = Search<'static, Box<dyn Engine>>;
 

@@ -8,13 +8,12 @@ use rustc_hash::FxHashMap;
 
 use super::Size;
 use super::arguments::{Argument, check_length, checked_range};
-use super::error::{Diagnostic, Fault, Result};
 use super::output::Output;
-use super::scanner::unescape;
 use super::scope::{Scope, Value, positions};
 use super::strategy::Strategy;
 use super::syntax::{Declaration, Expr, Item, Kind, Parsed, Type};
 use crate::Model;
+use crate::input::{Diagnostic, Fault, Result};
 
 #[derive(Default)]
 pub(super) struct Builder {
@@ -95,7 +94,7 @@ impl Builder {
                 b"value_propagation" => self.strength = Strength::Value,
                 b"mzn_constraint_name" => {
                     let name = annotation.children().next();
-                    self.constraint_name = name.map(|name| unescape(name.name()));
+                    self.constraint_name = name.map(Expr::display_name);
                 }
                 _ => {}
             }

@@ -5,8 +5,8 @@ use ozspace_propagators::{
 };
 
 use super::builder::Builder;
-use super::error::Result;
 use super::syntax::Expr;
+use crate::input::Result;
 
 impl Builder {
     /// Adds the constraint, or returns false if it is none of these.

@@ -10,9 +10,9 @@ use ozspace_propagators::{
 use ozspace_spaces::{IntSet, IntVar};
 
 use super::builder::Builder;
-use super::error::Result;
 use super::scope::Value;
 use super::syntax::Expr;
+use crate::input::Result;
 
 impl Builder {
     /// Adds the constraint, or returns false if it is no global.

@@ -1,10 +1,9 @@
 //! The reader of FlatZinc JSON. It hands the builder the same items as the text reader does.
 
 use super::builder::Builder;
-use super::error::{Fault, Result};
 use super::scanner::Scanner;
 use super::syntax::{Declaration, Goal, Item, Kind, NodeId, Parsed, Span, Tree, Type};
-use crate::input::{Source, decode};
+use crate::input::{Fault, Result, Source, decode};
 
 /// The sections in the order in which they are built: each uses names from the earlier ones.
 const SECTIONS: [&str; 5] = ["variables", "arrays", "constraints", "output", "solve"];

@@ -17,7 +17,6 @@
 
 mod arguments;
 mod builder;
-pub(crate) mod error;
 mod functions;
 mod globals;
 mod json;
@@ -30,15 +29,12 @@ mod strategy;
 mod syntax;
 mod text;
 
-use std::fs::File;
 use std::io::Read;
 use std::path::Path;
 
-pub use crate::input::Location;
-use crate::input::Source;
+use crate::input::{self, Diagnostic, Source};
 use crate::{Engine, Model, Search};
 use builder::Builder;
-pub use error::Diagnostic;
 pub use output::Output;
 use strategy::Strategy;
 
@@ -68,7 +64,9 @@ impl Problem {
     /// Loads a file. Its contents decide whether it is read as text or as JSON.
     pub fn open(path: impl AsRef<Path>) -> Result<Problem, Diagnostic> {
         let path = path.as_ref();
-        let loaded = File::open(path).map_err(Into::into).and_then(Problem::read);
+        let loaded = input::open(path)
+            .map_err(Into::into)
+            .and_then(Problem::read);
         let mut problem = loaded.map_err(|error| error.in_file(path))?;
         let warnings = problem.warnings.into_iter();
         problem.warnings = warnings.map(|warning| warning.in_file(path)).collect();

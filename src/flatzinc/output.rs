@@ -6,10 +6,10 @@ use ozspace_spaces::IntVar;
 
 use super::arguments::Argument;
 use super::builder::Builder;
-use super::error::Result;
 use super::scope::{Value, positions};
 use super::syntax::{Expr, Kind};
 use crate::SolutionView;
+use crate::input::Result;
 use crate::json::Quoted;
 
 /// The variables and arrays that a FlatZinc model shows of each solution.

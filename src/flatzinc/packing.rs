@@ -4,8 +4,8 @@ use ozspace_propagators::{BinPacking, Cumulative, Disjunctive, NoOverlap, Rectan
 use ozspace_spaces::{IntVar, Lit};
 
 use super::builder::Builder;
-use super::error::Result;
 use super::syntax::Expr;
+use crate::input::Result;
 
 impl Builder {
     pub(super) fn cumulative(&mut self, call: Expr) -> Result<()> {

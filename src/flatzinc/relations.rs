@@ -5,8 +5,8 @@ use ozspace_spaces::{IntVar, Lit};
 
 use super::arguments::check_length;
 use super::builder::Builder;
-use super::error::Result;
 use super::syntax::Expr;
+use crate::input::Result;
 
 /// Makes a condition of a call's last argument. `None` for a call without such an argument.
 type Form = Option<fn(Lit) -> Condition>;

@@ -1,8 +1,9 @@
 //! Tokens, for the text and JSON readers. Each is scanned when the parser asks for it.
 
-use super::error::{Fault, Result};
 use super::syntax::{Number, Span};
-use crate::input::{decode, is_line_end};
+use unicode_ident::{is_xid_continue, is_xid_start};
+
+use crate::input::{Fault, Result, decode, describe_start, first_char, is_line_end};
 
 /// What MiniZinc starts the name of each variable with that the modeller did not declare.
 pub(super) const INTRODUCED_PREFIX: &[u8; 13] = b"X_INTRODUCED_";
@@ -121,13 +122,40 @@ impl<'a> Scanner<'a> {
     pub fn name(&mut self) -> Result<Span> {
         let first = self.peek();
         if !first.is_ascii_alphabetic() && first != b'_' {
-            return Err(self.expected("a name"));
+            return self.unusual_name(self.at);
         }
         let start = self.at;
         if self.text[start..].first_chunk() == Some(INTRODUCED_PREFIX) {
             self.at += INTRODUCED_PREFIX.len();
         }
         self.skip_while(|byte| NAME_BYTES[usize::from(byte)]);
+        if !self.byte(0).is_ascii() {
+            return self.unusual_name(start);
+        }
+        Ok(self.span_from(start))
+    }
+
+    /// The rest of a name that is in quotes, or has letters beyond ASCII.
+    #[cold]
+    fn unusual_name(&mut self, start: usize) -> Result<Span> {
+        let first = first_char(&self.text[self.at..]);
+        if self.at == start && !first.is_some_and(|(c, _)| c == '\'' || is_xid_start(c)) {
+            return Err(self.expected("a name"));
+        }
+        if self.byte(0) == b'\'' {
+            self.at += 1;
+            self.skip_while(|byte| !matches!(byte, b'\'' | b'\n' | b'\r'));
+            if self.byte(0) != b'\'' {
+                return Err(Fault::new(start, "this quoted name is never closed"));
+            }
+            self.at += 1;
+            return Ok(self.span_from(start));
+        }
+        while let Some((c, length)) = first_char(&self.text[self.at..])
+            && is_xid_continue(c)
+        {
+            self.at += length;
+        }
         Ok(self.span_from(start))
     }
 
@@ -233,18 +261,14 @@ impl<'a> Scanner<'a> {
     pub fn expected(&mut self, wanted: &str) -> Fault {
         self.peek();
         let rest = &self.text[self.at..];
-        let sample = decode(&rest[..rest.len().min(40)]);
-        let is_name = |c: char| c.is_ascii_alphanumeric() || c == '_';
-        let found = match sample.chars().next() {
-            None => "the end of the file".to_owned(),
-            Some('/') if self.byte(1) == b'*' => "a comment that is never closed".to_owned(),
-            Some(c) if is_name(c) => {
-                format!("`{}`", sample.split(|c| !is_name(c)).next().unwrap_or(""))
-            }
-            Some(c) if c.is_ascii_graphic() => format!("`{c}`"),
-            Some('\u{A0}') => "a non-breaking space".to_owned(),
-            Some(c @ '\u{2018}'..='\u{201F}') => format!("the typographic quote {c}"),
-            Some(c) => format!("the character U+{:04X}", u32::from(c)),
+        let word = rest
+            .iter()
+            .take(40)
+            .take_while(|&&b| NAME_BYTES[usize::from(b)]);
+        let found = match (rest, word.count()) {
+            ([b'/', b'*', ..], _) => "a comment that is never closed".to_owned(),
+            (_, 0) => describe_start(rest),
+            (_, length) => format!("`{}`", decode(&rest[..length])),
         };
         Fault::new(self.at, format!("expected {wanted}, found {found}"))
     }

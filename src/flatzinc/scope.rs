@@ -5,9 +5,9 @@ use std::ops::Range;
 use ozspace_spaces::{IntSet, IntVar};
 use rustc_hash::FxHashMap;
 
-use super::error::Result;
-use super::scanner::INTRODUCED_PREFIX;
+use super::scanner::{INTRODUCED_PREFIX, unescape};
 use super::syntax::{Expr, Kind};
+use crate::input::Result;
 
 /// What a name or an expression stands for.
 #[derive(Clone, Copy, Debug)]
@@ -63,7 +63,7 @@ impl Scope {
     pub fn labels(&self) -> Vec<(IntVar, String)> {
         let mut labels = Vec::new();
         for (name, &value) in self.named.iter().filter(|(name, _)| number(name).is_none()) {
-            let name = crate::input::decode(name);
+            let name = unescape(name);
             match value {
                 Value::IntVar(x) | Value::BoolVar(x) => labels.push((x, name)),
                 Value::Array { first, length } => {

@@ -6,9 +6,9 @@ use rustc_hash::FxHashSet;
 
 use super::arguments::without_index_sets;
 use super::builder::Builder;
-use super::error::Result;
 use super::syntax::{Expr, Goal, Kind, NodeId, Parsed};
 use crate::Search;
+use crate::input::Result;
 
 /// A model can repeat an annotation for each of its variables; a few warnings say enough.
 const MAX_WARNINGS: usize = 10;

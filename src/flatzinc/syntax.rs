@@ -3,8 +3,8 @@
 //! An item's expressions lie in a [`Tree`] that is cleared and reused for the next item, so
 //! reading allocates nothing per token.
 
-use super::error::{Diagnostic, Fault, Result};
-use crate::input::{Source, decode};
+use super::scanner::unescape;
+use crate::input::{Diagnostic, Fault, Result, Source};
 
 /// How deep arrays and annotations may nest. It bounds the recursion of readers and builder.
 pub(super) const MAX_NESTING: usize = 200;
@@ -252,7 +252,7 @@ impl<'a> Expr<'a> {
     }
 
     pub fn display_name(self) -> String {
-        decode(self.name())
+        unescape(self.name())
     }
 
     /// The ranges of a set literal.

@@ -1,10 +1,9 @@
 //! The reader of FlatZinc text. It hands each item to the builder as soon as it is complete.
 
 use super::builder::Builder;
-use super::error::{Diagnostic, Fault, Result};
 use super::scanner::Scanner;
 use super::syntax::{Declaration, Goal, Item, Kind, NodeId, Parsed, Tree, Type};
-use crate::input::Source;
+use crate::input::{Diagnostic, Fault, Result, Source};
 
 /// No token needs more lookahead, so a fault this far from the window's end is not due to it.
 const LOOKAHEAD: usize = 64;
@@ -208,7 +207,7 @@ impl Parser<'_> {
 
     fn expression(&mut self, depth: usize) -> Result<NodeId> {
         match self.scanner.peek() {
-            b'A'..=b'Z' | b'a'..=b'z' | b'_' => self.named(depth),
+            b'A'..=b'Z' | b'a'..=b'z' | b'_' | b'\'' | 0x80.. => self.named(depth),
             b'0'..=b'9' | b'-' | b'+' | b'{' => self.number_or_set(),
             b'[' => {
                 self.scanner.at += 1;

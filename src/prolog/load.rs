@@ -17,19 +17,17 @@ use super::syntax::{Parser, Read};
 use super::terms::{NAMES, shape};
 use super::world::{File, World};
 use super::{Error, library, messages};
-use crate::input::{Source, decode};
+use crate::input;
 
 /// After this many errors in one file the rest is not read, and as many warnings are shown.
 const MAX_MESSAGES: usize = 20;
 
 pub fn read_text(path: &Path) -> io::Result<String> {
-    read_all(std::fs::File::open(path)?)
+    read_all(input::open(path)?)
 }
 
 pub fn read_all(reader: impl io::Read) -> io::Result<String> {
-    let mut source = Source::new(reader)?;
-    source.read_rest()?;
-    Ok(decode(source.window()))
+    input::read_text(reader)
 }
 
 /// The state of reading one file.

@@ -8,20 +8,15 @@ use super::library;
 use super::syntax::{Lexer, Style, Token, Writer};
 use super::terms::{NAMES, Terms};
 use super::world::World;
-use crate::input::Source;
+use crate::input::Location;
 
 /// The most characters of a term in a message.
 const MAX_TERM_LENGTH: usize = 200;
 
 /// A message with its file, line and column, above the source line.
 pub fn at_offset(name: &str, text: &str, offset: usize, message: &str) -> String {
-    // A mark of its own keeps the text from being taken for another encoding.
-    let marked = std::io::Read::chain("\u{FEFF}".as_bytes(), text.as_bytes());
-    let source = Source::new(marked).and_then(|mut source| source.read_rest().map(|()| source));
-    match source.map(|source| source.locate(offset)) {
-        Ok(location) => format!("{name}:{location}: {message}\n{}", location.excerpt()),
-        Err(_) => format!("{name}: {message}"),
-    }
+    let location = Location::in_text(text, offset);
+    format!("{name}:{location}: {message}\n{}", location.excerpt())
 }
 
 pub fn at(world: &World, origin: Origin, message: &str) -> String {

@@ -3,7 +3,7 @@
 use std::fmt;
 use std::path::PathBuf;
 
-use crate::input::{Location, Source};
+use super::{Location, Source};
 
 /// Why a file could not be loaded, or a part of it was ignored.
 ///
