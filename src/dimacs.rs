@@ -12,14 +12,16 @@
 
 use std::io::Read;
 use std::path::Path;
+use std::str::FromStr;
 
 use ozspace_propagators::Clause;
+use ozspace_spaces::IntVar;
 
-use crate::input::{self, Diagnostic, Fault, Result as Parse, Source, decode, is_line_end};
+use crate::input::{self, Diagnostic, Fault, Result, Source, decode, describe_start, is_line_end};
 use crate::{Bool, Model};
 
 /// The most variables that a header may declare.
-const MAX_VARIABLES: u64 = 1 << 24;
+const MAX_VARIABLES: u64 = 1 << 26;
 
 /// A formula in conjunctive normal form.
 #[derive(Clone, Debug)]
@@ -46,12 +48,7 @@ impl Formula {
     pub fn read(reader: impl Read) -> Result<Formula, Diagnostic> {
         let mut source = Source::new(reader)?;
         source.read_rest()?;
-        let mut words = Words {
-            text: source.window(),
-            start: 0,
-            end: 0,
-        };
-        parse(&mut words).map_err(|fault| fault.locate(&source))
+        parse(&mut Words::new(source.window())).map_err(|fault| fault.locate(&source))
     }
 
     /// Names each clause by its number, from 1, for [`Search::explain`](crate::Search::explain).
@@ -61,39 +58,37 @@ impl Formula {
     }
 }
 
-fn parse(words: &mut Words) -> Parse<Formula> {
-    if words.next() != Some(b"p") || words.next() != Some(b"cnf") {
-        return Err(words.expected("the header `p cnf VARIABLES CLAUSES`"));
-    }
-    let variable_count: u64 = words.next_number("the number of variables")?;
-    if variable_count > MAX_VARIABLES {
-        return Err(words.fault(format!("at most {MAX_VARIABLES} variables are supported")));
-    }
-    let declared: usize = words.next_number("the number of clauses")?;
+/// Whether a text starts as only DIMACS does.
+pub(crate) fn is_dimacs(start: &[u8]) -> bool {
+    Words::new(start).header().is_ok()
+}
 
+fn parse(words: &mut Words) -> Result<Formula> {
+    let (variable_count, declared) = words.header()?;
     let mut model = Model::new();
-    let variables = model.bool_vec(variable_count as usize);
     let (mut lits, mut clauses) = (Vec::new(), 0);
-    // Some collections end their files with a line `%`, and more after it.
     while words.next().is_some_and(|word| word != b"%") {
         let number: i64 = words.number("a literal, or 0 to end the clause")?;
-        let Some(place) = number.unsigned_abs().checked_sub(1) else {
-            model.add(Clause::new(lits.drain(..)));
-            clauses += 1;
-            continue;
-        };
-        let Some(variable) = variables
-            .get(place as usize)
-            .filter(|_| place < variable_count)
-        else {
+        // A header that counts too few could not show that the file is cut off.
+        if clauses == declared {
+            return Err(words.fault(format!(
+                "this is clause {}, but the header declares only {declared}",
+                clauses + 1
+            )));
+        }
+        if number.unsigned_abs() > variable_count as u64 {
             let message = format!("the header declares only {variable_count} variables");
             return Err(words.fault(message));
-        };
-        lits.push(if number < 0 {
-            !variable.lit()
-        } else {
-            variable.lit()
-        });
+        }
+        let lit = IntVar::from_index(number.unsigned_abs() as usize).lit();
+        match number {
+            1.. => lits.push(lit),
+            ..0 => lits.push(!lit),
+            0 => {
+                model.add(Clause::new(lits.drain(..)));
+                clauses += 1;
+            }
+        }
     }
     // A file that was cut off would be a weaker formula, and could be wrongly satisfiable.
     if !lits.is_empty() {
@@ -104,9 +99,16 @@ fn parse(words: &mut Words) -> Parse<Formula> {
             format!("found {clauses} of the header's {declared} clauses; is the file cut off?");
         return Err(words.fault(message));
     }
+    // Some collections end their files with the lines `%` and `0`.
+    while let Some(word) = words.next() {
+        if word != b"0" {
+            return Err(words.expected("the end of the file after `%`"));
+        }
+    }
     Ok(Formula {
+        // Made last, so that a bad file with a large header is refused at once.
+        variables: model.bool_vec(variable_count),
         model,
-        variables,
         clauses,
     })
 }
@@ -120,6 +122,36 @@ struct Words<'a> {
 }
 
 impl<'a> Words<'a> {
+    fn new(text: &'a [u8]) -> Self {
+        let (start, end) = (0, 0);
+        Words { text, start, end }
+    }
+
+    /// The numbers of variables and of clauses.
+    fn header(&mut self) -> Result<(usize, usize)> {
+        if self.next() != Some(b"p") {
+            return Err(self.expected("the header `p cnf VARIABLES CLAUSES`"));
+        }
+        if self.next_on_line() != b"cnf" {
+            return Err(self.expected("`cnf`, the only kind of DIMACS file that is supported"));
+        }
+        self.next_on_line();
+        let variables: u64 = self.number("the number of variables")?;
+        if variables > MAX_VARIABLES {
+            return Err(self.fault(format!(
+                "{variables} variables are more than the limit of {MAX_VARIABLES}"
+            )));
+        }
+        self.next_on_line();
+        let clauses = self.number("the number of clauses")?;
+        // Weighted formulas have a third number, which must not pass for a literal.
+        match self.next_on_line() {
+            [] | [b'c', ..] => self.end = self.start,
+            _ => return Err(self.expected("the end of the header's line")),
+        }
+        Ok((variables as usize, clauses))
+    }
+
     fn next(&mut self) -> Option<&'a [u8]> {
         loop {
             let rest = self.text[self.end..].trim_ascii_start();
@@ -128,39 +160,50 @@ impl<'a> Words<'a> {
                 return None;
             };
             self.start = self.text.len() - rest.len();
-            let is_comment = *first == b'c' && !rest.starts_with(b"cnf");
-            let ends = if is_comment {
-                is_line_end
-            } else {
-                u8::is_ascii_whitespace
-            };
-            self.end = self.start + rest.iter().position(ends).unwrap_or(rest.len());
-            if !is_comment {
-                return Some(&self.text[self.start..self.end]);
+            if *first != b'c' {
+                return Some(self.take_until(u8::is_ascii_whitespace));
             }
+            self.take_until(is_line_end);
         }
     }
 
-    fn number<T: std::str::FromStr>(&self, meaning: &str) -> Parse<T> {
-        let word = std::str::from_utf8(&self.text[self.start..self.end]);
-        (word.ok().and_then(|word| word.parse().ok())).ok_or_else(|| self.expected(meaning))
+    /// The next word, even if it starts a comment. It is empty at the end of the line.
+    fn next_on_line(&mut self) -> &'a [u8] {
+        self.start = self.end;
+        self.take_until(|byte| !matches!(byte, b' ' | b'\t'));
+        self.start = self.end;
+        self.take_until(u8::is_ascii_whitespace)
     }
 
-    fn next_number<T: std::str::FromStr>(&mut self, meaning: &str) -> Parse<T> {
-        self.next();
-        self.number(meaning)
+    fn take_until(&mut self, ends: impl Fn(&u8) -> bool) -> &'a [u8] {
+        let rest = &self.text[self.start..];
+        self.end = self.start + rest.iter().position(ends).unwrap_or(rest.len());
+        &self.text[self.start..self.end]
     }
 
+    fn number<T: FromStr>(&self, meaning: &str) -> Result<T> {
+        let word = &self.text[self.start..self.end];
+        // Cut off after its first digit, such a number would end a clause.
+        if let [b'0', b'0'..=b'9', ..] | [b'-' | b'+', b'0', ..] = word {
+            return Err(self.expected(&format!("{meaning}, without a leading zero")));
+        }
+        let number = str::from_utf8(word).ok().and_then(|word| word.parse().ok());
+        number.ok_or_else(|| self.expected(meaning))
+    }
+
+    #[cold]
     fn expected(&self, meaning: &str) -> Fault {
-        match decode(&self.text[self.start..self.end.min(self.start + 40)]) {
-            word if word.is_empty() => {
-                self.fault(format!("expected {meaning}, found the end of the file"))
+        let word = &self.text[self.start..self.end.min(self.start + 40)];
+        let odd = word.iter().position(|byte| !byte.is_ascii_graphic());
+        let at = self.start + odd.unwrap_or(0);
+        let found = match &self.text[at..] {
+            [b'\n' | b'\r', ..] => "the end of the line".to_owned(),
+            rest if odd.is_some() || word.is_empty() || rest.starts_with(b"?-") => {
+                describe_start(rest)
             }
-            word => self.fault(format!(
-                "expected {meaning}, found `{}`",
-                word.escape_debug()
-            )),
-        }
+            _ => format!("`{}`", decode(word)),
+        };
+        Fault::new(at, format!("expected {meaning}, found {found}"))
     }
 
     fn fault(&self, message: impl std::fmt::Display) -> Fault {

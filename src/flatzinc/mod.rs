@@ -32,8 +32,8 @@ mod text;
 use std::io::Read;
 use std::path::Path;
 
-use crate::input::{self, Diagnostic, Source};
-use crate::{Engine, Model, Search};
+use crate::input::{self, Diagnostic, Fault, Source};
+use crate::{Engine, Model, Search, dimacs};
 use builder::Builder;
 pub use output::Output;
 use strategy::Strategy;
@@ -80,6 +80,9 @@ impl Problem {
         if json::is_json(source.window()) {
             source.read_rest()?;
             json::read(&source, &mut builder).map_err(|fault| fault.locate(&source))?;
+        } else if dimacs::is_dimacs(source.window()) {
+            let cause = "this is DIMACS, not FlatZinc: name the file .cnf, or give `--input cnf`";
+            return Err(Fault::new(0, cause).locate(&source));
         } else {
             text::read(&mut source, &mut builder)?;
         }

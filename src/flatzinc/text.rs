@@ -8,10 +8,7 @@ use crate::input::{Diagnostic, Fault, Result, Source};
 /// No token needs more lookahead, so a fault this far from the window's end is not due to it.
 const LOOKAHEAD: usize = 64;
 
-pub(super) fn read(
-    source: &mut Source,
-    builder: &mut Builder,
-) -> std::result::Result<(), Diagnostic> {
+pub(super) fn read(source: &mut Source, builder: &mut Builder) -> Result<(), Diagnostic> {
     let mut tree = Tree::default();
     let mut at = 0;
     loop {

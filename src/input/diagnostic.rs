@@ -63,7 +63,7 @@ impl std::error::Error for Diagnostic {}
 #[derive(Debug)]
 pub(crate) struct Fault(Box<(usize, String)>);
 
-pub(crate) type Result<T> = std::result::Result<T, Fault>;
+pub(crate) type Result<T, E = Fault> = std::result::Result<T, E>;
 
 impl Fault {
     #[cold]
