@@ -206,6 +206,12 @@ impl Monitor {
         self.interrupt.flag()
     }
 
+    /// Whether the flag has been raised.
+    #[inline]
+    pub fn is_stopped(&self) -> bool {
+        self.interrupt.is_cancelled()
+    }
+
     /// The limits that it enforces.
     pub fn limits(&self) -> &Limits {
         &self.shared.limits

@@ -1,13 +1,14 @@
 //! Solves a MiniZinc model by calling the MiniZinc driver, which calls this program back.
 
 use std::path::{Path, PathBuf};
-use std::process::{self, Command, ExitCode};
+use std::process::{self, Command, ExitCode, Stdio};
 use std::time::SystemTime;
 use std::{env, fs, io};
 
 use clap::ValueEnum;
 
 use super::args::Cli;
+use super::terminal::Beside;
 use super::{Failure, install, page, terminal};
 
 const MISSING: &str = "\
@@ -16,23 +17,65 @@ Install it with `apt install minizinc` or `brew install minizinc`, or from
 https://www.minizinc.org. If it is installed elsewhere, set MINIZINC to its path.";
 
 pub fn run(cli: &Cli) -> Result<ExitCode, Failure> {
-    // Becoming the driver lets signals reach it, but leaves nobody to clean up: hence the cache.
     #[cfg(unix)]
     if let Some(folder) = cached_installation() {
         use std::os::unix::process::CommandExt;
         let mut driver = command(cli, &folder);
+        if is_output_a_file() {
+            return relay(driver);
+        }
+        // Becoming the driver lets every signal reach it, but leaves nobody to clean up: hence
+        // the cache.
         let error = driver.exec();
         return Err(cannot_start(&driver, &error));
     }
     let folder = fresh_installation(&env::temp_dir())
         .map_err(|error| format!("cannot write the MiniZinc library: {error}"))?;
-    let mut driver = command(cli, &folder);
-    let status = driver.status();
+    let ending = relay(command(cli, &folder));
     let _ = fs::remove_dir_all(&folder);
-    match status.map_err(|error| cannot_start(&driver, &error))? {
-        status if status.success() => Ok(ExitCode::SUCCESS),
-        _ => Ok(ExitCode::FAILURE),
+    ending
+}
+
+#[cfg(unix)]
+fn is_output_a_file() -> bool {
+    use std::io::IsTerminal;
+    use std::os::fd::AsFd;
+    use std::os::unix::fs::FileTypeExt;
+    let file = io::stdout()
+        .as_fd()
+        .try_clone_to_owned()
+        .map(fs::File::from);
+    let kind = file.and_then(|file| file.metadata()).map(|m| m.file_type());
+    !io::stdout().is_terminal() && kind.is_ok_and(|kind| !kind.is_fifo() && !kind.is_socket())
+}
+
+/// Runs the driver and writes its output for it, since it would not notice a full disk.
+fn relay(mut driver: Command) -> Result<ExitCode, Failure> {
+    let child = driver.stdout(Stdio::piped()).spawn();
+    let mut child = child.map_err(|error| cannot_start(&driver, &error))?;
+    #[cfg(unix)]
+    let stop = forward_signals(child.id())?;
+    let mut output = child.stdout.take().expect("it is piped");
+    if let Err(error) = io::copy(&mut output, &mut Beside(io::stdout())) {
+        #[cfg(unix)]
+        stop();
+        drop(output);
+        let _ = child.wait();
+        return Err(Failure::Output(error));
     }
+    Ok(u8::from(!child.wait()?.success()).into())
+}
+
+/// Has SIGINT and SIGTERM stop the driver, and returns another way to do so.
+#[cfg(unix)]
+fn forward_signals(driver: u32) -> io::Result<impl Fn()> {
+    use nix::sys::signal::{Signal, kill};
+    use signal_hook::consts::{SIGINT, SIGTERM};
+    let driver = nix::unistd::Pid::from_raw(driver.cast_signed());
+    let stop = move || _ = kill(driver, Signal::SIGINT);
+    let mut signals = signal_hook::iterator::Signals::new([SIGINT, SIGTERM])?;
+    super::watchdog::spawn("signals", move || signals.forever().for_each(|_| stop()))?;
+    Ok(stop)
 }
 
 fn command(cli: &Cli, installation: &Path) -> Command {

@@ -30,7 +30,17 @@ use terminal::log;
 
 pub fn main() -> ExitCode {
     let started = Instant::now();
-    let cli = Cli::parse();
+    let cli = match Cli::try_parse() {
+        Ok(cli) => cli,
+        // Help and the version come this way, and clap would not report that they were lost.
+        Err(message) => {
+            return match message.print() {
+                _ if message.use_stderr() => 2.into(),
+                Ok(()) => ExitCode::SUCCESS,
+                Err(error) => Failure::Output(error).report().into(),
+            };
+        }
+    };
     let is_json = cli.flags.json;
     let result = run(cli, started);
     terminal::end_progress();

@@ -61,7 +61,7 @@ pub fn constrain_list(
             .iter()
             .map(|&term| store.int_var(term))
             .collect::<Result<Vec<_>, _>>()?;
-        let mut families = Model::post_in(store.network_mut(), &vars, &post);
+        let mut families = Model::post_in(store.network_mut(), &vars, &post)?;
         families.dedup();
         if !families.is_empty() {
             let note = store.build(term!(posted(families, terms)))?;

@@ -3,6 +3,7 @@
 use ozspace_propagators::Relation;
 use ozspace_spaces::{IntSet, Lit};
 
+use super::expr::MAX_DEPTH;
 use super::{Bool, Expr};
 
 /// A statement about the variables of a model. `& | ^ !` combine statements.
@@ -16,7 +17,8 @@ pub(super) enum Form {
     /// The expression against 0.
     Comparison(Expr, Relation),
     Member(Expr, IntSet),
-    Joined(Connective, Vec<Cond>),
+    /// With its depth.
+    Joined(Connective, Vec<Cond>, u16),
     Not(Box<Cond>),
 }
 
@@ -28,15 +30,37 @@ pub(super) enum Connective {
 }
 
 impl Cond {
+    fn join(connective: Connective, parts: Vec<Cond>, deepest: u16) -> Cond {
+        match deepest < MAX_DEPTH {
+            true => Cond(Form::Joined(connective, parts, deepest + 1)),
+            false => Expr::too_deep().eq(0),
+        }
+    }
+
+    fn join_all(connective: Connective, parts: impl IntoIterator<Item: Into<Cond>>) -> Cond {
+        let parts: Vec<Cond> = parts.into_iter().map(Into::into).collect();
+        let deepest = parts.iter().map(Cond::depth).fold(0, u16::max);
+        Cond::join(connective, parts, deepest)
+    }
+
     /// A long chain of one operator stays flat, so nothing recurses along it.
     pub(super) fn joined(self, connective: Connective, other: Cond) -> Cond {
         let parts = |cond: Cond| match cond.0 {
-            Form::Joined(inner, parts) if inner == connective => parts,
-            form => vec![Cond(form)],
+            Form::Joined(inner, parts, depth) if inner == connective => (depth - 1, parts),
+            _ => (cond.depth(), vec![cond]),
         };
-        let mut all = parts(self);
-        all.extend(parts(other));
-        Cond(Form::Joined(connective, all))
+        let ((depth, mut all), (other_depth, more)) = (parts(self), parts(other));
+        all.extend(more);
+        Cond::join(connective, all, depth.max(other_depth))
+    }
+
+    pub(super) fn depth(&self) -> u16 {
+        match &self.0 {
+            Form::Lit(_) => 0,
+            Form::Comparison(expr, _) | Form::Member(expr, _) => expr.depth,
+            Form::Joined(.., depth) => *depth,
+            Form::Not(inner) => inner.depth(),
+        }
     }
 
     pub(super) fn negated(self) -> Cond {
@@ -69,14 +93,12 @@ methods!(Bool, Cond);
 
 /// Whether every one holds.
 pub fn all_of(conds: impl IntoIterator<Item: Into<Cond>>) -> Cond {
-    let conds = conds.into_iter().map(Into::into).collect();
-    Cond(Form::Joined(Connective::All, conds))
+    Cond::join_all(Connective::All, conds)
 }
 
 /// Whether at least one holds.
 pub fn any_of(conds: impl IntoIterator<Item: Into<Cond>>) -> Cond {
-    let conds = conds.into_iter().map(Into::into).collect();
-    Cond(Form::Joined(Connective::Any, conds))
+    Cond::join_all(Connective::Any, conds)
 }
 
 impl From<Lit> for Cond {

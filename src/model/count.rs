@@ -1,5 +1,7 @@
 //! Counting solutions as a product over the factors of a model: the pieces that share no variable.
 
+use std::borrow::Cow;
+
 use num_bigint::BigUint;
 use ozspace_propagators::{Assignment, Constraint, Family, Visitor};
 use ozspace_search::{Engine, Monitor, Outcome};
@@ -9,8 +11,8 @@ use rustc_hash::FxHashMap;
 
 use super::plan::Plan;
 use super::solution::SolveError;
-use super::{Model, Report};
-use crate::simplify::{Needs, lower};
+use super::{Model, Report, punctual};
+use crate::simplify::Needs;
 
 /// A factor with no more variables is not worth a pass over the strategies of the whole model.
 const TINY_FACTOR: usize = 8;
@@ -67,12 +69,14 @@ fn enumerate(
 
 /// The model's own variables after propagation, unless that ends in any other way.
 fn propagated(model: &Model, monitor: &Monitor) -> Option<Network> {
+    model.validate().ok()?;
     let needs = Needs {
         vars: model.vars().collect(),
         is_projected: false,
         keeps_identity: true,
     };
-    let (mut network, _) = lower(model.clone(), &needs, monitor.interrupt())?;
+    let copy = punctual::own(Cow::Borrowed(model), monitor)?;
+    let (mut network, _) = punctual::simplify(copy, needs, monitor)?;
     network.propagate_until(monitor.interrupt()).ok()?;
     Some(network)
 }

@@ -84,17 +84,14 @@ impl Explainer<'_> {
         for &place in groups.iter().flat_map(|&group| &self.groups[group].1) {
             is_left_out.remove(place);
         }
-        let model = Model {
-            declared: self.model.declared.clone(),
-            constraints: is_left_out
-                .zeroes()
-                .map(|place| self.model.constraints[place].clone())
-                .collect(),
-            names: Vec::new(),
-            labels: Vec::new(),
-            decisions: self.model.decisions.clone(),
-            scripts: self.model.scripts.clone(),
-        };
+        let mut model = self.model.without_constraints();
+        let kept = is_left_out
+            .zeroes()
+            .take_while(|_| !self.monitor.is_stopped());
+        (model.constraints).extend(kept.map(|place| self.model.constraints[place].clone()));
+        if self.monitor.is_stopped() {
+            return Ok((false, Outcome::Stopped(self.monitor.cause())));
+        }
         let mut solutions = self
             .plan
             .clone()

@@ -6,6 +6,9 @@ use ozspace_spaces::{IntSet, IntVar};
 use super::cond::{Cond, Form};
 use super::{Bool, Int};
 
+/// The deepest nesting of operations. Copying, posting and dropping recurse along it.
+pub(super) const MAX_DEPTH: u16 = 200;
+
 /// An integer expression over the variables of a model, made with `+ - * / %` and the methods.
 ///
 /// Division truncates, and the remainder has the sign of the dividend, as in Rust. Where an
@@ -17,6 +20,8 @@ pub struct Expr {
     pub(super) constant: i64,
     /// Whether a coefficient or the constant has left the range of `i64`.
     pub(super) has_overflowed: bool,
+    /// Past [`MAX_DEPTH`], a part has been dropped, and posting is an error.
+    pub(super) depth: u16,
 }
 
 #[derive(Clone, Debug)]
@@ -43,7 +48,27 @@ pub(super) enum Operator {
     Power,
 }
 
+impl Operation {
+    fn depth(&self) -> u16 {
+        let deepest = |items: &[Expr]| items.iter().map(|item| item.depth).fold(0, u16::max);
+        1 + match self {
+            Operation::Binary(_, x, y) => x.depth.max(y.depth),
+            Operation::Absolute(x) => x.depth,
+            Operation::Maximum(items) | Operation::Minimum(items) => deepest(items),
+            Operation::Element(items, index) => deepest(items).max(index.depth),
+            Operation::Truth(cond) => cond.depth(),
+        }
+    }
+}
+
 impl Expr {
+    pub(super) fn too_deep() -> Expr {
+        Expr {
+            depth: MAX_DEPTH + 1,
+            ..Expr::default()
+        }
+    }
+
     fn of(atom: Atom) -> Expr {
         Expr {
             terms: vec![(1, atom)],
@@ -52,17 +77,49 @@ impl Expr {
     }
 
     pub(super) fn result_of(operation: Operation) -> Expr {
-        Expr::of(Atom::Result(Box::new(operation)))
+        match operation.depth() {
+            depth @ ..=MAX_DEPTH => Expr {
+                depth,
+                ..Expr::of(Atom::Result(Box::new(operation)))
+            },
+            _ => Expr::too_deep(),
+        }
+    }
+
+    /// The maximum or minimum of the two. A long chain of either stays flat.
+    fn extreme(mut self, other: Expr, is_maximum: bool) -> Expr {
+        let items = match &mut self.terms[..] {
+            [(1, Atom::Result(operation))] if self.constant == 0 && other.depth < MAX_DEPTH => {
+                match (&mut **operation, is_maximum) {
+                    (Operation::Maximum(items), true) | (Operation::Minimum(items), false) => {
+                        Some(items).filter(|items| !items.is_empty())
+                    }
+                    _ => None,
+                }
+            }
+            _ => None,
+        };
+        match items {
+            Some(items) => {
+                self.depth = self.depth.max(other.depth + 1);
+                items.push(other);
+                self
+            }
+            None if is_maximum => max_of([self, other]),
+            None => min_of([self, other]),
+        }
     }
 
     pub(super) fn as_constant(&self) -> Option<i64> {
-        (self.terms.is_empty() && !self.has_overflowed).then_some(self.constant)
+        let is_sound = !self.has_overflowed && self.depth <= MAX_DEPTH;
+        (self.terms.is_empty() && is_sound).then_some(self.constant)
     }
 
     pub(super) fn plus(mut self, other: Expr) -> Expr {
         let (constant, overflows) = self.constant.overflowing_add(other.constant);
         self.terms.extend(other.terms);
         self.constant = constant;
+        self.depth = self.depth.max(other.depth);
         self.has_overflowed |= overflows || other.has_overflowed;
         self
     }
@@ -153,12 +210,12 @@ macro_rules! methods {
 
             /// The lesser of the two.
             pub fn min(self, other: impl Into<Expr>) -> Expr {
-                min_of([self.into(), other.into()])
+                Expr::from(self).extreme(other.into(), false)
             }
 
             /// The greater of the two.
             pub fn max(self, other: impl Into<Expr>) -> Expr {
-                max_of([self.into(), other.into()])
+                Expr::from(self).extreme(other.into(), true)
             }
         }
     )*};

@@ -11,7 +11,7 @@ use ozspace_propagators::{
 use ozspace_spaces::{INFINITY, IntSet, IntVar, Lit};
 
 use super::cond::{Connective, Form};
-use super::expr::{Atom, Operation, Operator};
+use super::expr::{Atom, MAX_DEPTH, Operation, Operator};
 use super::{Bool, Cond, Expr, Int, Model};
 
 /// Collects the literals that must hold for an expression to have a value. With `None` it must
@@ -22,7 +22,7 @@ impl Model {
     /// Requires a condition to hold.
     pub fn post(&mut self, cond: impl Into<Cond>) {
         match cond.into().0 {
-            Form::Joined(Connective::All, parts) => parts.into_iter().for_each(|c| self.post(c)),
+            Form::Joined(Connective::All, parts, _) => parts.into_iter().for_each(|c| self.post(c)),
             form => self.state(form, Condition::Always, None),
         }
     }
@@ -99,7 +99,7 @@ impl Model {
                     condition,
                 });
             }
-            Form::Joined(connective, parts) => {
+            Form::Joined(connective, parts, _) => {
                 let lits: Vec<_> = parts.into_iter().map(|part| self.lit_of(part)).collect();
                 match connective {
                     Connective::Any => self.add(Clause::new(lits).when(condition)),
@@ -122,6 +122,11 @@ impl Model {
         let constant = expr.constant.checked_neg().filter(|_| !expr.has_overflowed);
         if constant.is_none() {
             self.declared.overflow();
+        }
+        if expr.depth > MAX_DEPTH {
+            self.refuse(format_args!(
+                "an expression nests more than {MAX_DEPTH} deep; give a part of it to `define` or `reify`"
+            ));
         }
         let terms = expr
             .terms

@@ -100,17 +100,20 @@ impl Model {
         });
     }
 
-    /// The values of `xs` are one of the rows. A row of another length matches nothing.
+    /// The values of `xs` are one of the rows. A row of another length is an error.
     pub fn table(
         &mut self,
         xs: impl IntoIterator<Item: Into<Expr>>,
         rows: impl IntoIterator<Item: AsRef<[i64]>>,
     ) {
         let (xs, mut cells, mut has_row) = (self.vars_of(xs), Vec::new(), false);
-        for row in rows
-            .into_iter()
-            .filter(|row| row.as_ref().len() == xs.len())
-        {
+        for (place, row) in rows.into_iter().enumerate() {
+            let (length, width) = (row.as_ref().len(), xs.len());
+            if length != width {
+                return self.refuse(format_args!(
+                    "row {place} of a table has {length} values for {width} variables"
+                ));
+            }
             cells.extend_from_slice(row.as_ref());
             has_row = true;
         }
@@ -122,7 +125,8 @@ impl Model {
     }
 
     /// An automaton that starts in state 0 reads `xs` and ends in an `accepting` state.
-    /// `transitions[state][symbol]` is the next state; a missing entry or state rejects.
+    /// `transitions[state][symbol]` is the next state; a missing entry rejects. A state without
+    /// a row is an error.
     pub fn regular(
         &mut self,
         xs: impl IntoIterator<Item: Into<Expr>>,
@@ -131,10 +135,15 @@ impl Model {
     ) {
         let rows = transitions.iter().map(AsRef::as_ref);
         let symbols = rows.clone().map(<[_]>::len).fold(1, usize::max);
-        let number = |state: usize| (state < transitions.len()).then(|| state as u32 + 1);
-        let next = |row: &[Option<usize>], symbol: usize| number((*row.get(symbol)?)?);
+        let accepting: Vec<_> = accepting.into_iter().collect();
+        let named = rows.clone().flatten().flatten().chain(&accepting);
+        if let Some(state) = named.chain([&0]).find(|&&state| state >= transitions.len()) {
+            return self.refuse(format_args!("state {state} of an automaton has no row"));
+        }
+        let number = |state: usize| state as u32 + 1;
+        let next = |row: &[Option<usize>], symbol: usize| (*row.get(symbol)?).map(number);
         let cells = rows.flat_map(|row| (0..symbols).map(move |s| next(row, s).unwrap_or(0)));
-        let accepting = accepting.into_iter().filter_map(number);
+        let accepting = accepting.into_iter().map(number);
         let xs = self.vars_of(xs);
         self.add(Regular {
             xs,

@@ -1,9 +1,9 @@
 //! The modelling API on a network that is being searched, which is how goals post constraints.
 
 use ozspace_propagators::{Constraint, Family};
-use ozspace_spaces::{IntVar, Network};
+use ozspace_spaces::{IntVar, Network, SpaceError};
 
-use super::{Int, Model};
+use super::{Int, Model, SolveError};
 
 impl Model {
     /// Adds the variables and constraints that `script` makes to the network of a space, as they
@@ -18,12 +18,17 @@ impl Model {
     ///     let x = model.int(0..=9);
     ///     model.post((x * 3).eq(12));
     ///     x
-    /// });
+    /// })?;
     /// assert_eq!(space.ask(), Ok(Status::Succeeded));
     /// assert_eq!(space.network().value(x.var()), Some(4));
+    /// # Ok::<(), SolveError>(())
     /// ```
-    pub fn in_network<T>(network: &mut Network, script: impl FnOnce(&mut Model) -> T) -> T {
-        Model::extend_network(network, script).0
+    pub fn in_network<T>(
+        network: &mut Network,
+        script: impl FnOnce(&mut Model) -> T,
+    ) -> Result<T, SolveError> {
+        let (result, model) = Model::extend_network(network, script);
+        model.validate().map(|()| result)
     }
 
     /// Lends the network to `script` as a model's variables, and then posts what it has added.
@@ -32,16 +37,13 @@ impl Model {
         network: &mut Network,
         vars: &[IntVar],
         script: impl FnOnce(&mut Model, &[Int]),
-    ) -> Vec<&'static str> {
+    ) -> Result<Vec<&'static str>, SpaceError> {
         let vars: Vec<_> = vars.iter().map(|&var| Int(var)).collect();
         let ((), model) = Model::extend_network(network, |model| script(model, &vars));
         let scripts = model.scripts.iter().map(|_| "Propagator");
-        model
-            .constraints
-            .iter()
-            .map(Constraint::name)
-            .chain(scripts)
-            .collect()
+        (model.validate()).map_err(|fault| SpaceError::Goal(fault.to_string().into()))?;
+        let families = model.constraints.iter().map(Constraint::name);
+        Ok(families.chain(scripts).collect())
     }
 
     /// Runs `script` on a model whose variables are the network's, and posts what it adds.

@@ -12,6 +12,7 @@ mod in_network;
 mod operators;
 mod parts;
 mod plan;
+mod punctual;
 mod resources;
 mod search;
 mod session;
@@ -33,8 +34,8 @@ pub use solution::{Solution, SolutionView, Solutions, SolveError};
 
 /// Variables and the constraints between them.
 ///
-/// Building one never fails: a contradiction or an overflow shows when it is solved. A variable
-/// belongs to the model that made it, and to that model's clones.
+/// Building one never fails: a contradiction, an overflow or a misuse shows when it is solved. A
+/// variable belongs to the model that made it, and to that model's clones.
 #[derive(Clone, Debug, Default)]
 pub struct Model {
     /// Holds the declared domains, and no constraints.
@@ -47,6 +48,8 @@ pub struct Model {
     /// The variables that the user made, as opposed to those that stand for expressions.
     decisions: Vec<IntVar>,
     scripts: Vec<Script>,
+    /// The first misuse.
+    fault: Option<SolveError>,
 }
 
 /// Posts the user's own propagators.
@@ -174,6 +177,27 @@ impl Model {
     /// Has each search run `script` on its network, to post propagators that need cells.
     pub fn add_script(&mut self, script: impl Fn(&mut Network) + Send + Sync + 'static) {
         self.scripts.push(Script(Arc::new(script)));
+    }
+
+    /// Has every search end in an error that names the cause and the next constraint.
+    fn refuse(&mut self, cause: std::fmt::Arguments) {
+        let message = format!("constraint {}: {cause}", self.constraints.len() + 1);
+        self.fault.get_or_insert(SolveError::Malformed(message));
+    }
+
+    fn validate(&self) -> Result<(), SolveError> {
+        self.fault.clone().map_or(Ok(()), Err)
+    }
+
+    /// A copy with its variables and the user's own propagators, but no names or labels.
+    fn without_constraints(&self) -> Model {
+        Model {
+            declared: self.declared.clone(),
+            decisions: self.decisions.clone(),
+            scripts: self.scripts.clone(),
+            fault: self.fault.clone(),
+            ..Model::default()
+        }
     }
 
     /// All its variables but the constant.

@@ -1,15 +1,13 @@
 //! From a model and the wishes for its search to a running search.
 
-use std::sync::atomic::Ordering;
-
 use ozspace_search::{Distribution, Engine, Monitor, Objective, Restarts, SpaceSearch};
-use ozspace_spaces::{IntVar, Network, Space, Stop};
+use ozspace_spaces::{IntVar, Network, Stop};
 
-use super::Model;
 use super::check::Checker;
 use super::solution::{Solutions, SolveError};
+use super::{Model, punctual};
 use crate::explorer::{Explorer, Outline};
-use crate::simplify::{Needs, VarMap, lower};
+use crate::simplify::{Needs, VarMap};
 
 /// How to search a model, in terms of the model's own variables.
 #[derive(Clone, Default)]
@@ -48,16 +46,15 @@ impl Plan {
         mut monitor: Monitor,
         prepare: impl FnOnce(&mut Plan, &mut Network, &VarMap) -> Result<(), SolveError>,
     ) -> Result<Solutions, SolveError> {
+        model.validate()?;
         self.prefer_decisions(&model);
         let needs = self.needs(&model, engine);
         let checker = self.checks.then(|| Checker::new(model.clone()));
         let outline = self.explorer.take().map(|e| (e, Outline::of(&mut model)));
         let vars = model.declared.var_count();
         let scripts = std::mem::take(&mut model.scripts);
-        let Some((mut network, map)) = lower(model, &needs, monitor.interrupt()) else {
-            // The flag is up, so this search stops before its first node.
-            let run = SpaceSearch::new(Space::default(), ozspace_search::Dfs).start_with(monitor);
-            return Ok(Solutions::new(run, None, vars, None));
+        let Some((mut network, map)) = punctual::simplify(model, needs, &monitor) else {
+            return Ok(Solutions::stopped(monitor));
         };
         scripts.iter().for_each(|script| script.0(&mut network));
         if let Some((explorer, outline)) = outline {
@@ -66,7 +63,7 @@ impl Plan {
         if network.propagate_until(monitor.interrupt()) == Err(Stop::Overflow) {
             return Err(SolveError::Overflow);
         }
-        if !monitor.interrupt().load(Ordering::Relaxed) {
+        if !monitor.is_stopped() {
             prepare(&mut self, &mut network, &map)?;
         }
         let search = self.apply(SpaceSearch::new(network.into(), engine), &map);

@@ -11,7 +11,7 @@ use ozspace_spaces::IntVar;
 
 use super::plan::Plan;
 use super::solution::{Solution, Solutions, SolveError};
-use super::{Model, count, explain};
+use super::{Model, count, explain, punctual};
 use crate::Explorer;
 
 /// A search of a [`Model`] that is being set up.
@@ -165,7 +165,10 @@ impl<'m, E: Engine> Search<'m, E> {
     /// The solutions, found one at a time as they are asked for.
     pub fn solve(self) -> Result<Solutions, SolveError> {
         let monitor = Monitor::new(self.limits);
-        (self.plan).start(self.model.into_owned(), &self.engine, monitor)
+        match punctual::own(self.model, &monitor) {
+            Some(model) => self.plan.start(model, &self.engine, monitor),
+            None => Ok(Solutions::stopped(monitor)),
+        }
     }
 
     /// The first solution.
@@ -194,7 +197,10 @@ impl<'m, E: Engine> Search<'m, E> {
     pub fn count(mut self) -> Result<Report<BigUint>, SolveError> {
         self.plan.objective = None;
         let monitor = Monitor::new(self.limits);
-        count::count(self.model.into_owned(), self.plan, &self.engine, monitor)
+        match punctual::own(self.model, &monitor) {
+            Some(model) => count::count(model, self.plan, &self.engine, monitor),
+            None => Solutions::stopped(monitor).report_none(),
+        }
     }
 
     /// Why there is no solution: the [names](Model::named) of constraints that conflict, given the

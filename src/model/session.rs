@@ -33,6 +33,7 @@ pub struct Session {
     limits: Limits,
     /// The constraints as they were written, if solutions are to be verified.
     checked: Option<Vec<Constraint>>,
+    fault: Option<SolveError>,
 }
 
 /// What a [`Session`] has found.
@@ -58,6 +59,7 @@ impl Model {
         };
         let checked = cfg!(debug_assertions).then(|| self.constraints.clone());
         let scripts = std::mem::take(&mut self.scripts);
+        let fault = self.fault.take();
         let (mut network, _) =
             lower(self, &needs, &AtomicBool::new(false)).expect("nothing interrupts it");
         scripts.iter().for_each(|script| script.0(&mut network));
@@ -65,6 +67,7 @@ impl Model {
             search: Incremental::new(network),
             limits: Limits::default(),
             checked,
+            fault,
         }
     }
 }
@@ -81,6 +84,7 @@ impl Session {
         if let Some(checked) = &mut self.checked {
             checked.extend(added.constraints);
         }
+        self.fault = self.fault.take().or(added.fault);
         result
     }
 
@@ -100,6 +104,7 @@ impl Session {
                 .map(|cond| model.lit_of(cond))
                 .collect()
         });
+        self.fault.clone().map_or(Ok(()), Err)?;
         let mut monitor = Monitor::new(self.limits.clone());
         let network = match self.search.solve(&lits, &mut monitor) {
             Ok(Ok(network)) => network,

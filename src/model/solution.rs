@@ -2,8 +2,8 @@
 
 use std::ops::Index;
 
-use ozspace_search::{Limit, Outcome, Run, SearchError, Statistics};
-use ozspace_spaces::{Domains, IntVar, SpaceError, Stop};
+use ozspace_search::{Dfs, Limit, Monitor, Outcome, Run, SearchError, SpaceSearch, Statistics};
+use ozspace_spaces::{Domains, IntVar, Space, SpaceError, Stop};
 
 use super::check::Checker;
 use super::{Bool, Int, Report};
@@ -16,6 +16,9 @@ pub enum SolveError {
     /// A value or a coefficient is out of range.
     #[error("{}", Stop::Overflow)]
     Overflow,
+    /// A method of the model was given what it cannot take.
+    #[error("{0}")]
+    Malformed(String),
     /// The search could not go on.
     #[error(transparent)]
     Search(SearchError),
@@ -128,6 +131,12 @@ impl Solutions {
         }
     }
 
+    /// A search that was stopped before it had a network. It ends before its first node.
+    pub(super) fn stopped(monitor: Monitor) -> Solutions {
+        let run = SpaceSearch::new(Space::default(), Dfs).start_with(monitor);
+        Solutions::new(run, None, 0, None)
+    }
+
     /// The next solution. Unlike `next` it copies nothing.
     pub fn next_view(&mut self) -> Option<SolutionView<'_>> {
         if self.fault.is_some() {
@@ -157,6 +166,12 @@ impl Solutions {
     /// What the search has done so far.
     pub fn statistics(&self) -> Statistics {
         self.run.statistics()
+    }
+
+    /// The report of a search that finds nothing.
+    pub(super) fn report_none<T: Default>(mut self) -> Result<Report<T>, SolveError> {
+        self.next_view();
+        self.report(T::default())
     }
 
     pub(super) fn report<T>(&self, value: T) -> Result<Report<T>, SolveError> {

@@ -50,6 +50,7 @@ pub(crate) fn lower(
     needs: &Needs,
     interrupt: &AtomicBool,
 ) -> Option<(Network, VarMap)> {
+    go_on(interrupt)?;
     let mut constraints = model.constraints;
     let mut variables = Variables::new(model.declared, &mut constraints, &needs.vars);
     rewrite_until_quiet(&mut constraints, &mut variables, interrupt)?;

@@ -1,27 +1,11 @@
-//! The standard flags, search annotations, limits and signals.
+//! The standard flags and search annotations.
 
-use std::io::{BufRead, BufReader};
-
-use crate::support::{EXHAUSTED, Run, UNKNOWN, example, ozspace, queens, run, solve, start};
+use crate::support::*;
 
 const IN_ORDER: &str = "solve :: int_search(q,input_order,indomain_min,complete)";
 
 fn all_queens(n: i64) -> String {
     format!("{}{IN_ORDER} satisfy;", queens(n))
-}
-
-/// With `x` at 0 there is a solution at once. At 1 the pigeons lack a hole, which takes for ever
-/// to find out: sums hide the disequalities from any reasoning about cliques.
-fn pigeons(goal: &str) -> String {
-    let mut text = "var 0..1: x :: output_var; var 0..1: zero;".to_owned();
-    for i in 0..30 {
-        text += &format!("var 1..30: p{i}; constraint int_lin_le([1,1],[p{i},x],30);");
-        for j in 0..i {
-            text += &format!("constraint int_lin_ne([1,-1,100],[p{i},p{j},zero],0);");
-        }
-    }
-    text += "constraint int_lin_le([1,1,1],[zero,x,p0],31); constraint int_times(zero,p1,0);";
-    text + "solve :: int_search([x],input_order,indomain_min,complete) " + goal
 }
 
 #[test]
@@ -205,76 +189,6 @@ fn neighbourhood_search_improves_on_its_first_solution() {
     let search = ":: restart_constant(20) :: relax_and_reconstruct(q,40) maximize q0;";
     let run = solve("-s -t 500", format!("{}{IN_ORDER} {search}", queens(8)));
     assert_eq!((run.statistic("objective"), run.err.as_str()), ("8", ""));
-}
-
-#[test]
-fn a_time_limit_never_claims_completeness() {
-    for flags in ["-t 300", "-t 300 -p 2"] {
-        let best = solve(flags, pigeons("maximize x;"));
-        assert_eq!(
-            (best.out.as_str(), best.code),
-            ("x = 0;\n----------\n", Some(0))
-        );
-    }
-    let none = solve("-t 50", pigeons("satisfy;").replace("0..1: x", "1..1: x"));
-    assert_eq!((none.out.trim(), none.code), (UNKNOWN, Some(0)));
-}
-
-#[test]
-fn a_time_limit_holds_while_input_is_awaited() {
-    let mut command = ozspace("-t 50 -");
-    let mut child = command.stdin(std::process::Stdio::piped()).spawn().unwrap();
-    let _held_open = child.stdin.take();
-    assert_eq!(
-        Run::from(child.wait_with_output().unwrap()).out.trim(),
-        UNKNOWN
-    );
-}
-
-#[cfg(unix)]
-#[test]
-fn a_signal_prints_the_best_so_far() {
-    for signal in ["INT", "TERM"] {
-        let mut child = start(&mut ozspace("-v"), pigeons("maximize x;"));
-        let mut log = BufReader::new(child.stderr.take().unwrap()).lines();
-        assert!(log.any(|line| line.unwrap().contains("objective 0")));
-        let kill = format!("kill -{signal} {}", child.id());
-        run(std::process::Command::new("sh").args(["-c", &kill]));
-        let stopped = Run::from(child.wait_with_output().unwrap());
-        assert_eq!(
-            (stopped.out.as_str(), stopped.code),
-            ("x = 0;\n----------\n", Some(0))
-        );
-    }
-}
-
-#[test]
-fn solutions_stream_and_a_closed_pipe_ends_the_run_quietly() {
-    let endless = "var 0..1000000000000000: x :: output_var; solve satisfy;";
-    let mut child = start(&mut ozspace("-a"), endless);
-    let first = BufReader::new(child.stdout.take().unwrap()).lines().next();
-    assert_eq!(first.unwrap().unwrap(), "x = 0;");
-    let ended = Run::from(child.wait_with_output().unwrap());
-    assert_eq!((ended.code, ended.err.as_str()), (Some(0), ""));
-}
-
-#[test]
-fn a_solution_appears_while_the_search_goes_on() {
-    let mut child = start(&mut ozspace("-a"), pigeons("maximize x;"));
-    let first = BufReader::new(child.stdout.as_mut().unwrap())
-        .lines()
-        .next();
-    child.kill().unwrap();
-    child.wait().unwrap();
-    assert_eq!(first.unwrap().unwrap(), "x = 0;");
-}
-
-#[cfg(target_os = "linux")]
-#[test]
-fn a_failed_write_is_an_error() {
-    let full = std::fs::File::options().write(true).open("/dev/full");
-    let child = start(ozspace("").stdout(full.unwrap()), all_queens(6));
-    Run::from(child.wait_with_output().unwrap()).assert_error(&["cannot write"]);
 }
 
 #[test]

@@ -10,6 +10,7 @@ mod json;
 mod minizinc;
 mod parts;
 mod prolog;
+mod stopping;
 mod streams;
 mod support;
 mod syntax;

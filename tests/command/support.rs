@@ -130,3 +130,17 @@ pub fn queens(n: i64) -> String {
     }
     text
 }
+
+/// With `x` at 0 there is a solution at once. At 1 the pigeons lack a hole, which takes for ever
+/// to find out: sums hide the disequalities from any reasoning about cliques.
+pub fn pigeons(goal: &str) -> String {
+    let mut text = "var 0..1: x :: output_var; var 0..1: zero;".to_owned();
+    for i in 0..30 {
+        text += &format!("var 1..30: p{i}; constraint int_lin_le([1,1],[p{i},x],30);");
+        for j in 0..i {
+            text += &format!("constraint int_lin_ne([1,-1,100],[p{i},p{j},zero],0);");
+        }
+    }
+    text += "constraint int_lin_le([1,1,1],[zero,x,p0],31); constraint int_times(zero,p1,0);";
+    text + "solve :: int_search([x],input_order,indomain_min,complete) " + goal
+}

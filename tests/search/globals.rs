@@ -62,7 +62,7 @@ fn sequences() {
     const NO_TWO_ONES: [[Option<usize>; 2]; 2] = [[Some(0), Some(1)], [Some(0), None]];
     agrees(&[
         (
-            |m, xs| m.table(xs, [&[0, 1, 2][..], &[1, 1], &[2, 2, 0]]),
+            |m, xs| m.table(xs, [[0, 1, 2], [2, 2, 0]]),
             |xs| xs == [0, 1, 2] || xs == [2, 2, 0],
         ),
         (

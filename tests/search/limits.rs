@@ -68,6 +68,22 @@ fn limits_interrupt_a_long_propagation() {
 }
 
 #[test]
+fn a_stop_at_any_moment_of_simplification_claims_nothing() {
+    // Any part of it has solutions, and the whole has none.
+    let model = pigeons(60);
+    for micros in [0, 100, 300, 1_000, 3_000, 10_000] {
+        let search = || model.search(Dfs).time_limit(Duration::from_micros(micros));
+        let stopped = Outcome::Stopped(Limit::Time);
+        let report = search().solve_one().unwrap();
+        assert_eq!((report.value, report.outcome), (None, stopped));
+        let report = search().count().unwrap();
+        assert_eq!((report.value, report.outcome), (0_u8.into(), stopped));
+        let report = search().explain().unwrap();
+        assert_eq!((report.value, report.outcome), (None, stopped));
+    }
+}
+
+#[test]
 fn limits_reach_the_search_for_a_completion() {
     let mut model = pigeons(30);
     let output = model.bool();
