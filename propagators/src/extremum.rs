@@ -100,19 +100,26 @@ fn post_maximum(network: &mut Network, mut xs: Vec<IntVar>, result: IntVar) {
 
 /// A new variable for the greatest of `xs`, of which there is at least one.
 pub(crate) fn maximum_of(network: &mut Network, xs: Vec<IntVar>) -> IntVar {
-    let bounds = xs.iter().map(|&x| network.bounds(x));
-    let (min, max) = bounds.fold((i64::MIN, i64::MIN), |a, b| (a.0.max(b.0), a.1.max(b.1)));
-    let result = network.new_var(min, max);
+    let result = var_for_maximum(network, &xs);
     post_maximum(network, xs, result);
     result
+}
+
+fn var_for_maximum(network: &mut Network, xs: &[IntVar]) -> IntVar {
+    let bounds = xs.iter().map(|&x| network.bounds(x));
+    let (min, max) = bounds.fold((i64::MIN, i64::MIN), |a, b| (a.0.max(b.0), a.1.max(b.1)));
+    network.new_var(min, max)
 }
 
 fn post_arg_max(network: &mut Network, items: Vec<IntVar>, index: IntVar, first: i64) {
     if !confine_index(network, index, first, items.len()) {
         return;
     }
-    let result = maximum_of(network, items.clone());
+    // The element constraint sees to it that an item attains this. `Attained` would run before it,
+    // and wear down a loser that must stay below the result one value at a time.
+    let result = var_for_maximum(network, &items);
     for (position, &x) in (first..).zip(&items) {
+        network.post_at_most(Lit::TRUE, x, 0, result);
         network.post_at_most(index.at_least(position + 1), x, 1, result);
     }
     let winner = Element {

@@ -11,7 +11,7 @@ const SECTIONS: [&str; 5] = ["variables", "arrays", "constraints", "output", "so
 /// Whether a file that starts so is JSON. FlatZinc text could start with `{1,2}: x = 1;`.
 pub(super) fn is_json(start: &[u8]) -> bool {
     let mut scanner = Scanner { text: start, at: 0 };
-    scanner.eat("{") && matches!(scanner.peek(), b'"' | b'}')
+    scanner.eat("{") && !matches!(scanner.peek(), b'0'..=b'9' | b'-' | b'+')
 }
 
 /// Reads a source whose window holds the whole text.

@@ -267,6 +267,7 @@ impl<'a> Scanner<'a> {
             .take_while(|&&b| NAME_BYTES[usize::from(b)]);
         let found = match (rest, word.count()) {
             ([b'/', b'*', ..], _) => "a comment that is never closed".to_owned(),
+            ([], _) => "the end of the file; is it cut off?".to_owned(),
             (_, 0) => describe_start(rest),
             (_, length) => format!("`{}`", decode(&rest[..length])),
         };

@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 
 use super::scanner::{INTRODUCED_PREFIX, unescape};
 use super::syntax::{Expr, Kind};
-use crate::input::Result;
+use crate::input::{Result, decode};
 
 /// What a name or an expression stands for.
 #[derive(Clone, Copy, Debug)]
@@ -54,6 +54,11 @@ impl Scope {
                 }
                 self.numbered[number] = Some(value);
             }
+            // JSON can spell one name with and without escapes.
+            None if name.contains(&b'\\') => {
+                let plain = unescape(name).into_bytes().into();
+                return self.named.insert(plain, value).is_none();
+            }
             None => drop(self.named.insert(name.into(), value)),
         }
         true
@@ -63,7 +68,7 @@ impl Scope {
     pub fn labels(&self) -> Vec<(IntVar, String)> {
         let mut labels = Vec::new();
         for (name, &value) in self.named.iter().filter(|(name, _)| number(name).is_none()) {
-            let name = unescape(name);
+            let name = decode(name);
             match value {
                 Value::IntVar(x) | Value::BoolVar(x) => labels.push((x, name)),
                 Value::Array { first, length } => {
@@ -101,8 +106,17 @@ impl Scope {
 
     #[inline]
     fn lookup(&self, expr: Expr) -> Result<Value> {
-        let undeclared = || expr.fault(format!("`{}` is not declared", expr.display_name()));
-        self.get(expr.name()).ok_or_else(undeclared)
+        match self.get(expr.name()) {
+            Some(value) => Ok(value),
+            None => self.lookup_unescaped(expr),
+        }
+    }
+
+    #[cold]
+    fn lookup_unescaped(&self, expr: Expr) -> Result<Value> {
+        let name = expr.display_name();
+        let undeclared = || expr.fault(format!("`{name}` is not declared"));
+        self.get(name.as_bytes()).ok_or_else(undeclared)
     }
 
     fn access(&self, expr: Expr, index: i64) -> Result<Value> {

@@ -68,7 +68,7 @@ pub(crate) type Result<T, E = Fault> = std::result::Result<T, E>;
 impl Fault {
     #[cold]
     pub(crate) fn new(offset: usize, message: impl fmt::Display) -> Self {
-        Fault(Box::new((offset, message.to_string())))
+        Fault(Box::new((offset, with_short_quotes(&message.to_string()))))
     }
 
     pub(crate) fn locate(self, source: &Source) -> Diagnostic {
@@ -79,4 +79,16 @@ impl Fault {
             location: Some(Box::new(source.locate(offset))),
         }
     }
+}
+
+/// Messages quote names from the file, which can be of any length and hold control characters.
+fn with_short_quotes(message: &str) -> String {
+    const MAX_QUOTED: usize = 100;
+    let shortened = |piece: &str| {
+        let mut characters = piece.chars().map(|c| if c.is_control() { ' ' } else { c });
+        let start: String = characters.by_ref().take(MAX_QUOTED).collect();
+        start + characters.next().map_or("", |_| "...")
+    };
+    let pieces = message.splitn(8, '`').map(shortened);
+    pieces.collect::<Vec<_>>().join("`")
 }

@@ -25,6 +25,37 @@ fn answers_as_sat_solvers_do() {
 }
 
 #[test]
+fn common_layouts_are_read() {
+    for text in [
+        "cnf by a generator\np  cnf\t2 2 c sizes\n 1\n2 0 -1 0 c both\n",
+        "p cnf 2 2\n+1 2 0\n-1 0\n%\n0\n\n",
+    ] {
+        assert_eq!(solve("--input cnf", text).out, "s SATISFIABLE\nv -1 2 0\n");
+    }
+}
+
+#[test]
+fn a_file_that_could_mean_another_formula_is_refused() {
+    #[rustfmt::skip]
+    let cases = [
+        ("p cnf 1 1\n1 0\n-1 0\n", ":3:1: this is clause 2, but the header declares only 1"),
+        ("p cnf 1 1\n1 0\n0\n", ":3:1: this is clause 2"),
+        ("p cnf 2 1\n1 2", "does not end in 0"),
+        ("p cnf 2 1\n1 3 0", "only 2 variables"),
+        ("p cnf 2 1\n1 02 0", "leading zero"),
+        ("p cnf 2 1 2\n1 0\n", ":1:11: expected the end of the header's line"),
+        ("p cnf 2\n1 2 0\n", "the number of clauses, found the end of the line"),
+        ("p wcnf 2 1\n5 1 0\n", "found `wcnf`"),
+        ("p cnf 1 1\n1 0\n%\n-1 0\n", ":4:1: expected the end of the file"),
+        ("p cnf 2 1\nx1 2 0\n", "found `x1`"),
+        ("1 2 0\n", "expected the header"),
+    ];
+    for (text, cause) in cases {
+        solve("--input cnf", text).assert_error(&[cause]);
+    }
+}
+
+#[test]
 fn explains_by_clause_number() {
     let run = solve_cnf("core", "--explain", "p cnf 3 4\n1 0\n2 3 0\n-1 2 0\n-2 0\n");
     let clauses: Vec<_> = run

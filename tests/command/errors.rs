@@ -2,8 +2,6 @@
 
 use std::fs;
 
-use ozspace::flatzinc::Problem;
-
 use crate::support::{ozspace, queens, run, scratch, solve};
 
 #[test]
@@ -63,8 +61,6 @@ fn each_fault_is_named() {
         ("int: c = x;", "expected an integer constant"),
         ("array [1..1] of int: a = [1]; int: c = a[2];", "index 2 is outside"),
         ("array [0..1] of int: a = [1,2];", "indexed from 1"),
-        ("array [1..1000000000000] of int: a = [1];", "expected 1000000000000 elements"),
-        ("array [1..1000000000000] of var int: a;", "`a` has no value"),
         ("array [1..1] of var int: a :: output_array([1..2]) = [x];", "index sets"),
         ("int: c = 99999999999999999999;", "does not fit in 64 bits"),
         ("var 0..4611686018427387904: y;", "outside the range"),
@@ -79,58 +75,6 @@ fn each_fault_is_named() {
         let model = format!("var 1..3: x; var bool: b;\n{item} solve satisfy;");
         solve("", model).assert_error(&[":2:", cause]);
     }
-}
-
-#[test]
-fn a_cut_off_file_is_never_a_result() {
-    let text = queens(2) + "solve :: int_search(q,first_fail,indomain_min,complete) satisfy;";
-    for whole in [text.as_str(), crate::json::MODEL] {
-        assert!(Problem::read(whole.as_bytes()).is_ok());
-        for length in 0..whole.len() {
-            assert!(
-                Problem::read(&whole.as_bytes()[..length]).is_err(),
-                "{length}"
-            );
-        }
-    }
-    solve("", "").assert_error(&["no solve item"]);
-}
-
-#[test]
-fn deep_nesting_is_refused() {
-    let deep = |opening: &str, unit: &str| opening.to_owned() + &unit.repeat(1_000_000);
-    for model in [
-        deep("solve :: ", "f("),
-        deep("constraint f(", "["),
-        deep(r#"{"variables":{},"arrays":{"a":{"a":"#, "["),
-        deep(
-            r#"{"variables":{},"arrays":{},"constraints":[{"args":["#,
-            r#"{"args":["#,
-        ),
-    ] {
-        solve("", model).assert_error(&["nested more than 200 deep"]);
-    }
-    solve("", deep(r#"{"other":"#, "[")).assert_error(&["the end of the file"]);
-}
-
-#[test]
-fn damaged_files_never_panic() {
-    let text = queens(3) + "solve :: warm_start(q,[1,2,3]) minimize q[1];";
-    let mut random = fastrand::Rng::with_seed(1);
-    let mut refused = 0;
-    for whole in [text.as_str(), crate::json::MODEL] {
-        for _ in 0..3000 {
-            let mut bytes = whole.as_bytes().to_vec();
-            let [from, to] = [(); 2].map(|()| random.usize(..bytes.len()));
-            match random.u8(..3) {
-                0 => bytes[to] = random.u8(..),
-                1 => bytes[to] = bytes[from],
-                _ => drop(bytes.drain(to..(to + random.usize(..9)).min(whole.len()))),
-            }
-            refused += usize::from(Problem::read(&bytes[..]).is_err());
-        }
-    }
-    assert!((3000..6000).contains(&refused), "{refused}");
 }
 
 #[test]

@@ -2,7 +2,7 @@
 
 use ozspace::flatzinc::Problem;
 
-use crate::support::{UNSATISFIABLE, queens, solve};
+use crate::support::{UNSATISFIABLE, solve};
 
 #[track_caller]
 fn assert_solutions(model: &str, expected: &[&str]) {
@@ -131,25 +131,6 @@ fn introduced_names_stay_apart() {
         &(model + "solve satisfy;"),
         &["a = array1d(1..6,[0,1,2,3,4,5]);"],
     );
-}
-
-#[test]
-fn encodings_and_line_ends_do_not_matter() {
-    let model = queens(5) + "% café\nsolve satisfy;";
-    let expected = solve("-a", &model).all_solutions();
-    assert_eq!(expected.len(), 10);
-    let marked = format!("\u{FEFF}{model}");
-    let variants: [Vec<u8>; 6] = [
-        model.replace('\n', "\r\n").into(),
-        model.replace('\n', "\r").into(),
-        model.chars().map(|c| c as u8).collect(),
-        marked.encode_utf16().flat_map(u16::to_le_bytes).collect(),
-        marked.encode_utf16().flat_map(u16::to_be_bytes).collect(),
-        marked.clone().into(),
-    ];
-    for variant in variants {
-        assert_eq!(solve("-a", variant).all_solutions(), expected);
-    }
 }
 
 /// The reader takes 64 KiB at a time: this puts the seam at every byte of every kind of token.

@@ -1,7 +1,8 @@
-//! Refuting cycles of difference constraints, such as `x < y < x`, which bounds propagation would
-//! only wear down one step at a time.
+//! Shortcuts where difference constraints converge slowly. Bounds propagation would wear down a
+//! cycle such as `x < y < x` one step at a time, and send a wave along a chain for each link.
 
 use std::collections::VecDeque;
+use std::sync::Arc;
 
 use petgraph::algo::kosaraju_scc;
 use petgraph::graph::{DiGraph, EdgeIndex, NodeIndex};
@@ -9,12 +10,13 @@ use petgraph::visit::EdgeRef;
 use rustc_hash::FxHashMap;
 
 use super::Network;
+use super::differences::push_bound;
 use crate::fd::domains::because;
 use crate::fd::lit::Lit;
-use crate::fd::var::Slot;
+use crate::fd::var::{INFINITY, Slot};
 
 /// An arc says that its head is at least its tail plus the weight, because of the literal.
-type Graph = DiGraph<(), (i64, Lit)>;
+type Graph = DiGraph<Slot, (i64, Lit)>;
 
 impl Network {
     /// Fails the network if its difference constraints contradict each other along a cycle.
@@ -30,13 +32,15 @@ impl Network {
     pub(super) fn refute_cycles_within(&mut self, effort: usize) {
         let mut graph = self.difference_graph();
         let mut component = vec![0; graph.node_count()];
-        for (number, members) in kosaraju_scc(&graph).into_iter().enumerate() {
-            members
-                .iter()
-                .for_each(|node| component[node.index()] = number);
+        let mut sources_first = Vec::with_capacity(graph.node_count());
+        for (number, members) in kosaraju_scc(&graph).into_iter().rev().enumerate() {
+            for node in members {
+                component[node.index()] = number;
+                sources_first.push(graph[node]);
+            }
         }
         graph = graph.filter_map(
-            |_, _| Some(()),
+            |_, &slot| Some(slot),
             |arc, &weight| {
                 let (tail, head) = graph.edge_endpoints(arc)?;
                 (component[tail.index()] == component[head.index()]).then_some(weight)
@@ -46,6 +50,22 @@ impl Network {
             let why = because(|p| cycle.iter().for_each(|&arc| p.push(graph[arc].1)));
             self.narrow(|domains| Err(domains.fail(why)));
         }
+        self.push_bounds_from(&sources_first);
+    }
+
+    /// In topological order, one pass settles all that is not on a cycle.
+    fn push_bounds_from(&mut self, slots: &[Slot]) {
+        let program = Arc::clone(&self.program);
+        self.narrow(|domains| {
+            for &slot in slots {
+                let bound = domains.low(slot);
+                let edges = program.edges.get(program.watchers_of(slot).edges);
+                for edge in edges.iter().filter(|_| bound > -INFINITY) {
+                    push_bound(slot, bound, edge, domains)?;
+                }
+            }
+            Ok(())
+        });
     }
 
     fn difference_graph(&self) -> Graph {
@@ -53,7 +73,7 @@ impl Network {
         let mut nodes = FxHashMap::default();
         let mut connect = |tail: Slot, head: Slot, weight: i64, guard: Lit| {
             let [tail, head] =
-                [tail, head].map(|slot| *nodes.entry(slot).or_insert_with(|| graph.add_node(())));
+                [tail, head].map(|slot| *nodes.entry(slot).or_insert_with(|| graph.add_node(slot)));
             graph.add_edge(tail, head, (weight, guard));
         };
         for (var, watchers) in self.program.watchers.iter().enumerate() {
