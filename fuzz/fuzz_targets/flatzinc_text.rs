@@ -1,3 +1,5 @@
 #![no_main]
 
-libfuzzer_sys::fuzz_target!(|bytes: &[u8]| _ = ozspace_fuzz::flatzinc(bytes));
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
+    ozspace_fuzz::flatzinc(bytes);
+});
