@@ -148,6 +148,13 @@ def test_a_journal_may_be_torn_anywhere(client: Client, tmp_path: Path) -> None:
             assert (result.count, result.is_complete, result.statistics["parts"]) == (4, True, 3)
 
 
+def test_a_journal_of_format_1_resumes(client: Client, tmp_path: Path) -> None:
+    stored, journal = Path(__file__).parents[2] / "tests/command/stored", tmp_path / "journal"
+    journal.write_bytes((stored / "journal.log").read_bytes())
+    result = solve(client, stored / "model.fzn", "count", journal=journal)
+    assert (result.count, result.is_complete) == (46, True)
+
+
 def test_a_journal_that_does_not_fit_is_refused_and_kept(client: Client, tmp_path: Path) -> None:
     model, journal = queens(tmp_path, 6), tmp_path / "journal"
     solve(client, model, "count", parts=3, journal=journal)

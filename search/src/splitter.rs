@@ -3,6 +3,7 @@
 use std::collections::BinaryHeap;
 use std::sync::{Arc, Mutex};
 
+use fixedbitset::FixedBitSet;
 use ozspace_spaces::{Choice, Comparison, Domains, IntVar, Lit, Space, SpaceError, Status};
 
 use crate::cancel::lock;
@@ -15,14 +16,19 @@ const CUTS_PER_SUBTREE: usize = 32;
 /// The engine that finds no solution, but subtrees that hold each solution exactly once.
 pub struct Splitter {
     wanted: usize,
+    named: FixedBitSet,
     ways: Arc<Mutex<Vec<Vec<Lit>>>>,
 }
 
 impl Splitter {
-    /// Aims at `wanted` subtrees. A small or thin tree gives fewer.
-    pub fn new(wanted: usize) -> Splitter {
+    /// Aims at `wanted` subtrees, cut on `named` variables only. A small or thin tree gives fewer.
+    pub fn new(wanted: usize, named: FixedBitSet) -> Splitter {
         let ways = Arc::default();
-        Splitter { wanted, ways }
+        Splitter {
+            wanted,
+            named,
+            ways,
+        }
     }
 
     /// After an exhausted search, the decisions that lead to each subtree, from left to right.
@@ -36,6 +42,7 @@ impl Engine for Splitter {
         Box::new(Splitting {
             problem,
             wanted: self.wanted,
+            named: self.named.clone(),
             ways: Arc::clone(&self.ways),
         })
     }
@@ -44,12 +51,19 @@ impl Engine for Splitter {
 struct Splitting {
     problem: Problem,
     wanted: usize,
+    named: FixedBitSet,
     ways: Arc<Mutex<Vec<Vec<Lit>>>>,
 }
 
 impl Exploration for Splitting {
     fn advance(&mut self, monitor: &mut Monitor) -> Result<bool, SearchError> {
-        *lock(&self.ways) = divide(&self.problem, &[Vec::new()], self.wanted, monitor)?;
+        *lock(&self.ways) = divide(
+            &self.problem,
+            &self.named,
+            &[Vec::new()],
+            self.wanted,
+            monitor,
+        )?;
         Ok(false)
     }
 
@@ -62,13 +76,20 @@ impl Exploration for Splitting {
 /// their order, and drops those that fail at once.
 pub(crate) fn divide(
     problem: &Problem,
+    named: &FixedBitSet,
     ways: &[Vec<Lit>],
     wanted: usize,
     monitor: &mut Monitor,
 ) -> Result<Vec<Vec<Lit>>, SearchError> {
     let mut subtrees = BinaryHeap::new();
     for (place, way) in ways.iter().enumerate() {
-        subtrees.extend(Subtree::at(problem, way.clone(), vec![place], monitor)?);
+        subtrees.extend(Subtree::at(
+            problem,
+            named,
+            way.clone(),
+            vec![place],
+            monitor,
+        )?);
     }
     for _ in 0..wanted.saturating_mul(CUTS_PER_SUBTREE) {
         let cut = subtrees.peek().and_then(|largest| largest.cut);
@@ -79,7 +100,7 @@ pub(crate) fn divide(
         for (turn, lit) in [lit, !lit].into_iter().enumerate() {
             let way = [&parent.way[..], &[lit]].concat();
             let turns = [&parent.turns[..], &[turn]].concat();
-            subtrees.extend(Subtree::at(problem, way, turns, monitor)?);
+            subtrees.extend(Subtree::at(problem, named, way, turns, monitor)?);
         }
     }
     let mut subtrees = subtrees.into_vec();
@@ -101,6 +122,7 @@ impl Subtree {
     /// `None` if it fails at once.
     fn at(
         problem: &Problem,
+        named: &FixedBitSet,
         way: Vec<Lit>,
         turns: Vec<usize>,
         monitor: &mut Monitor,
@@ -119,7 +141,9 @@ impl Subtree {
         let network = space.network();
         let cut = match (status, space.choice()) {
             (Ok(Status::Failed), _) => return Ok(None),
-            (Ok(Status::Alternatives(_)), Some(Choice::Split(lit))) => {
+            (Ok(Status::Alternatives(_)), Some(Choice::Split(lit)))
+                if named.contains(lit.var().index()) =>
+            {
                 Some((size(network, &problem.decision_vars), halving(network, lit)))
             }
             // A search may well end before it comes to an overflow here.

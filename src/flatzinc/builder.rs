@@ -146,10 +146,11 @@ impl Builder {
     fn variable(&mut self, base: Type, domain: Option<Expr>) -> Result<Value> {
         if base == Type::Bool {
             self.size.bool_variables += 1;
-            return Ok(Value::BoolVar(self.model.int_between(0, 1)));
+            let x = self.model.int_between(0, 1);
+            return Ok(Value::BoolVar(self.model.hand_out(x).var()));
         }
         self.size.int_variables += 1;
-        Ok(Value::IntVar(match domain.map(|d| (d, d.ranges())) {
+        let x = match domain.map(|d| (d, d.ranges())) {
             None => self.model.int_between(-INFINITY, INFINITY),
             Some((domain, Some(&[range]))) if range.0 <= range.1 => {
                 let (min, max) = checked_range(range, domain)?;
@@ -160,7 +161,8 @@ impl Builder {
                 let values = self.get(domain)?;
                 self.model.int_in(&values)
             }
-        }))
+        };
+        Ok(Value::IntVar(self.model.hand_out(x).var()))
     }
 
     /// The value of a declaration that has a right-hand side, held to its type and domain.

@@ -35,20 +35,31 @@ pub(super) fn count(
     enumerate(model, plan, engine, monitor, u64::MAX)
 }
 
-/// The largest independent piece of a model, and the others, by whose count its own is multiplied.
-pub(super) fn largest_factor(
-    mut model: Model,
-    plan: Plan,
+/// Cuts a model down to one factor: that of the numbered variables at these places, or with none
+/// the largest. Returns the other factors, by whose count its own is multiplied. If it cannot be
+/// cut so, it stays whole.
+pub(super) fn keep_one_factor(
+    model: &mut Model,
+    plan: &mut Plan,
+    places: &[usize],
     monitor: &Monitor,
-) -> (Model, Plan, Option<Factors>) {
-    if !plan.has_user_code(&model)
-        && let Some(root) = propagated(&model, monitor)
-        && let Some(mut others) = Factors::of(&mut model, &plan, &root)
-    {
-        let (model, plan) = others.constrained.pop().unwrap_or_default();
-        return (model, plan, Some(others));
-    }
-    (model, plan, None)
+) -> Option<Factors> {
+    let root = propagated(model, monitor).filter(|_| !plan.has_user_code(model))?;
+    let mut factors = Factors::of(&mut model.clone(), plan, &root)?;
+    let has_all = |factor: &Factor| {
+        let has = |&place: &usize| factor.copies.contains_key(&model.numbered[place].index());
+        places.iter().all(has)
+    };
+    let factor = factors.constrained.iter().rposition(has_all);
+    let mut factor = match factor {
+        Some(place) => factors.constrained.remove(place),
+        None if places.is_empty() => Factor::default(),
+        None => return None,
+    };
+    let copy = |x: &IntVar| *factor.copies.get(&x.index()).unwrap_or(&IntVar::ZERO);
+    factor.model.numbered = model.numbered.iter().map(copy).collect();
+    (*model, *plan) = (factor.model, factor.plan);
+    Some(factors)
 }
 
 /// Counts one by one, up to `enough`.
@@ -70,11 +81,7 @@ fn enumerate(
 /// The model's own variables after propagation, unless that ends in any other way.
 fn propagated(model: &Model, monitor: &Monitor) -> Option<Network> {
     model.validate().ok()?;
-    let needs = Needs {
-        vars: model.vars().collect(),
-        is_projected: false,
-        keeps_identity: true,
-    };
+    let needs = Needs::everything(model);
     let copy = punctual::own(Cow::Borrowed(model), monitor)?;
     let (mut network, _) = punctual::simplify(copy, needs, monitor)?;
     network.propagate_until(monitor.interrupt()).ok()?;
@@ -83,11 +90,22 @@ fn propagated(model: &Model, monitor: &Monitor) -> Option<Network> {
 
 pub(super) struct Factors {
     /// The smallest first.
-    constrained: Vec<(Model, Plan)>,
+    constrained: Vec<Factor>,
     /// The number of values of each counted variable that is in no constraint, if it is finite.
     free: Vec<Option<u64>>,
     variables: u64,
 }
+
+/// A factor as a model of its own.
+#[derive(Default)]
+struct Factor {
+    model: Model,
+    plan: Plan,
+    copies: Copies,
+}
+
+/// From the index of a variable in the whole model to its copy in a factor.
+type Copies = FxHashMap<usize, IntVar>;
 
 impl Factors {
     /// `None` if splitting gains nothing. Otherwise the model has lost its constraints.
@@ -117,11 +135,13 @@ impl Factors {
 
         let mut is_counted = vec![plan.outputs.is_none(); root.var_count()];
         (plan.outputs.iter().flatten()).for_each(|x| is_counted[x.index()] = true);
-        let mut factors: FxHashMap<usize, Factor> = FxHashMap::default();
+        let mut factors: FxHashMap<usize, Gathering> = FxHashMap::default();
         for (constraint, anchor) in model.constraints.drain(..).zip(anchors) {
             if let Some(anchor) = anchor {
                 let factor = factors.entry(set_of[anchor]);
-                factor.or_insert_with(|| Factor::new(root)).add(constraint);
+                factor
+                    .or_insert_with(|| Gathering::new(root))
+                    .add(constraint);
             }
         }
         let is_free =
@@ -133,7 +153,7 @@ impl Factors {
         let mut constrained: Vec<_> = factors
             .map(|factor| factor.finish(plan, &is_counted))
             .collect();
-        constrained.sort_by_key(|(model, _)| model.declared.var_count());
+        constrained.sort_by_key(|factor| factor.model.declared.var_count());
         Some(Factors {
             constrained,
             free,
@@ -161,7 +181,7 @@ impl Factors {
         };
         // One factor without a solution settles it, however many the others have. After this pass,
         // every partial product is a lower bound.
-        for (model, plan) in &self.constrained {
+        for Factor { model, plan, .. } in &self.constrained {
             let first = enumerate(model.clone(), plan.clone(), engine, monitor.clone(), 1)?;
             if first.value == BigUint::ZERO {
                 return report(first.value, first.outcome);
@@ -169,7 +189,7 @@ impl Factors {
         }
         let sizes = self.free.iter().map(|size| size.map(BigUint::from));
         let mut counts: Vec<_> = sizes.collect::<Option<_>>().ok_or(SolveError::Overflow)?;
-        for (model, plan) in self.constrained {
+        for Factor { model, plan, .. } in self.constrained {
             let factor = enumerate(model, plan, engine, monitor.clone(), u64::MAX)?;
             counts.push(factor.value.max(1_u8.into()));
             if factor.outcome != Outcome::Exhausted {
@@ -209,17 +229,16 @@ impl Visitor for Links<'_> {
     }
 }
 
-/// One factor, as a model of its own.
-struct Factor<'a> {
+/// Gathers the constraints of one factor.
+struct Gathering<'a> {
     root: &'a Domains,
     model: Model,
-    /// From the index of a variable in the whole model to its copy.
-    copies: FxHashMap<usize, IntVar>,
+    copies: Copies,
 }
 
-impl<'a> Factor<'a> {
-    fn new(root: &'a Domains) -> Factor<'a> {
-        Factor {
+impl<'a> Gathering<'a> {
+    fn new(root: &'a Domains) -> Gathering<'a> {
+        Gathering {
             root,
             model: Model::new(),
             copies: [(0, IntVar::ZERO)].into_iter().collect(),
@@ -238,7 +257,7 @@ impl<'a> Factor<'a> {
         self.model.declared.shifted(signed, x.offset())
     }
 
-    fn finish(self, whole: &Plan, is_counted: &[bool]) -> (Model, Plan) {
+    fn finish(self, whole: &Plan, is_counted: &[bool]) -> Factor {
         let counted = self.copies.iter().filter(|(index, _)| is_counted[**index]);
         let mut outputs: Vec<_> = counted.map(|(_, &copy)| copy).collect();
         outputs.sort_unstable();
@@ -251,11 +270,15 @@ impl<'a> Factor<'a> {
             checks: whole.checks,
             ..Plan::default()
         };
-        (self.model, plan)
+        Factor {
+            model: self.model,
+            plan,
+            copies: self.copies,
+        }
     }
 }
 
-impl Visitor for Factor<'_> {
+impl Visitor for Gathering<'_> {
     fn var(&mut self, x: &mut IntVar) {
         let underlying = IntVar::from_index(x.index());
         let copy = || self.model.int_in(&self.root.domain(underlying));

@@ -44,17 +44,18 @@ impl Model {
     pub fn define(&mut self, expr: impl Into<Expr>) -> Int {
         let x = self.var_of(expr);
         if x == IntVar::from_index(x.index()) {
-            return Int(x);
+            return self.hand_out(x);
         }
         let plain = self.auxiliary();
         self.add(Linear::new([(1, x), (-1, plain)], Relation::Equals, 0));
-        Int(plain)
+        self.hand_out(plain)
     }
 
     /// A Boolean that is true exactly if the condition holds.
     pub fn reify(&mut self, cond: impl Into<Cond>) -> Bool {
         let lit = self.lit_of(cond);
-        Bool(Int(self.indicator(lit)))
+        let truth = self.indicator(lit);
+        Bool(self.hand_out(truth))
     }
 
     pub(super) fn auxiliary(&mut self) -> IntVar {

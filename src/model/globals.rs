@@ -40,7 +40,7 @@ impl Model {
         let xs = self.vars_of(xs);
         let (index, first) = (self.int_between(0, xs.len() as i64 - 1), 0);
         self.add(ArgMax { xs, index, first });
-        Int(index)
+        self.hand_out(index)
     }
 
     /// The position of the first least of `xs`, of which there must be one.
@@ -48,7 +48,7 @@ impl Model {
         let xs = self.vars_of(xs);
         let (index, first) = (self.int_between(0, xs.len() as i64 - 1), 0);
         self.add(ArgMin { xs, index, first });
-        Int(index)
+        self.hand_out(index)
     }
 
     /// The number of `xs` that equal `value`.
@@ -60,7 +60,7 @@ impl Model {
         let (xs, value) = (self.vars_of(xs), self.var_of(value));
         let count = self.int_between(0, xs.len() as i64);
         self.add(Count { xs, value, count });
-        Int(count)
+        self.hand_out(count)
     }
 
     /// The number of `xs` that are in `values`.
@@ -72,7 +72,7 @@ impl Model {
         let (xs, values) = (self.vars_of(xs), values.into());
         let count = self.int_between(0, xs.len() as i64);
         self.add(Among { xs, values, count });
-        Int(count)
+        self.hand_out(count)
     }
 
     /// The number of different values among `xs`.
@@ -80,7 +80,7 @@ impl Model {
         let xs = self.vars_of(xs);
         let count = self.int_between(0, xs.len() as i64);
         self.add(DistinctCount { xs, count });
-        Int(count)
+        self.hand_out(count)
     }
 
     /// Each `(value, count)` says how often that value occurs in `xs`. Other values are free.

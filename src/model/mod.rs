@@ -47,6 +47,9 @@ pub struct Model {
     pub(crate) labels: Vec<(IntVar, String)>,
     /// The variables that the user made, as opposed to those that stand for expressions.
     decisions: Vec<IntVar>,
+    /// Every variable that the user was given, in order. Stored parts name them by place, so a
+    /// release must not change what is listed here.
+    numbered: Vec<IntVar>,
     scripts: Vec<Script>,
     /// The first misuse.
     fault: Option<SolveError>,
@@ -72,6 +75,12 @@ impl Model {
     pub fn int(&mut self, values: impl Into<IntSet>) -> Int {
         let x = self.int_in(&values.into());
         self.decisions.push(x);
+        self.hand_out(x)
+    }
+
+    /// Gives the user a variable, under the next number.
+    pub(crate) fn hand_out(&mut self, x: IntVar) -> Int {
+        self.numbered.push(x);
         Int(x)
     }
 
@@ -194,6 +203,7 @@ impl Model {
         Model {
             declared: self.declared.clone(),
             decisions: self.decisions.clone(),
+            numbered: self.numbered.clone(),
             scripts: self.scripts.clone(),
             fault: self.fault.clone(),
             ..Model::default()
@@ -201,7 +211,7 @@ impl Model {
     }
 
     /// All its variables but the constant.
-    fn vars(&self) -> impl Iterator<Item = IntVar> + Clone + use<> {
+    pub(crate) fn vars(&self) -> impl Iterator<Item = IntVar> + Clone + use<> {
         (1..self.declared.var_count()).map(IntVar::from_index)
     }
 }

@@ -1,5 +1,7 @@
 //! From a model and the wishes for its search to a running search.
 
+use std::borrow::Cow;
+
 use ozspace_search::{Distribution, Engine, Monitor, Objective, Restarts, SpaceSearch};
 use ozspace_spaces::{IntVar, Network, Stop};
 
@@ -15,12 +17,32 @@ pub(super) struct Plan {
     pub distributions: Vec<Distribution>,
     pub objective: Option<Objective>,
     pub outputs: Option<Vec<IntVar>>,
+    /// Further variables that simplification must keep.
+    pub kept: Vec<IntVar>,
     pub restarts: Restarts,
     /// The variables that a restart may keep, and the chance of each in a hundred.
     pub neighbourhood: Option<(Vec<IntVar>, u32)>,
     pub seed: u64,
     pub checks: bool,
     pub explorer: Option<Explorer>,
+}
+
+/// A search that is ready for its first node.
+pub(super) struct Root {
+    pub plan: Plan,
+    pub network: Network,
+    pub map: VarMap,
+    /// The number of the model's variables.
+    vars: usize,
+    checker: Option<Checker>,
+}
+
+impl Root {
+    pub fn start(self, engine: &dyn Engine, monitor: Monitor) -> Solutions {
+        let search = SpaceSearch::new(self.network.into(), engine);
+        let run = self.plan.apply(search, &self.map).start_with(monitor);
+        Solutions::new(run, Some(self.map), self.vars, self.checker)
+    }
 }
 
 impl Plan {
@@ -33,28 +55,33 @@ impl Plan {
         self,
         model: Model,
         engine: &dyn Engine,
-        monitor: Monitor,
+        mut monitor: Monitor,
     ) -> Result<Solutions, SolveError> {
-        self.start_with(model, engine, monitor, |_, _, _| Ok(()))
+        Ok(
+            match self.prepare(model, engine.reads_variables(), &mut monitor)? {
+                Some(root) => root.start(engine, monitor),
+                None => Solutions::stopped(monitor),
+            },
+        )
     }
 
-    /// Lets `prepare` work on the propagated root, unless the search is stopped by then.
-    pub fn start_with(
+    /// Simplifies and propagates. `None` if the search is stopped before it has a network.
+    pub fn prepare(
         mut self,
         mut model: Model,
-        engine: &dyn Engine,
-        mut monitor: Monitor,
-        prepare: impl FnOnce(&mut Plan, &mut Network, &VarMap) -> Result<(), SolveError>,
-    ) -> Result<Solutions, SolveError> {
+        reads_variables: bool,
+        monitor: &mut Monitor,
+    ) -> Result<Option<Root>, SolveError> {
         model.validate()?;
         self.prefer_decisions(&model);
-        let needs = self.needs(&model, engine);
-        let checker = self.checks.then(|| Checker::new(model.clone()));
+        let needs = self.needs(&model, reads_variables);
+        // No solution follows a copy that was stopped.
+        let original = (self.checks).then(|| punctual::own(Cow::Borrowed(&model), monitor));
         let outline = self.explorer.take().map(|e| (e, Outline::of(&mut model)));
         let vars = model.declared.var_count();
         let scripts = std::mem::take(&mut model.scripts);
-        let Some((mut network, map)) = punctual::simplify(model, needs, &monitor) else {
-            return Ok(Solutions::stopped(monitor));
+        let Some((mut network, map)) = punctual::simplify(model, needs, monitor) else {
+            return Ok(None);
         };
         scripts.iter().for_each(|script| script.0(&mut network));
         if let Some((explorer, outline)) = outline {
@@ -63,12 +90,13 @@ impl Plan {
         if network.propagate_until(monitor.interrupt()) == Err(Stop::Overflow) {
             return Err(SolveError::Overflow);
         }
-        if !monitor.is_stopped() {
-            prepare(&mut self, &mut network, &map)?;
-        }
-        let search = self.apply(SpaceSearch::new(network.into(), engine), &map);
-        let run = search.start_with(monitor);
-        Ok(Solutions::new(run, Some(map), vars, checker))
+        Ok(Some(Root {
+            plan: self,
+            network,
+            map,
+            vars,
+            checker: original.flatten().map(Checker::new),
+        }))
     }
 
     /// Points the strategies at the variables that the user made, rather than at those which
@@ -90,23 +118,24 @@ impl Plan {
         }
     }
 
-    fn needs(&self, model: &Model, engine: &dyn Engine) -> Needs {
-        if self.has_user_code(model) || engine.reads_variables() {
-            return Needs {
-                vars: model.vars().collect(),
-                is_projected: false,
-                keeps_identity: true,
-            };
+    fn needs(&self, model: &Model, reads_variables: bool) -> Needs {
+        if self.has_user_code(model) || reads_variables {
+            return Needs::everything(model);
         }
-        let branched = self.distributions.iter().filter_map(Distribution::vars);
-        let kept = self.neighbourhood.iter().flat_map(|(vars, _)| vars);
-        let vars = (branched.flatten().chain(kept)).chain(self.outputs.iter().flatten());
-        let cost = self.objective.map(Objective::cost);
         Needs {
-            vars: vars.copied().chain(cost).collect(),
+            vars: self.visible().collect(),
             is_projected: self.outputs.is_some(),
             keeps_identity: false,
         }
+    }
+
+    /// The variables that it speaks of. Simplification keeps them, and all their solutions.
+    pub fn visible(&self) -> impl Iterator<Item = IntVar> {
+        let branched = self.distributions.iter().filter_map(Distribution::vars);
+        let relaxed = self.neighbourhood.iter().flat_map(|(vars, _)| vars);
+        let listed = self.outputs.iter().flatten().chain(&self.kept);
+        let cost = self.objective.map(Objective::cost);
+        (branched.flatten().chain(relaxed).chain(listed).copied()).chain(cost)
     }
 
     /// Tells a search of the network what this plan says of the model.

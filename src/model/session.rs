@@ -52,11 +52,7 @@ pub enum Answer {
 impl Model {
     /// Starts a [`Session`] on this model.
     pub fn into_session(mut self) -> Session {
-        let needs = Needs {
-            vars: self.vars().collect(),
-            is_projected: false,
-            keeps_identity: true,
-        };
+        let needs = Needs::everything(&self);
         let checked = cfg!(debug_assertions).then(|| self.constraints.clone());
         let scripts = std::mem::take(&mut self.scripts);
         let fault = self.fault.take();

@@ -41,6 +41,17 @@ pub(crate) struct Needs {
     pub keeps_identity: bool,
 }
 
+impl Needs {
+    /// Every variable of the model stays as it is.
+    pub fn everything(model: &Model) -> Needs {
+        Needs {
+            vars: model.vars().collect(),
+            is_projected: false,
+            keeps_identity: true,
+        }
+    }
+}
+
 /// The network of a model, or `None` if `interrupt` was raised first.
 ///
 /// A solution fixes *all* variables of the network: posting may add some, whose values follow

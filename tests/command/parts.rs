@@ -67,6 +67,15 @@ fn a_bound_is_strict() {
 }
 
 #[test]
+fn a_bound_on_a_constant_objective_is_decided() {
+    let model = "var 1..2: x :: output_var; solve minimize 1000000000000000;";
+    let part = &split("--parts 1", model)[0];
+    let under = |bound: i64| solve(&format!("--part {part} --bound {bound}"), model);
+    assert_eq!(under(1_000_000_000_000_001).all_solutions().len(), 1);
+    assert_eq!(under(1_000_000_000_000_000).status(), Some(UNSATISFIABLE));
+}
+
+#[test]
 fn a_model_without_solutions_has_one_empty_part() {
     let model = "var 1..2: x :: output_var; constraint int_lt(x,1); solve satisfy;";
     let runs = work_off(split("--parts 9", model), "-a", model);
@@ -87,12 +96,16 @@ fn a_part_that_does_not_fit_is_refused() {
     ] {
         refuse("", part, &HIDDEN.replace(old, new), "another model");
     }
-    let other_layout = format!("{}{:016x}", &part[..part.len() - 16], 1);
-    refuse("", &other_layout, HIDDEN, "another version");
+    refuse("", &part.replace(":2:1-", ":3:0-"), HIDDEN, "another model");
     refuse("", &part.replace("part1", "part2"), HIDDEN, "format 2");
     refuse("", &part[..part.len() - 1], HIDDEN, "16 digits");
     refuse("", &part.replace("::", ":1xx2:"), HIDDEN, "found `1xx2`");
-    refuse("", &part.replace("::", ":9eq2:"), HIDDEN, "no variable 9");
+    refuse(
+        "",
+        &part.replace("::", ":9eq2:"),
+        HIDDEN,
+        "of the model, found `9eq2`",
+    );
     refuse("--bound 1", part, HIDDEN, "needs an objective");
     let made = |flags: &str, model| split(&format!("--parts 2 {flags}"), model).remove(0);
     refuse("-a", &made("--first", HIDDEN), HIDDEN, "one solution");
@@ -129,4 +142,45 @@ fn a_wide_domain_is_cut_evenly() {
     let whole = &split("--parts 1", model)[0];
     let run = solve(&format!("-a --slice 0 --rest 5 --part {whole}"), model);
     assert_eq!(sizes(rest_of(&run)), [200, 200, 200, 199, 1]);
+}
+
+/// Simplification makes `b` a view of `a`, fixes `c`, and turns `high` into a literal on `d`.
+const TANGLED: &str = "var 1..4: a :: output_var; var 0..9: b :: output_var; var 1..4: same = a;
+    var 2..3: c :: output_var; var bool: high :: output_var; var 1..3: d :: output_var;
+    constraint int_lin_eq([1,1],[a,b],7); constraint int_ne(c,2);
+    constraint int_le_reif(3,d,high); constraint int_ne(a,d); solve satisfy;";
+
+#[test]
+fn a_part_names_the_variables_in_the_order_of_the_file() {
+    // As a release with another way to hash would have written it.
+    let part = "part1:sat:2ge5,3eq3,4eq0+,5ne1:5:0-0000000000000000";
+    let mut found = solve(&format!("-a --part {part}"), TANGLED).solutions();
+    found.sort();
+    assert_eq!(
+        found,
+        [
+            "a = 1; b = 6; c = 3; high = false; d = 2;",
+            "a = 1; b = 6; c = 3; high = true; d = 3;",
+            "a = 2; b = 5; c = 3; high = true; d = 3;",
+        ]
+    );
+    let count = solve(
+        &format!("--count --part {}", part.replace("sat", "count")),
+        TANGLED,
+    );
+    assert!(count.out.starts_with("% 3 solutions"), "{count:?}");
+}
+
+/// If this fails with "another model", flattening has changed: raise `RECIPE` in the stamp.
+#[test]
+fn parts_that_were_stored_in_format_1_still_work() {
+    let model = include_str!("stored/model.fzn");
+    let size = |part| solve(&format!("-a --part {part}"), model).solutions().len();
+    let sizes: Vec<_> = include_str!("stored/parts.txt").lines().map(size).collect();
+    assert_eq!(sizes, [2, 3, 16, 16, 6]);
+    // The first three solutions were given before the parts were stored.
+    assert_eq!(
+        3 + sizes.iter().sum::<usize>(),
+        solve("-a", model).all_solutions().len()
+    );
 }

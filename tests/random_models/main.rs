@@ -7,6 +7,7 @@ mod generator;
 mod parts;
 
 use std::collections::BTreeSet;
+use std::fmt::Debug;
 
 use fastrand::Rng;
 use generator::{Case, Size};
@@ -18,12 +19,33 @@ fn seeds(default: u64) -> std::ops::Range<u64> {
     0..given.map_or(default, |count| count.parse().expect("a number of models"))
 }
 
-fn engines() -> Vec<Adaptive> {
+fn learners() -> [Adaptive; 4] {
     let on = Adaptive::new().learning(Learning::On);
     let switching = Adaptive::new().restless();
-    let mut engines = vec![on, switching, on.free(true), on.learning(Learning::Off)];
-    engines.extend(engines.clone().into_iter().map(|engine| engine.threads(2)));
-    engines
+    [on, switching, on.free(true), on.learning(Learning::Off)]
+}
+
+/// Every setting of learning, on one thread and on several, and one of the other engines.
+fn engines(rng: &mut Rng) -> Vec<(String, Box<dyn Engine>)> {
+    fn named(engine: impl Engine + Debug + 'static) -> (String, Box<dyn Engine>) {
+        (format!("{engine:?}"), Box::new(engine))
+    }
+    let other = match rng.u8(..8) {
+        0 => named(Dfs),
+        1 => named(CloningDfs),
+        2 => named(Bfs),
+        3 => named(Interleave),
+        4 => named(IterativeDeepening),
+        5 => named(LimitedDiscrepancy),
+        6 => named(Parallel::new(rng.usize(2..5)).in_order()),
+        _ => (
+            "BestFirst".into(),
+            Box::new(BestFirst::new(|_, depth| !depth)) as _,
+        ),
+    };
+    let parallel = learners().map(|engine| engine.threads(rng.usize(2..5)));
+    let adaptive = learners().into_iter().chain(parallel);
+    adaptive.map(named).chain([other]).collect()
 }
 
 fn distribution(rng: &mut Rng, vars: &[IntVar]) -> Distribution {
@@ -56,7 +78,7 @@ fn restarts(rng: &mut Rng) -> Restarts {
 fn check_enumeration(
     case: &Case,
     all: &[Vec<i64>],
-    engine: Adaptive,
+    engine: &dyn Engine,
     rng: &mut Rng,
     context: &str,
 ) {
@@ -94,7 +116,7 @@ fn check_enumeration(
     );
 }
 
-fn check_optimum(case: &Case, all: &[Vec<i64>], engine: Adaptive, rng: &mut Rng, context: &str) {
+fn check_optimum(case: &Case, all: &[Vec<i64>], engine: &dyn Engine, rng: &mut Rng, context: &str) {
     let (place, sign) = (case.vars.len() - 1, rng.choice([1, -1]).unwrap());
     let objective = case.vars[place];
     let mut search = case
@@ -124,16 +146,17 @@ fn check_optimum(case: &Case, all: &[Vec<i64>], engine: Adaptive, rng: &mut Rng,
 }
 
 fn check_all(size: Size, models: u64) {
-    let mut satisfiable = 0;
+    let (mut compared, mut satisfiable) = (0, 0);
     for seed in seeds(models) {
         let mut rng = Rng::with_seed(seed);
         let case = Case::random(&mut rng, size);
         let Some(all) = brute_force::solutions(&case) else {
             continue;
         };
+        compared += 1;
         satisfiable += u64::from(!all.is_empty());
-        for engine in engines() {
-            let context = format!("seed {seed}, {engine:?}");
+        for (name, engine) in engines(&mut rng) {
+            let (engine, context) = (&*engine, format!("seed {seed}, {name}"));
             check_enumeration(&case, &all, engine, &mut rng, &context);
             check_optimum(&case, &all, engine, &mut rng, &context);
             let first = case
@@ -147,6 +170,7 @@ fn check_all(size: Size, models: u64) {
         let count = case.model.search(Dfs).count().unwrap().value;
         assert_eq!(count, all.len().into(), "seed {seed}");
     }
+    println!("{compared} models were compared, of which {satisfiable} had solutions");
     assert!(
         satisfiable > seeds(models).end / 4,
         "only {satisfiable} models had solutions"

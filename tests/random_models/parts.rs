@@ -9,7 +9,7 @@ use ozspace::spaces::IntVar;
 use ozspace::{BigUint, Part, PartSearch, Search};
 
 use crate::generator::{Case, Size};
-use crate::{brute_force, distribution, engines, restarts, seeds};
+use crate::{brute_force, distribution, learners, restarts, seeds};
 
 /// Has `solve` take each part and return its rest, until none is left. Gives the number of rests.
 fn work_off<'m>(
@@ -45,7 +45,10 @@ fn check(case: &Case, all: &[Vec<i64>], engine: Adaptive, rng: &mut Rng, context
     let (strategy, schedule) = (distribution(rng, &case.vars), restarts(rng));
     let search = || {
         let search = case.model.search(engine).distribute(strategy.clone());
-        search.restarts(schedule).project(outputs.clone())
+        match shown.len() == case.vars.len() {
+            true => search.restarts(schedule),
+            false => search.restarts(schedule).project(outputs.clone()),
+        }
     };
     let wanted = rng.usize(1..6);
 
@@ -101,8 +104,7 @@ fn parts_hold_each_solution_once() {
             let Some(all) = brute_force::solutions(&case) else {
                 continue;
             };
-            // The others differ only in threads, which a part ignores.
-            for engine in engines().into_iter().take(4) {
+            for engine in learners() {
                 let context = format!("seed {seed}, {engine:?}");
                 rests += check(&case, &all, engine, &mut rng, &context);
             }

@@ -1,9 +1,9 @@
 //! A search that starts from a path of decisions, and leaves one behind when it stops.
 
-use std::sync::atomic::Ordering;
 use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
+use fixedbitset::FixedBitSet;
 use ozspace_spaces::{Lit, Space, SpaceError, Status};
 
 use super::path::Decision;
@@ -47,6 +47,7 @@ pub struct Leftover {
 pub struct Slice {
     settings: Adaptive,
     path: Vec<Step>,
+    named: FixedBitSet,
     time: Option<Duration>,
     pieces: usize,
     leftover: Arc<Mutex<Option<Leftover>>>,
@@ -55,15 +56,19 @@ pub struct Slice {
 impl Slice {
     /// After `time`, it stops at the first node where the work left can be cut in two. So even
     /// the shortest slice makes progress. What is left is cut into at most `pieces`, 2 or more.
+    ///
+    /// Their steps are all on `named` variables, and the work below any other is left to do again.
     pub fn new(
         settings: Adaptive,
         path: Vec<Step>,
+        named: FixedBitSet,
         time: Option<Duration>,
         pieces: usize,
     ) -> Slice {
         Slice {
             settings,
             path,
+            named,
             time,
             pieces,
             leftover: Arc::default(),
@@ -96,6 +101,7 @@ impl Engine for Slice {
             solver,
             bound: Bound::new(problem.objective),
             problem,
+            named: self.named.clone(),
             pieces: self.pieces,
             monitor: None,
             timer: Monitor::new(limits),
@@ -109,6 +115,7 @@ struct Sliced {
     solver: Solver,
     bound: Bound,
     problem: Problem,
+    named: FixedBitSet,
     pieces: usize,
     /// The search's own, kept so that its limits also hold for the cutting.
     monitor: Option<Monitor>,
@@ -118,6 +125,20 @@ struct Sliced {
 }
 
 impl Sliced {
+    fn is_named(&self, decision: &Decision) -> bool {
+        self.named.contains(decision.lit.var().index())
+    }
+
+    /// Whether the work left can be cut in two on a named variable.
+    fn can_stop(&self) -> bool {
+        let mut named = self
+            .solver
+            .path
+            .decisions()
+            .take_while(|d| self.is_named(d));
+        self.solver.has_spare_work() && named.any(|decision| decision.closed.is_none())
+    }
+
     fn path_left(&mut self) -> Option<Vec<Step>> {
         if !self.solver.seek() {
             return None;
@@ -127,7 +148,10 @@ impl Sliced {
             Some(bookmark) => bookmark.to_vec(),
             None => path.decisions().chain(path.pending.clone()).collect(),
         };
-        let steps = decisions.iter().map(|decision| Step {
+        let named = decisions
+            .iter()
+            .take_while(|decision| self.is_named(decision));
+        let steps = named.map(|decision| Step {
             lit: decision.lit,
             is_open: decision.closed.is_none(),
         });
@@ -149,7 +173,8 @@ impl Sliced {
         }
         ways.reverse();
         if let Some(monitor) = &mut self.monitor {
-            ways = divide(&self.problem, &ways, self.pieces - 1, monitor).unwrap_or(ways);
+            ways =
+                divide(&self.problem, &self.named, &ways, self.pieces - 1, monitor).unwrap_or(ways);
         }
         let closed = |way: Vec<Lit>| way.into_iter().map(Step::closed).collect();
         std::iter::once(path)
@@ -162,7 +187,7 @@ impl Exploration for Sliced {
     fn advance(&mut self, monitor: &mut Monitor) -> Result<bool, SearchError> {
         self.monitor.get_or_insert_with(|| monitor.clone());
         while self.solver.seek() {
-            if self.timer.interrupt().load(Ordering::Relaxed) && self.solver.has_spare_work() {
+            if self.timer.is_stopped() && self.can_stop() {
                 self.has_expired = true;
                 return Err(SpaceError::Interrupted.into());
             }

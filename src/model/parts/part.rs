@@ -7,15 +7,18 @@ use std::str::FromStr;
 use ozspace_search::Step;
 use ozspace_spaces::{Comparison, IntVar, Lit};
 
+use super::stamp::Stamp;
+
 /// The version of the line's format.
 const FORMAT: u32 = 1;
 
 /// A piece of a search, as a line of text that another process can take up.
 ///
 /// [`Search::split`](crate::Search::split) makes parts and [`Search::part`](crate::Search::part)
-/// solves one. Use `to_string` and `parse` to send it.
+/// solves one. Use `to_string` and `parse` to send or store it. Later releases read it too.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Part {
+    pub(super) goal: Goal,
     pub(super) stamp: Stamp,
     /// What holds throughout the part.
     pub(super) given: Vec<Lit>,
@@ -23,26 +26,20 @@ pub struct Part {
     pub(super) path: Vec<Step>,
 }
 
-/// What all parts of one search have in common.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(super) struct Stamp {
-    pub goal: Goal,
-    /// The hash of the model as it was given.
-    pub model: u64,
-    /// The hash of the network whose variables the decisions name.
-    pub layout: u64,
-}
-
+/// What a part was split for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) enum Goal {
     Satisfy,
+    /// Finding one solution. Such parts may share solutions.
+    FindOne,
     Minimize,
     Maximize,
     Count,
 }
 
-const GOALS: [(Goal, &str); 4] = [
+const GOALS: [(Goal, &str); 5] = [
     (Goal::Satisfy, "sat"),
+    (Goal::FindOne, "one"),
     (Goal::Minimize, "min"),
     (Goal::Maximize, "max"),
     (Goal::Count, "count"),
@@ -61,16 +58,13 @@ pub enum PartError {
     /// The variables, constraints, outputs or objective differ.
     #[error("the part is from another model")]
     OtherModel,
-    /// The model is the same, but the part's decisions would mean something else.
-    #[error("the part is from another version of ozspace, or from a search on other variables")]
-    OtherLayout,
     /// It covers only one factor of a count.
     #[error("the part was split for counting, and can only be counted")]
     OnlyCounts,
     /// It was split under an objective, which a count ignores.
     #[error("the part was split for optimising; split again for counting")]
     OnlyOptimises,
-    /// It decides a variable that is no output, so other parts may have the same solutions.
+    /// It was split for finding one solution, so other parts may have the same solutions.
     #[error("the part was split for finding one solution, and cannot list or count them")]
     OnlyFindsOne,
     /// A bound was given to a search that optimises nothing.
@@ -79,9 +73,10 @@ pub enum PartError {
 }
 
 impl Part {
-    pub(super) fn new(stamp: Stamp, steps: &[Step]) -> Part {
+    pub(super) fn new(goal: Goal, stamp: Stamp, steps: &[Step]) -> Part {
         let closed = steps.iter().take_while(|step| !step.is_open).count();
         Part {
+            goal,
             stamp,
             given: shortest(steps[..closed].iter().map(|step| step.lit)),
             path: steps[closed..].to_vec(),
@@ -120,10 +115,10 @@ fn shortest(lits: impl Iterator<Item = Lit>) -> Vec<Lit> {
     kept
 }
 
-/// No character means anything to a shell, and the hashes come last so that a cut-off line shows.
+/// No character means anything to a shell, and the hash comes last so that a cut-off line shows.
 impl fmt::Display for Part {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let goal = GOALS.iter().find(|(goal, _)| *goal == self.stamp.goal);
+        let goal = GOALS.iter().find(|(goal, _)| *goal == self.goal);
         write!(f, "part{FORMAT}:{}:", goal.map_or("", |(_, name)| name))?;
         for (place, Step { lit, is_open }) in self.steps().enumerate() {
             let comparison = match lit.comparison() {
@@ -139,7 +134,12 @@ impl fmt::Display for Part {
             let (index, value) = (lit.var().index(), lit.value());
             write!(f, "{comma}{index}{comparison}{value}{mark}")?;
         }
-        write!(f, ":{:016x}:{:016x}", self.stamp.model, self.stamp.layout)
+        let Stamp {
+            variables,
+            recipe,
+            hash,
+        } = self.stamp;
+        write!(f, ":{variables}:{recipe}-{hash:016x}")
     }
 }
 
@@ -157,23 +157,31 @@ impl FromStr for Part {
             Some(Ok(other)) => return Err(PartError::Format(other)),
             _ => return Err(expected("`part` and a format version", fields[0])),
         }
-        let [_, goal, steps, model, layout] = fields[..] else {
+        let [_, goal, steps, variables, check] = fields[..] else {
             return Err(expected("5 fields", &fields.len().to_string()));
         };
-        let hash = |text: &str| {
-            let hash = u64::from_str_radix(text, 16).ok();
-            let hash = hash.filter(|_| text.len() == 16);
-            hash.ok_or_else(|| expected("a hash of 16 digits", text))
-        };
         let known = GOALS.iter().find(|(_, name)| *name == goal);
+        let goal = known.ok_or_else(|| expected("a goal", goal))?.0;
+        let (recipe, hash) = (check.split_once('-'))
+            .filter(|(_, hash)| hash.len() == 16)
+            .and_then(|(recipe, hash)| recipe.parse().ok().zip(u64::from_str_radix(hash, 16).ok()))
+            .ok_or_else(|| expected("a number and a hash of 16 digits", check))?;
         let stamp = Stamp {
-            goal: known.ok_or_else(|| expected("a goal", goal))?.0,
-            model: hash(model)?,
-            layout: hash(layout)?,
+            variables: (variables.parse())
+                .map_err(|_| expected("a number of variables", variables))?,
+            recipe,
+            hash,
         };
-        let steps = (steps.split_terminator(','))
-            .map(|text| step(text).ok_or_else(|| expected("a decision", text)));
-        Ok(Part::new(stamp, &steps.collect::<Result<Vec<_>, _>>()?))
+        let steps = (steps.split_terminator(',')).map(|text| match step(text) {
+            Some(step) if step.lit.var().index() <= stamp.variables => Ok(step),
+            Some(_) => Err(expected("a decision on a variable of the model", text)),
+            None => Err(expected("a decision", text)),
+        });
+        Ok(Part::new(
+            goal,
+            stamp,
+            &steps.collect::<Result<Vec<_>, _>>()?,
+        ))
     }
 }
 

@@ -4,13 +4,11 @@ use std::time::Duration;
 
 use num_bigint::BigUint;
 use ozspace_search::{Adaptive, Limit, Monitor, Objective, Outcome, Slice, Step};
-use ozspace_spaces::Network;
 
+use super::names::Names;
 use super::part::{Goal, Part, PartError};
-use super::{goal_of, put_outputs_first, stamp};
-use crate::model::plan::Plan;
-use crate::model::{Model, Report, Search, Solution, SolutionView, Solutions, SolveError, count};
-use crate::simplify::VarMap;
+use super::setting::Setting;
+use crate::model::{Report, Search, Solution, SolutionView, Solutions, SolveError};
 
 /// The search of one [`Part`] that is being set up.
 #[must_use = "a search does nothing until it is solved"]
@@ -30,8 +28,9 @@ struct Job {
 /// is left.
 pub struct PartSolutions {
     solutions: Solutions,
-    engine: Slice,
-    /// With the bound among its decisions.
+    /// Absent if the search was stopped before it had a network.
+    engine: Option<(Slice, Names)>,
+    /// With the bound among its decisions, and the goal and the stamp that its rest gets.
     part: Part,
 }
 
@@ -78,30 +77,35 @@ impl<'m> PartSearch<'m> {
     /// The solutions, found one at a time as they are asked for.
     pub fn solve(self) -> Result<PartSolutions, SolveError> {
         let PartSearch { search, job } = self;
-        if job.part.stamp.goal == Goal::Count {
+        if job.part.goal == Goal::Count {
             return Err(PartError::OnlyCounts.into());
         }
-        job.check_model(&search.model, &search.plan)?;
-        let (model, monitor) = (search.model.into_owned(), Monitor::new(search.limits));
-        job.start(model, search.plan, search.engine, &monitor)
+        let goal = Goal::of(&search.plan, &search.limits);
+        let setting = job.setting(Setting::new(search.model.into_owned(), search.plan, goal))?;
+        job.start(setting, search.engine, Monitor::new(search.limits))
     }
 
     /// The number of solutions, whatever the objective and the solution limit.
     pub fn count(self) -> Result<Report<PartCount>, SolveError> {
         let PartSearch { mut search, job } = self;
-        if matches!(job.part.stamp.goal, Goal::Minimize | Goal::Maximize) {
-            job.check_model(&search.model, &search.plan)?;
+        if matches!(job.part.goal, Goal::Minimize | Goal::Maximize) {
+            let goal = Goal::of(&search.plan, &search.limits);
+            job.setting(Setting::new(search.model.into_owned(), search.plan, goal))?;
             return Err(PartError::OnlyOptimises.into());
         }
         (search.plan.objective, search.limits.solutions) = (None, None);
-        job.check_model(&search.model, &search.plan)?;
-        let (model, monitor) = (search.model.into_owned(), Monitor::new(search.limits));
-        let (model, plan, others) = match job.part.stamp.goal {
-            Goal::Count => count::largest_factor(model, search.plan, &monitor),
-            _ => (model, search.plan, None),
+        let goal = match job.part.goal {
+            Goal::Count => Goal::Count,
+            _ => Goal::Satisfy,
         };
+        let mut setting =
+            job.setting(Setting::new(search.model.into_owned(), search.plan, goal))?;
+        let monitor = Monitor::new(search.limits);
+        let others = (goal == Goal::Count)
+            .then(|| setting.keep_one_factor(&job.places(), &monitor))
+            .flatten();
         let whole = job.part.clone();
-        let mut solutions = job.start(model, plan, search.engine, &monitor)?;
+        let mut solutions = job.start(setting, search.engine, monitor.clone())?;
         while solutions.next_view().is_some() {}
         let Report {
             value: mut rest,
@@ -128,53 +132,61 @@ impl<'m> PartSearch<'m> {
 }
 
 impl Job {
-    fn check_model(&self, model: &Model, plan: &Plan) -> Result<(), PartError> {
-        let stamp = self.part.stamp;
-        let has_goal = [Goal::Count, goal_of(plan)].contains(&stamp.goal);
-        if !has_goal || stamp.model != stamp::of_model(model, plan) {
-            return Err(PartError::OtherModel);
+    /// The setting, if the part can be solved in it.
+    fn setting(&self, setting: Setting) -> Result<Setting, PartError> {
+        let is_optimising = matches!(setting.goal, Goal::Minimize | Goal::Maximize);
+        match (self.part.goal, setting.goal) {
+            _ if !self.part.stamp.fits(setting.stamp) => Err(PartError::OtherModel),
+            _ if self.bound.is_some() && !is_optimising => Err(PartError::NoObjective),
+            (Goal::FindOne, Goal::Satisfy) => Err(PartError::OnlyFindsOne),
+            (Goal::Satisfy, Goal::FindOne) => Ok(setting),
+            (made, wanted) if made == wanted => Ok(setting),
+            _ => Err(PartError::OtherModel),
         }
-        if self.bound.is_some() && plan.objective.is_none() {
-            return Err(PartError::NoObjective);
-        }
-        Ok(())
+    }
+
+    /// Where the part's variables are among the model's numbered ones.
+    fn places(&self) -> Vec<usize> {
+        let numbers = self.part.steps().map(|step| step.lit.var().index());
+        numbers.filter_map(|number| number.checked_sub(1)).collect()
     }
 
     fn start(
         self,
-        model: Model,
-        plan: Plan,
+        setting: Setting,
         settings: Adaptive,
-        monitor: &Monitor,
+        mut monitor: Monitor,
     ) -> Result<PartSolutions, SolveError> {
-        let (mut part, bound) = (self.part, self.bound);
-        let engine = Slice::new(settings, part.path.clone(), self.slice, self.rest_parts);
-        let prepare = |plan: &mut Plan, network: &mut Network, map: &VarMap| {
-            if part.stamp.layout != stamp::of_layout(network, map) {
-                return Err(PartError::OtherLayout.into());
-            }
-            let outputs = put_outputs_first(plan, network, map, monitor);
-            for index in part.steps().map(|step| step.lit.var().index()) {
-                if index >= network.var_count() {
-                    let fault = format!("the model has no variable {index}");
-                    return Err(PartError::Malformed(fault).into());
-                }
-                if outputs.as_ref().is_some_and(|is_output| !is_output[index]) {
-                    return Err(PartError::OnlyFindsOne.into());
-                }
-            }
-            let better = |(objective, value): (Objective, i64)| match objective {
-                Objective::Minimize(x) => map.var(x).at_most(value.saturating_sub(1)),
-                Objective::Maximize(x) => map.var(x).at_least(value.saturating_add(1)),
-            };
-            part.given.extend(plan.objective.zip(bound).map(better));
-            part.given.iter().for_each(|&lit| network.tell(lit));
-            Ok(())
+        let places = self.places();
+        let mut part = self.part;
+        (part.goal, part.stamp) = (setting.goal, setting.stamp);
+        let Some((mut root, names)) = setting.prepare(&places, &mut monitor)? else {
+            let (solutions, engine) = (Solutions::stopped(monitor), None);
+            return Ok(PartSolutions {
+                solutions,
+                engine,
+                part,
+            });
         };
-        let solutions = plan.start_with(model, &engine, monitor.clone(), prepare)?;
+        if let Some((objective, value)) = root.plan.objective.zip(self.bound) {
+            let better = match objective.renamed(|x| root.map.var(x)) {
+                Objective::Minimize(x) => x.at_most(value.saturating_sub(1)),
+                Objective::Maximize(x) => x.at_least(value.saturating_add(1)),
+            };
+            part.given.push(names.to_part(Step::closed(better)).lit);
+        }
+        for &lit in &part.given {
+            root.network.tell(names.to_network(Step::closed(lit)).lit);
+        }
+        let path = part
+            .path
+            .iter()
+            .map(|&step| names.to_network(step))
+            .collect();
+        let engine = Slice::new(settings, path, names.named(), self.slice, self.rest_parts);
         Ok(PartSolutions {
-            solutions,
-            engine,
+            solutions: root.start(&engine, monitor),
+            engine: Some((engine, names)),
             part,
         })
     }
@@ -187,11 +199,13 @@ impl PartSolutions {
     }
 
     /// Ends the search, wherever it is. The parts that it returns hold exactly the solutions not
-    /// yet given, or with an objective those that are better than all given.
+    /// yet given, or with an objective those that are better than all given. Under a solution
+    /// limit of 1, they may hold the given one too.
     pub fn finish(self) -> Result<Report<Vec<Part>>, SolveError> {
         let mut report = self.solutions.report(Vec::new())?;
         drop(self.solutions);
-        let Some(leftover) = self.engine.leftover() else {
+        let stop = (self.engine).and_then(|(engine, names)| Some((engine.leftover()?, names)));
+        let Some((leftover, names)) = stop else {
             report.value.push(self.part);
             return Ok(report);
         };
@@ -200,8 +214,12 @@ impl PartSolutions {
         }
         for path in leftover.paths {
             let given = self.part.given.iter().copied().map(Step::closed);
-            let steps: Vec<_> = given.chain(path).collect();
-            report.value.push(Part::new(self.part.stamp, &steps));
+            let steps: Vec<_> = given
+                .chain(path.into_iter().map(|step| names.to_part(step)))
+                .collect();
+            report
+                .value
+                .push(Part::new(self.part.goal, self.part.stamp, &steps));
         }
         Ok(report)
     }
