@@ -1,6 +1,6 @@
 //! The lines of `--json`, in the form of MiniZinc's `--json-stream`.
 
-use crate::json::Quoted;
+use crate::json::{List, Quoted};
 use std::fmt::Display;
 
 /// Appends a solution, whose object `values` appends.
@@ -32,6 +32,13 @@ pub fn statistics(statistics: &[(&str, String)]) -> String {
 
 pub fn count(count: impl Display, is_exact: bool) -> String {
     format!(r#"{{"type":"count","count":{count},"exact":{is_exact}}}"#)
+}
+
+/// The parts that a part has left unexplored.
+pub fn rest(parts: &[impl ToString]) -> String {
+    let parts: Vec<_> = parts.iter().map(ToString::to_string).collect();
+    let parts = List(parts.iter().map(|part| Quoted(part)));
+    format!(r#"{{"type":"rest","parts":{parts}}}"#)
 }
 
 /// A line that has one text, under the name of its type or as a `message`.

@@ -16,7 +16,7 @@ use super::args::Flags;
 use super::load::{Format, Shown, adaptive, read_flatzinc};
 use super::printer::Printer;
 use super::watchdog::Tripwires;
-use super::{Failure, has_extension, statistics, watchdog};
+use super::{Failure, has_extension, json, statistics, watchdog};
 
 const MAX_PARTS: i64 = 1 << 20;
 
@@ -42,7 +42,7 @@ pub struct Split {
 #[command(next_help_heading = "Parts")]
 pub struct PartFlags {
     /// Solve only this line of `ozspace split`; - reads it from standard input
-    #[arg(long, conflicts_with_all = ["parallel", "search", "in_order", "explain", "verbose", "json", "input", "explore", "dot"])]
+    #[arg(long, conflicts_with_all = ["parallel", "search", "in_order", "explain", "verbose", "input", "explore", "dot"])]
     pub part: Option<String>,
 
     /// Accept only objectives that are strictly better than this
@@ -103,7 +103,7 @@ pub fn solve(
         return Err("a part is counted to its end or its --slice; leave out -n".into());
     }
     let (printer, cancel) = (
-        Arc::new(Printer::new(Format::FlatZinc, false)),
+        Arc::new(Printer::new(Format::FlatZinc, flags.json)),
         Cancel::new(),
     );
     watchdog::start(
@@ -133,7 +133,7 @@ pub fn solve(
         (report.value.rest, report.outcome, report.statistics)
     } else {
         let prints_each = !has_objective || flags.asks_for_each();
-        let report = print_solutions(search, output, prints_each, &printer);
+        let report = print_solutions(search, output, prints_each, flags.json, &printer);
         let report = report.inspect_err(|_| drop(printer.lock().close()))?;
         (report.value, report.outcome, report.statistics)
     };
@@ -146,9 +146,14 @@ pub fn solve(
     if let Some(count) = count {
         printing.count(&count, exhausted);
     }
-    printing.comment(format_args!("parts left: {}", rest.len()));
-    rest.iter().for_each(|part| printing.comment(part));
-    let lines = match flags.statistics {
+    printing.has_objective = has_objective && !flags.count;
+    if flags.json {
+        printing.line(json::rest(&rest));
+    } else {
+        printing.comment(format_args!("parts left: {}", rest.len()));
+        rest.iter().for_each(|part| printing.comment(part));
+    }
+    let lines = match flags.statistics || flags.json {
         true => statistics::lines(&work, size, load_time),
         false => Vec::new(),
     };
@@ -193,11 +198,15 @@ fn print_solutions(
     search: PartSearch,
     output: Output,
     prints_each: bool,
+    is_json: bool,
     printer: &Printer,
 ) -> Result<Report<Vec<Part>>, Failure> {
     let (mut solutions, shown) = (search.solve()?, Shown::Outputs(output));
     while let Some(solution) = solutions.next_view() {
-        let text = |out: &mut Vec<u8>| shown.write(&solution, out);
+        let text = |out: &mut Vec<u8>| match is_json {
+            true => shown.write_json(&solution, out),
+            false => shown.write(&solution, out),
+        };
         match prints_each {
             true => printer.lock().solution(text).map_err(Failure::Output)?,
             false => printer.lock().incumbent(text),

@@ -198,7 +198,7 @@ impl Printing {
         written
     }
 
-    fn line(&mut self, text: impl Display) {
+    pub fn line(&mut self, text: impl Display) {
         self.unwritten.extend(format!("{text}\n").bytes());
     }
 }

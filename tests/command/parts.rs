@@ -4,6 +4,7 @@ use std::fs;
 use std::io::Write;
 use std::process::Stdio;
 
+use crate::streams::lines;
 use crate::support::*;
 
 fn split(flags: &str, model: &str) -> Vec<String> {
@@ -182,5 +183,37 @@ fn parts_that_were_stored_in_format_1_still_work() {
     assert_eq!(
         3 + sizes.iter().sum::<usize>(),
         solve("-a", model).all_solutions().len()
+    );
+}
+
+#[test]
+fn a_part_streams_json() {
+    let model = queens(6) + "solve satisfy;";
+    let (mut parts, mut solutions) = (split("--parts 2", &model), 0);
+    while let Some(part) = parts.pop() {
+        let lines = lines(&solve(&format!("--json -n 1 --part {part}"), &model));
+        let [found @ .., rest, status, statistics] = &lines[..] else {
+            panic!("{lines:?}")
+        };
+        assert!(
+            found
+                .iter()
+                .all(|line| line["output"]["json"]["q"][5].is_i64())
+        );
+        solutions += found.len();
+        let kinds = [rest, status, statistics].map(|line| &line["type"]);
+        assert_eq!(kinds, ["rest", "status", "statistics"]);
+        parts.extend(serde_json::from_value::<Vec<String>>(rest["parts"].clone()).unwrap());
+    }
+    assert_eq!(solutions, 4);
+
+    let whole = &split("--parts 1", BEST)[0];
+    let best = lines(&solve(&format!("--json --part {whole}"), BEST));
+    assert_eq!(best[2]["status"], "OPTIMAL_SOLUTION");
+    let whole = &split("--count --parts 1", BEST)[0];
+    let count = lines(&solve(&format!("--json --count --part {whole}"), BEST));
+    assert_eq!(
+        (count[0]["count"].as_u64(), &count[2]["status"]),
+        (Some(8), &"ALL_SOLUTIONS".into())
     );
 }

@@ -9,7 +9,7 @@ use crate::explorer::FAMILY;
 use crate::support::*;
 
 #[track_caller]
-fn lines(run: &Run) -> Vec<Value> {
+pub fn lines(run: &Run) -> Vec<Value> {
     let parse = |line| serde_json::from_str(line).unwrap_or_else(|_| panic!("{run:?}"));
     run.out.lines().map(parse).collect()
 }
