@@ -137,6 +137,10 @@ impl Monitor {
         let status = status?;
         self.own.failures += u64::from(status == Status::Failed);
         self.own.stuck += u64::from(status == Status::Stuck);
+        if status == Status::Alternatives(1) {
+            // A goal that pauses has run for long, and may have grown much.
+            self.check_memory(space.memory() + space.shared_memory())?;
+        }
         if self.is_observed() {
             self.enter(space, Arrival::Commit(status));
             self.leave(space, Verdict::Stable(status, space.choice()));

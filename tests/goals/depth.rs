@@ -1,9 +1,7 @@
-use std::time::Duration;
+//! Deep recursion and nesting, which must not use the stack.
 
 use ozspace::goals::*;
 use ozspace::prelude::*;
-
-use crate::{always, engines, never, thrash};
 
 const MILLION: usize = 1_000_000;
 
@@ -14,14 +12,6 @@ relation! {
             conj([eq(list, term!([])), eq(wrapped, "z")]),
             fresh!(rest, inner => eq(list, term!([_ | rest])), wrap_each(rest, inner), eq(wrapped, term!(s(inner)))),
         ])
-    }
-
-    fn grow(term) {
-        grow(term!(s(term)))
-    }
-
-    fn descend() {
-        conj([descend(), always()])
     }
 
     fn last_first(item, list) {
@@ -72,52 +62,4 @@ fn goals_nested_deeply() {
         })
     };
     assert_eq!(run_all(|[x]| nested(x)).unwrap().len(), 1);
-}
-
-#[test]
-fn outgrowing_the_memory_limit_is_a_clear_error() {
-    let endless = [
-        grow("z"),
-        descend(),
-        thrash(),
-        not(thrash()),
-        find_all(0, always(), term!(_)),
-    ];
-    for (case, goal) in endless.iter().enumerate() {
-        for engine in [&Dfs as &dyn Engine, &CloningDfs, &Bfs, &Interleave] {
-            let query = Query::new(|[]| goal.clone())
-                .memory_limit(1 << 20)
-                .node_limit(MILLION as u64);
-            let Some(Err(error)) = query.search(engine).next() else {
-                panic!("case {case} went on")
-            };
-            assert_eq!(
-                error.to_string(),
-                "the search needs more than its memory limit of 1048576 bytes"
-            );
-        }
-    }
-}
-
-#[test]
-fn the_memory_of_all_branches_counts_together() {
-    // Each node adds 512 frames of over 128 bytes, so 16 MiB are gone within 256 nodes.
-    let query = Query::new(|[]| disj(vec![descend(); 50])).memory_limit(16 << 20);
-    let mut answers = query.search(Interleave);
-    assert!(answers.next().unwrap().is_err());
-    assert!(
-        answers.statistics().nodes < 256,
-        "{} nodes",
-        answers.statistics().nodes
-    );
-}
-
-#[test]
-fn a_time_limit_stops_an_endless_goal() {
-    for engine in engines() {
-        let query = Query::new(|[]| not(not(never()))).time_limit(Duration::from_millis(10));
-        let mut answers = query.search(engine);
-        assert!(answers.next().is_none());
-        assert_eq!(answers.outcome().unwrap(), Outcome::Stopped(Limit::Time));
-    }
 }

@@ -4,6 +4,7 @@ mod basics;
 mod depth;
 mod domains;
 mod fairness;
+mod limits;
 mod lists;
 mod random;
 mod selection;
