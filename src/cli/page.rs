@@ -7,36 +7,70 @@ use std::sync::{Mutex, PoisonError};
 
 use ozspace::{Explorer, Model};
 
-use super::Failure;
 use super::args::Flags;
+use super::{Failure, log};
 
-/// The explorer's page, which is written once by whichever thread ends the run.
+/// A recording with its files, which are written once by whichever thread ends the run.
 pub struct Page {
     pub explorer: Explorer,
-    path: PathBuf,
-    file: Mutex<Option<File>>,
+    /// The tree's and the graph's.
+    files: Mutex<[Option<Output>; 2]>,
+}
+
+/// A file that is made at once, so that a wrong path does not waste a long run.
+struct Output(PathBuf, File);
+
+impl Output {
+    fn create(path: &Path) -> Result<Output, Failure> {
+        let file = File::create(path).map_err(|error| cannot_write(path, &error))?;
+        Ok(Output(path.into(), file))
+    }
+
+    fn write<T>(self, write: impl FnOnce(File) -> io::Result<T>) -> Result<T, Failure> {
+        write(self.1).map_err(|error| cannot_write(&self.0, &error))
+    }
 }
 
 impl Page {
-    /// Makes the file at once, so that a wrong path does not waste a long run.
+    /// For a model, whose graph is known before its search.
     pub fn open(flags: &Flags, title: &str) -> Result<Option<Page>, Failure> {
-        let Some(path) = flags.explore.clone() else {
-            return Ok(None);
-        };
-        let file = File::create(&path).map_err(|error| cannot_write(&path, &error))?;
+        Page::with_graph(flags, title, None)
+    }
+
+    /// For Prolog, whose graph is recorded too.
+    pub fn open_for_proof(flags: &Flags, title: &str) -> Result<Option<Page>, Failure> {
+        Page::with_graph(flags, title, flags.dot.as_deref())
+    }
+
+    fn with_graph(
+        flags: &Flags,
+        title: &str,
+        graph: Option<&Path>,
+    ) -> Result<Option<Page>, Failure> {
+        let tree = flags.explore.as_deref().map(Output::create).transpose()?;
+        let graph = graph.map(Output::create).transpose()?;
         let explorer = Explorer::new(flags.explore_title.as_deref().unwrap_or(title));
-        let explorer = explorer.limit(flags.explore_limit.unwrap_or(Explorer::DEFAULT_LIMIT));
-        Ok(Some(Page {
-            explorer,
-            path,
-            file: Mutex::new(Some(file)),
-        }))
+        let explorer = match (&tree, &graph, flags.explore_limit) {
+            (None, None, _) => return Ok(None),
+            (None, _, _) => explorer.limit(1),
+            (_, _, Some(limit)) => explorer.limit(limit),
+            (_, _, None) => explorer,
+        };
+        let files = Mutex::new([tree, graph]);
+        Ok(Some(Page { explorer, files }))
     }
 
     pub fn save(&self) -> Result<(), Failure> {
-        let mut file = self.file.lock().unwrap_or_else(PoisonError::into_inner);
-        let written = file.take().map_or(Ok(()), |file| self.explorer.write(file));
-        written.map_err(|error| cannot_write(&self.path, &error))
+        let [tree, graph] = &mut *self.files.lock().unwrap_or_else(PoisonError::into_inner);
+        if let Some(tree) = tree.take() {
+            tree.write(|file| self.explorer.write(file))?;
+        }
+        if let Some(graph) = graph.take()
+            && !graph.write(|file| self.explorer.write_dot(file))?
+        {
+            log("warning: the graph is empty: no labeling or answer had a constraint pending");
+        }
+        Ok(())
     }
 }
 
@@ -51,8 +85,7 @@ pub fn write_dot(model: &Model, flags: &Flags) -> Result<(), Failure> {
     let Some(path) = &flags.dot else {
         return Ok(());
     };
-    let written = File::create(path).and_then(|file| model.write_dot(file));
-    written.map_err(|error| cannot_write(path, &error))
+    Output::create(path)?.write(|file| model.write_dot(file))
 }
 
 /// Catches `--explore model.mzn data.dzn`, which forgot to name the page.

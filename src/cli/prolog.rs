@@ -33,7 +33,7 @@ pub fn run(cli: &Cli, started: Instant) -> Result<ExitCode, Failure> {
         .time_limit
         .filter(|&limit| limit > 0)
         .and_then(|limit| started.checked_add(Duration::from_millis(limit)));
-    let page = match Page::open(flags, &title(cli)) {
+    let page = match Page::open_for_proof(flags, &title(cli)) {
         Ok(page) => Arc::new(page),
         Err(failure) => return Ok(failure.report().max(ERROR).into()),
     };
@@ -85,9 +85,8 @@ fn check_flags(cli: &Cli) -> Result<(), &'static str> {
         || flags.explain
         || flags.check
         || flags.intermediate
-        || flags.dot.is_some()
     {
-        return Err("--learning on, -f, -i, --explain, --check and --dot do not apply to Prolog");
+        return Err("--learning on, -f, -i, --explain and --check do not apply to Prolog");
     } else if !cli.data.is_empty() || !cli.driver_arguments.is_empty() {
         return Err("-D and arguments after -- are for MiniZinc");
     }

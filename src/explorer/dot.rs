@@ -9,48 +9,69 @@ use rustc_hash::FxHashMap;
 use super::names::scope;
 use crate::Model;
 
+/// The variables, and after them the constraints.
+#[derive(Default)]
+pub struct Graph {
+    graph: UnGraph<String, &'static str>,
+    variables: usize,
+}
+
+impl Graph {
+    pub fn new(variables: impl IntoIterator<Item = String>) -> Graph {
+        let mut graph = Graph::default();
+        graph.variables = (variables.into_iter().map(|name| graph.add_node(&name))).count();
+        graph
+    }
+
+    fn add_node(&mut self, name: &str) -> NodeIndex {
+        // Graphviz reads HTML entities in labels. petgraph escapes the rest.
+        let label = name.replace('&', "&amp;").replace(char::is_control, " ");
+        self.graph.add_node(label)
+    }
+
+    /// Adds a constraint on the variables at these places.
+    pub fn add_constraint(&mut self, name: &str, variables: impl IntoIterator<Item = usize>) {
+        let node = self.add_node(name);
+        for place in variables {
+            self.graph.add_edge(NodeIndex::new(place), node, "");
+        }
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.graph.node_count() == 0
+    }
+
+    pub fn write(&self, out: impl Write) -> io::Result<()> {
+        let shape = |_, (node, _): (NodeIndex, _)| match node.index() < self.variables {
+            true => String::new(),
+            false => "shape = box ".into(),
+        };
+        let plain = |_, _| String::new();
+        let dot = Dot::with_attr_getters(&self.graph, &[Config::EdgeNoLabel], &plain, &shape);
+        let mut out = BufWriter::new(out);
+        write!(out, "{dot}")?;
+        out.flush()
+    }
+}
+
 impl Model {
     /// Writes the constraint graph in Graphviz's DOT language: an ellipse for each variable, a box
     /// for each constraint, and an edge wherever one mentions the other.
     pub fn write_dot(&self, out: impl Write) -> io::Result<()> {
-        // Graphviz reads HTML entities in labels. petgraph escapes the rest.
-        let literal = |name: &str| name.replace('&', "&amp;").replace(char::is_control, " ");
-        let mut graph = UnGraph::<String, &str>::default();
-        let labels: FxHashMap<_, _> = (self.shown().into_iter().rev())
-            .map(|(x, name)| (x.index(), literal(&name)))
+        let mut labels: FxHashMap<_, _> = (self.shown().into_iter().rev())
+            .map(|(x, name)| (x.index(), name))
             .collect();
-        for index in 1..self.declared.var_count() {
-            graph.add_node(
-                labels
-                    .get(&index)
-                    .cloned()
-                    .unwrap_or_else(|| format!("#{index}")),
-            );
-        }
-        let variables = graph.node_count();
+        let label = |index| labels.remove(&index).unwrap_or_else(|| format!("#{index}"));
+        let mut graph = Graph::new((1..self.declared.var_count()).map(label));
         let mut names = self.names.iter().peekable();
         for (place, constraint) in self.constraints.iter().enumerate() {
             let name = names.next_if(|(named, _)| *named == place);
-            let node = graph.add_node(literal(name.map_or(constraint.name(), |(_, name)| name)));
-            for x in scope(&mut constraint.clone()) {
-                graph.add_edge(NodeIndex::new(x.index() - 1), node, "");
-            }
+            let variables = scope(&mut constraint.clone());
+            graph.add_constraint(
+                name.map_or(constraint.name(), |(_, name)| name),
+                variables.iter().map(|x| x.index() - 1),
+            );
         }
-        let shape = |_, (node, _): (NodeIndex, _)| {
-            String::from(if node.index() < variables {
-                ""
-            } else {
-                "shape = box "
-            })
-        };
-        let dot = Dot::with_attr_getters(
-            &graph,
-            &[Config::EdgeNoLabel],
-            &|_, _| String::new(),
-            &shape,
-        );
-        let mut out = BufWriter::new(out);
-        write!(out, "{dot}")?;
-        out.flush()
+        graph.write(out)
     }
 }

@@ -1,10 +1,14 @@
 //! Records a search, and writes it as one web page.
 
+mod counted;
 mod dot;
-pub(crate) mod names;
+mod names;
 mod page;
+mod postings;
 mod profile;
-pub(crate) mod recording;
+mod recording;
+mod terms;
+mod text;
 mod watcher;
 
 use std::fs::File;
@@ -12,44 +16,47 @@ use std::io::{self, BufWriter, Write};
 use std::path::Path;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
+pub(crate) use dot::Graph;
 pub(crate) use names::Outline;
+pub(crate) use postings::{Postings, Size, Source};
 use recording::Recording;
+pub(crate) use recording::{Kind, LEFT_OUT, Node, TOP};
+pub(crate) use terms::{Naming, Variables, domain_text, name_decision};
+pub(crate) use text::{as_written, write_runs};
 
 /// Records the tree of a search, and writes it as a page that needs nothing but a browser.
 ///
 /// Give it to [`Search::explore`](crate::Search::explore),
 /// [`Query::explore`](crate::goals::Query::explore) or Prolog's
-/// [`Session::explore`](crate::prolog::Session::explore). Clones share one recording, which can be
-/// written at any time, even while the search runs.
+/// [`Session::explore`](crate::prolog::Session::explore). It holds the search that was begun last.
+/// Clones share that recording, which can be written at any time, even while the search runs.
 #[derive(Clone)]
 pub struct Explorer {
     title: Arc<str>,
-    recording: Arc<Mutex<Recording>>,
+    latest: Arc<Mutex<Recorder>>,
 }
 
 impl Explorer {
-    /// The most nodes that it records, unless told otherwise.
-    pub const DEFAULT_LIMIT: u32 = 200_000;
-
     /// An empty recording, for a page with this title.
     pub fn new(title: &str) -> Explorer {
         Explorer {
             title: title.into(),
-            recording: Arc::new(Mutex::new(Recording::new(Explorer::DEFAULT_LIMIT))),
+            latest: Arc::new(Mutex::new(Recorder::new(200_000))),
         }
     }
 
-    /// Records only the first `nodes` nodes. The search goes on, and the page says what it lacks.
+    /// Records only the first `nodes` nodes, instead of 200,000. The search goes on, and the page
+    /// says what it lacks.
     #[must_use]
     pub fn limit(self, nodes: u32) -> Explorer {
-        self.lock().limit = nodes.max(1);
+        self.latest().lock().limit = nodes.max(1);
         self
     }
 
     /// Writes the page.
     pub fn write(&self, out: impl Write) -> io::Result<()> {
         let mut out = BufWriter::new(out);
-        page::write(&self.title, &self.lock(), &mut out)?;
+        page::write(&self.title, &self.latest().lock(), &mut out)?;
         out.flush()
     }
 
@@ -58,15 +65,30 @@ impl Explorer {
         self.write(File::create(path)?)
     }
 
-    pub(crate) fn lock(&self) -> MutexGuard<'_, Recording> {
-        (self.recording.lock()).unwrap_or_else(PoisonError::into_inner)
+    /// Writes the constraint graph of a Prolog run, and says whether it had any constraint.
+    #[doc(hidden)]
+    pub fn write_dot(&self, out: impl Write) -> io::Result<bool> {
+        let recorder = self.latest();
+        let graph = &recorder.lock().graph;
+        graph.write(out).map(|()| !graph.is_empty())
     }
 
-    /// Forgets the last search, for a new one.
-    pub(crate) fn reset(&self) -> MutexGuard<'_, Recording> {
-        let mut recording = self.lock();
-        *recording = Recording::new(recording.limit);
-        recording
+    fn latest(&self) -> Recorder {
+        lock(&self.latest).clone()
+    }
+
+    /// Begins the recording of a search. An earlier one that still runs keeps its own.
+    fn begin(&self) -> Recorder {
+        let recorder = Recorder::new(self.latest().lock().limit);
+        lock(&self.latest).clone_from(&recorder);
+        recorder
+    }
+
+    /// [`begin`](Explorer::begin) for a logic program.
+    pub(crate) fn begin_proof(&self) -> Recorder {
+        let recorder = self.begin();
+        recorder.lock().is_proof = true;
+        recorder
     }
 }
 
@@ -74,4 +96,29 @@ impl std::fmt::Debug for Explorer {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         write!(f, "Explorer({:?})", self.title)
     }
+}
+
+/// One search's handle on its recording.
+#[derive(Clone)]
+pub(crate) struct Recorder(Arc<Mutex<Recording>>);
+
+impl Recorder {
+    fn new(limit: u32) -> Recorder {
+        Recorder(Arc::new(Mutex::new(Recording::new(limit))))
+    }
+
+    pub fn lock(&self) -> MutexGuard<'_, Recording> {
+        lock(&self.0)
+    }
+}
+
+impl std::fmt::Debug for Recorder {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.write_str("Recorder")
+    }
+}
+
+/// A recording is worth writing even after a panic in the search.
+fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }

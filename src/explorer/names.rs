@@ -3,16 +3,13 @@
 use std::cmp::Reverse;
 
 use ozspace_propagators::{Constraint, Family, Visitor};
-use ozspace_spaces::{Comparison, Domains, INFINITY, IntVar, Lit};
+use ozspace_spaces::{Domains, IntVar, Lit};
 use rustc_hash::FxHashMap;
 
+use super::profile::distinct;
+use super::text::{describe, either, list, write_runs};
 use crate::Model;
 use crate::simplify::VarMap;
-
-/// A domain with more runs of values than this is shortened.
-const MAX_RUNS: usize = 32;
-/// A constraint on more variables than this lists only the first.
-const MAX_LISTED: usize = 6;
 
 /// What the explorer keeps of a model before it is simplified.
 pub(crate) struct Outline {
@@ -54,10 +51,7 @@ pub(super) fn scope(constraint: &mut Constraint) -> Vec<IntVar> {
 
     let mut scope = Scope(Vec::new());
     constraint.visit(&mut scope);
-    scope.0.retain(|x| x.index() != 0);
-    scope.0.sort();
-    scope.0.dedup_by_key(|x| x.index());
-    scope.0
+    distinct(scope.0)
 }
 
 /// Where a model's variable is in the network, as [`VarMap::locate`] gives it.
@@ -109,12 +103,7 @@ impl Names {
     }
 
     pub fn list(&self, scope: &[IntVar]) -> String {
-        let first = scope.iter().take(MAX_LISTED);
-        let listed = first.map(|x| self.view(x.index()).0).collect::<Vec<_>>();
-        match scope.len().saturating_sub(MAX_LISTED) {
-            0 => listed.join(", "),
-            more => format!("{} and {more} more", listed.join(", ")),
-        }
+        list(scope.iter().map(|x| self.view(x.index()).0))
     }
 
     /// The name of the constraint that a propagator on these variables comes from. Simplification
@@ -138,7 +127,7 @@ impl Names {
         let names = ranked
             .iter()
             .map(|(_, name)| name.as_deref().unwrap_or("one without a name"));
-        names.take(MAX_LISTED).collect::<Vec<_>>().join(" or ")
+        either(names)
     }
 
     pub fn decision(&self, lit: Lit) -> String {
@@ -161,43 +150,5 @@ impl Names {
             }
             show(place, &text);
         }
-    }
-}
-
-/// A literal as a comparison of `name`, which stands for a view of the literal's variable.
-pub(crate) fn describe(name: &str, view: IntVar, lit: Lit) -> String {
-    let sign = match (lit.comparison(), view.is_negated()) {
-        (Comparison::AtLeast, false) | (Comparison::AtMost, true) => '≥',
-        (Comparison::AtLeast | Comparison::AtMost, _) => '≤',
-        (Comparison::Equals, _) => '=',
-        (Comparison::Differs, _) => '≠',
-    };
-    let value = if view.is_negated() {
-        -lit.value()
-    } else {
-        lit.value()
-    };
-    format!("{name} {sign} {}", value + view.offset())
-}
-
-pub(crate) fn write_runs(mut runs: impl Iterator<Item = (i64, i64)>, text: &mut String) {
-    let mut digits = itoa::Buffer::new();
-    let mut write = |before: &str, value: i64| {
-        text.push_str(before);
-        text.push_str(match value {
-            INFINITY.. => "∞",
-            _ if value <= -INFINITY => "-∞",
-            _ => digits.format(value),
-        });
-    };
-    for (place, (min, max)) in runs.by_ref().take(MAX_RUNS).enumerate() {
-        write(if place == 0 { "" } else { ", " }, min);
-        if min < max {
-            write("..", max);
-        }
-    }
-    let (more, last) = runs.fold((0, 0), |(count, _), (_, max)| (count + 1, max));
-    if more > 0 {
-        write(&format!(" and {more} more runs up to "), last);
     }
 }

@@ -17,12 +17,13 @@ const SCRIPTS: [&str; 4] = [
 
 type Column = (&'static str, fn(&Node) -> u32);
 
-const COLUMNS: [Column; 15] = [
+const COLUMNS: [Column; 16] = [
     ("parent", |node| node.parent),
     ("edge", |node| node.edge as u32),
     ("kind", |node| node.kind as u32),
     ("label", |node| node.label),
-    ("note", |node| node.note),
+    ("clause", |node| node.clause),
+    ("cause", |node| node.cause),
     ("substitution", |node| node.substitution),
     ("alternatives", |node| node.alternatives),
     ("alternative", |node| node.alternative),
@@ -91,11 +92,11 @@ fn write_data(title: &str, recording: &Recording, out: &mut impl Write) -> io::R
         format!(r#"[{},{seconds:.6},"{}"]"#, point.node, point.objective)
     });
     writeln!(out, r#""points":{},"#, List(points))?;
-    let rows = recording.profile.top();
-    let rows = rows.iter().map(|(row, name, variables)| {
-        let runs = row.runs().map_or("null".into(), |runs| runs.to_string());
-        let (name, kind, variables) = (Quoted(name), Quoted(row.kind()), Quoted(variables));
-        format!("[{name},{kind},{variables},{},{runs}]", row.failures)
+    let lines = recording.profile.top();
+    let rows = lines.iter().map(|line| {
+        let runs = line.runs.map_or("null".into(), |runs| runs.to_string());
+        let [name, kind, variables] = [&line.name, line.kind, &line.variables].map(Quoted);
+        format!("[{name},{kind},{variables},{},{runs}]", line.failures)
     });
     writeln!(out, r#""constraints":{}}}"#, List(rows))
 }

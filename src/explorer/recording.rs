@@ -6,6 +6,7 @@ use std::time::{Duration, Instant};
 use ozspace_spaces::Lit;
 use rustc_hash::FxHashMap;
 
+use super::dot::Graph;
 use super::profile::Profile;
 
 /// The node above all roots.
@@ -25,7 +26,7 @@ pub enum Kind {
     Choice,
     Failed,
     Solved,
-    /// It is a solution, but the search had given it already, or a better one.
+    /// It is a solution, but not one that the search gives.
     Repeat,
     Stuck,
     /// The search went elsewhere.
@@ -52,10 +53,12 @@ pub struct Node {
     pub kind: Kind,
     /// The decision or the goal that leads to it.
     pub label: u32,
-    /// The constraint that failed, or the clause that was used.
-    pub note: u32,
+    /// The clause that was used.
+    pub clause: u32,
     /// That clause's variables.
     pub substitution: u32,
+    /// The constraint that failed.
+    pub cause: u32,
     pub alternatives: u32,
     /// Which of its parent's alternatives it is.
     pub alternative: u32,
@@ -93,12 +96,15 @@ pub struct Recording {
     pub texts: Vec<Arc<str>>,
     pub points: Vec<Point>,
     pub profile: Profile,
+    pub graph: Graph,
     /// These three count the whole search, recorded or not.
     pub visited: u64,
     pub failures: u64,
     pub solutions: u64,
-    pub started: Instant,
+    started: Instant,
     numbers: FxHashMap<Arc<str>, u32>,
+    /// The places of the variables that were added by their names.
+    places: FxHashMap<String, usize>,
     bytes: usize,
     /// The variables' values at the node `cursor`.
     values: Vec<u32>,
@@ -116,11 +122,13 @@ impl Recording {
             texts: vec!["".into()],
             points: Vec::new(),
             profile: Profile::default(),
+            graph: Graph::default(),
             visited: 0,
             failures: 0,
             solutions: 0,
             started: Instant::now(),
             numbers: [("".into(), 0)].into_iter().collect(),
+            places: FxHashMap::default(),
             bytes: 0,
             values: Vec::new(),
             cursor: TOP,
@@ -130,16 +138,6 @@ impl Recording {
     pub fn set_variables(&mut self, names: Vec<String>) {
         self.values = vec![0; names.len()];
         self.variables = names;
-    }
-
-    /// The place of a variable among few, which may be new.
-    pub fn variable(&mut self, name: &str) -> usize {
-        let known = self.variables.iter().position(|known| known == name);
-        known.unwrap_or_else(|| {
-            self.variables.push(name.into());
-            self.values.push(0);
-            self.values.len() - 1
-        })
     }
 
     pub fn text(&mut self, text: &str) -> u32 {
@@ -185,6 +183,50 @@ impl Recording {
             let variable = variable as u32;
             self.changes.push(Change { variable, old, new });
         }
+    }
+
+    /// Sets the value of a variable that may be new.
+    pub fn bind(&mut self, name: &str, value: &str) {
+        let place = self.places.get(name).copied().unwrap_or_else(|| {
+            self.places.insert(name.into(), self.values.len());
+            self.variables.push(name.into());
+            self.values.push(0);
+            self.values.len() - 1
+        });
+        self.set(place, value);
+    }
+
+    /// Adds a step of a proof. `texts` gives its label, its clause and its substitution.
+    pub fn add_step(
+        &mut self,
+        parent: u32,
+        kind: Kind,
+        texts: impl FnOnce() -> [String; 3],
+    ) -> Option<u32> {
+        let second_side = self.node(parent).map(|parent| {
+            parent.kind = Kind::Choice;
+            parent.sides[1]
+        });
+        let number = self.add(parent)?;
+        let [label, clause, substitution] = texts().map(|text| self.text(&text));
+        let node = self.node(number)?;
+        (node.label, node.clause, node.substitution) = (label, clause, substitution);
+        (node.kind, node.alternative) = (kind, u32::from(Some(label) == second_side));
+        Some(number)
+    }
+
+    /// Gives a step of a proof the two alternatives of a split.
+    pub fn split(&mut self, number: u32, sides: &[String; 2]) {
+        if self.node(number).is_some() {
+            let sides = [self.text(&sides[0]), self.text(&sides[1])];
+            let node = &mut self.nodes[number as usize];
+            (node.kind, node.alternatives, node.sides) = (Kind::Choice, 2, sides);
+        }
+    }
+
+    /// The text for a failure in this row of the profile.
+    pub(super) fn cause(&mut self, row: usize) -> u32 {
+        self.text(&self.profile.describe(row))
     }
 
     pub fn add_solution(&mut self, node: u32, objective: Option<i64>) {

@@ -1,26 +1,21 @@
-//! Turns what an engine reports into a recording.
+//! Turns what an engine reports of a model into a recording.
 
-use std::fmt::{self, Write};
 use std::sync::Arc;
 
 use ozspace_search::observer::{Arrival, Observer, Return, Verdict};
-use ozspace_spaces::{Choice, Comparison, Lit, Network, Space, Status};
+use ozspace_spaces::{Choice, Network, Space, Status};
 
 use super::names::Names;
 use super::profile::Profile;
 use super::recording::{Edge, Kind, LEFT_OUT, Recording, TOP};
-use super::{Explorer, Outline};
-use crate::goals::Answer;
+use super::text::as_written;
+use super::{Explorer, Outline, Recorder};
 use crate::simplify::VarMap;
-
-/// The most bytes of a term that a node shows.
-const MAX_TERM: usize = 1000;
 
 #[derive(Debug)]
 struct Watcher {
-    explorer: Explorer,
+    recorder: Recorder,
     names: Arc<Names>,
-    has_goals: bool,
 }
 
 impl Explorer {
@@ -31,24 +26,12 @@ impl Explorer {
         network: &mut Network,
     ) -> Arc<dyn Observer> {
         let names = Arc::new(Names::new(outline, map));
-        let mut recording = self.reset();
+        let recorder = self.begin();
+        let mut recording = recorder.lock();
         recording.set_variables(names.all());
         recording.profile = Profile::install(network, Arc::clone(&names));
         drop(recording);
-        Arc::new(Watcher {
-            explorer: self,
-            names,
-            has_goals: false,
-        })
-    }
-
-    pub(crate) fn watch_goals(&self) -> Arc<dyn Observer> {
-        self.reset().set_variables(vec!["answer".into()]);
-        Arc::new(Watcher {
-            explorer: self.clone(),
-            names: Arc::default(),
-            has_goals: true,
-        })
+        Arc::new(Watcher { recorder, names })
     }
 }
 
@@ -105,28 +88,21 @@ impl Watcher {
 
 impl Observer for Watcher {
     fn enter(&self, space: &Space, arrival: Arrival) -> u32 {
-        let (tree, network) = (&mut *self.explorer.lock(), space.network());
+        let (tree, network) = (&mut *self.recorder.lock(), space.network());
         let culprit = network.is_failed().then(|| tree.profile.blame(network));
         let Some(number) = self.attach(tree, space, arrival) else {
             return LEFT_OUT;
         };
         if let Some(row) = culprit {
-            tree.nodes[number as usize].note = tree.text(&tree.profile.describe(row));
-        } else if !self.has_goals {
-            self.names
-                .domains(network, |place, text| tree.set(place, text));
-        } else if !matches!(arrival, Arrival::Commit(Status::Failed)) {
-            let mut text = Capped(String::new());
-            if write!(text, "{}", Answer::of(space)).is_err() {
-                text.0.push('…');
-            }
-            tree.set(0, &text.0);
+            tree.nodes[number as usize].cause = tree.cause(row);
+        } else {
+            (self.names).domains(network, |place, text| tree.set(place, text));
         }
         number
     }
 
     fn leave(&self, number: u32, space: &Space, verdict: Verdict) {
-        let tree = &mut *self.explorer.lock();
+        let tree = &mut *self.recorder.lock();
         let (kind, alternatives) = match verdict {
             Verdict::Stable(Status::Failed, _) => (Kind::Failed, 0),
             Verdict::Stable(Status::Succeeded, _) => (Kind::Repeat, 0),
@@ -149,28 +125,6 @@ impl Observer for Watcher {
     }
 
     fn report(&self, number: u32, objective: Option<i64>) {
-        self.explorer.lock().add_solution(number, objective);
-    }
-}
-
-/// Distributors say `x ≤ 1` for `x = 1` when 1 is the least value, because that is cheaper.
-fn as_written(lit: Lit, network: &Network) -> Lit {
-    let (x, value) = (lit.var(), lit.value());
-    match lit.comparison() {
-        Comparison::AtMost if network.min(x) == value => x.equals(value),
-        Comparison::AtLeast if network.max(x) == value => x.equals(value),
-        _ => lit,
-    }
-}
-
-/// Refuses to grow for ever, as the text of a term with much sharing would.
-struct Capped(String);
-
-impl Write for Capped {
-    fn write_str(&mut self, text: &str) -> fmt::Result {
-        if self.0.len() >= MAX_TERM {
-            return Err(fmt::Error);
-        }
-        self.0.write_str(text)
+        self.recorder.lock().add_solution(number, objective);
     }
 }

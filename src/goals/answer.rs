@@ -5,6 +5,8 @@ use std::fmt;
 use ozspace_search::{Outcome, Run, SearchError, Statistics};
 use ozspace_spaces::{FromTerm, Printer, Space, SpaceError, Store, Term, TermError, TermView};
 
+use super::machine::Machine;
+
 /// The value of a query's variables in one solution, and the constraints that remain on it.
 ///
 /// It prints as `[_0,_1] where atom(_0), dif(_0,_1)`: free variables are numbered from the left.
@@ -18,8 +20,12 @@ pub struct Answer {
 impl Answer {
     /// The answer at the root of a solved space.
     pub fn of(space: &Space) -> Answer {
+        Answer::copy(space.store(), space.root())
+    }
+
+    pub(super) fn copy(source: &Store, term: Term) -> Answer {
         let mut store = Store::default();
-        let (term, constraints) = store.import_constrained(space.store(), space.root());
+        let (term, constraints) = store.import_constrained(source, term);
         Answer {
             store,
             term,
@@ -72,6 +78,7 @@ pub enum QueryError {
     Search(#[from] SearchError),
     /// On some branch only waiting tasks were left, so there may be more answers.
     #[error("the search is stuck: a task waits for a variable that nothing determines")]
+    #[non_exhaustive]
     Stuck {
         /// The answers of the other branches.
         answers: Vec<Answer>,
@@ -118,6 +125,7 @@ impl Iterator for Answers {
             return None;
         }
         if let Some(space) = self.run.as_mut().ok().and_then(Run::next_space) {
+            Machine::record_answer(space);
             return Some(Ok(Answer::of(space)));
         }
         self.has_ended = true;

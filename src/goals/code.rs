@@ -8,6 +8,7 @@ use ozspace_spaces::{Charge, Pattern, SpaceError, Term, Type, Var, Wake};
 
 use super::goal::{Action, Expander, Keep};
 use super::relation::Relation;
+use super::trace::{Names, Note};
 
 /// The number of registers. A block that needs more keeps its variables in the heap.
 pub(super) const SLOTS: usize = 16;
@@ -36,6 +37,8 @@ pub(super) enum Op {
         parameters: u32,
         len: u32,
     },
+    /// Only in the code of a recorded search.
+    Note(Box<Note>),
     Fail,
     Return,
     /// Saves a continuation.
@@ -85,6 +88,8 @@ pub(super) struct Block {
     pub name: &'static str,
     pub ops: Vec<Op>,
     pub scope: Option<Arc<Scope>>,
+    /// Present if it is compiled for a recorded search.
+    pub names: Option<Names>,
 }
 
 impl Block {

@@ -1,19 +1,24 @@
 //! Goals that tell domains, post finite-domain constraints, and distribute.
 
+use std::panic::Location;
 use std::sync::Arc;
 
 use ozspace_search::Distribution;
 use ozspace_spaces::{IntSet, SpaceError, Store, Term, Value, term};
 
-use super::goal::{Form, Goal};
+use super::goal::{Action, Form, Goal};
 use crate::{Int, Model};
 
+pub(super) const CONSTRAIN: &str = "constrain";
+
 /// Constrains a term to be an integer among `values`.
+#[track_caller]
 pub fn within(term: impl Into<Value>, values: impl Into<IntSet>) -> Goal {
     all_within([term.into()], values)
 }
 
 /// [`within`] for each item of a list, whose length must be known when the goal is reached.
+#[track_caller]
 pub fn all_within(list: impl Into<Value>, values: impl Into<IntSet>) -> Goal {
     let values = values.into();
     let restrict = move |store: &mut Store, terms: &[Term]| {
@@ -21,7 +26,7 @@ pub fn all_within(list: impl Into<Value>, values: impl Into<IntSet>) -> Goal {
             .iter()
             .try_for_each(|&term| store.restrict(term, &values))?)
     };
-    Form::Act(list.into(), Arc::new(restrict)).of([])
+    act("all_within", list.into(), restrict)
 }
 
 /// Posts constraints with the whole of [`Model`]'s API. The closure gets a variable for each term;
@@ -42,6 +47,7 @@ pub fn all_within(list: impl Into<Value>, values: impl Into<IntSet>) -> Goal {
 /// assert_eq!(format!("{answers:?}"), "[[8,1], [9,3]]");
 /// # Ok::<(), QueryError>(())
 /// ```
+#[track_caller]
 pub fn constrain<const N: usize>(
     terms: [impl Into<Value>; N],
     post: impl Fn(&mut Model, [Int; N]) + Send + Sync + 'static,
@@ -52,11 +58,12 @@ pub fn constrain<const N: usize>(
 }
 
 /// [`constrain`] for the items of a list, whose length must be known when the goal is reached.
+#[track_caller]
 pub fn constrain_list(
     list: impl Into<Value>,
     post: impl Fn(&mut Model, &[Int]) + Send + Sync + 'static,
 ) -> Goal {
-    let act = move |store: &mut Store, terms: &[Term]| -> Result<(), SpaceError> {
+    let tell = move |store: &mut Store, terms: &[Term]| -> Result<(), SpaceError> {
         let vars = terms
             .iter()
             .map(|&term| store.int_var(term))
@@ -69,7 +76,17 @@ pub fn constrain_list(
         }
         Ok(())
     };
-    Form::Act(list.into(), Arc::new(act)).of([])
+    act(CONSTRAIN, list.into(), tell)
+}
+
+#[track_caller]
+fn act(
+    name: &'static str,
+    list: Value,
+    tell: impl Fn(&mut Store, &[Term]) -> Result<(), SpaceError> + Send + Sync + 'static,
+) -> Goal {
+    let (place, tell) = (Location::caller(), Arc::new(tell));
+    Form::Act(list, Action { name, place, tell }).of([])
 }
 
 /// Fixes the items of a list by a distribution strategy, with one answer for each way.

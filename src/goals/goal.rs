@@ -1,5 +1,6 @@
 //! Goals as data, and the functions that make them.
 
+use std::panic::Location;
 use std::sync::Arc;
 
 use ozspace_search::Distribution;
@@ -19,7 +20,16 @@ pub(super) struct Node {
 }
 
 pub(super) type Expander = Arc<dyn Fn(TermView<'_>) -> Result<Goal, SpaceError> + Send + Sync>;
-pub(super) type Action = Arc<dyn Fn(&mut Store, &[Term]) -> Result<(), SpaceError> + Send + Sync>;
+type Tell = dyn Fn(&mut Store, &[Term]) -> Result<(), SpaceError> + Send + Sync;
+
+/// What a goal tells the store about the items of a list.
+#[derive(Clone)]
+pub(super) struct Action {
+    /// The function that made the goal, and where it was called.
+    pub name: &'static str,
+    pub place: &'static Location<'static>,
+    pub tell: Arc<Tell>,
+}
 
 pub(super) enum Form {
     Unify(Value, Value),
@@ -30,11 +40,11 @@ pub(super) enum Form {
     Any {
         is_sequential: bool,
     },
-    Fresh(Vec<Var>),
+    /// New variables, and their names if a macro has kept them.
+    Fresh(Vec<Var>, &'static [&'static str]),
     Call(&'static Relation, Vec<Value>),
     /// A goal that is made when it is reached, from the value if there is one.
     Expand(Option<Value>, Expander),
-    /// Tells the store something about the elements of a list.
     Act(Value, Action),
     Distribute(Value, Distribution),
     Wait(Value, Wake),
@@ -131,15 +141,14 @@ pub fn choice(goals: impl IntoIterator<Item = Goal>) -> Goal {
 
 /// A goal over new variables, as in `fresh(|[x, y]| eq(x, y))`. They are new each time it runs.
 pub fn fresh<const N: usize>(body: impl FnOnce([Var; N]) -> Goal) -> Goal {
-    let vars = std::array::from_fn(|_| Var::unique());
-    Form::Fresh(vars.to_vec()).of([body(vars)])
+    Relation::fresh(&[], body)
 }
 
 /// [`fresh`] for a number of variables that is known only at run time.
 pub fn fresh_many(count: usize, body: impl FnOnce(&[Var]) -> Goal) -> Goal {
     let vars: Vec<Var> = (0..count).map(|_| Var::unique()).collect();
     let body = body(&vars);
-    Form::Fresh(vars).of([body])
+    Form::Fresh(vars, &[]).of([body])
 }
 
 /// A goal that is made only when it is reached, so that a function can call itself.

@@ -18,6 +18,7 @@ mod machine;
 mod query;
 mod relation;
 mod selection;
+mod trace;
 
 pub use answer::{Answer, Answers, QueryError};
 pub use domains::*;
@@ -27,7 +28,8 @@ pub use ozspace_spaces::{
     Atom, Feature, FromTerm, Kind, Term, TermError, TermView, Value, Var, term,
 };
 pub use query::*;
+#[doc(hidden)]
 pub use relation::Relation;
-pub use selection::{Candidate, DeterminateFirst, GoalSelection, InOrder, Leftmost, RuleSelection};
+pub use selection::{Candidate, DeterminateFirst, GoalSelection, RuleSelection};
 
 pub use crate::{conda, conde, condu, fresh, relation};

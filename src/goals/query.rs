@@ -6,11 +6,13 @@ use std::time::Duration;
 use ozspace_search::{Cancel, Engine, Interleave, Limits, Monitor, SpaceSearch};
 use ozspace_spaces::{Space, SpaceError, Term, Var};
 
-use super::compile::compile;
+use super::compile::{compile, compile_with_parameters};
 use super::goal::{Form, Goal, conj, eq, fresh};
 use super::machine::Machine;
 use super::selection::{GoalSelection, RuleSelection, Selection};
-use super::{Answer, Answers, QueryError, Value};
+use super::trace::{ANSWER, Tracer};
+use super::{Answer, Answers, QueryError, Relation, Value};
+use crate::explorer::Recorder;
 use crate::{Explorer, Outcome};
 
 /// A goal with the variables to report, and the options of one run.
@@ -29,11 +31,11 @@ impl Query {
     /// Asks for the values of the closure's variables, as in `Query::new(|[x, y]| appendo(x, y, [1]))`.
     pub fn new<const N: usize>(goal: impl FnOnce([Var; N]) -> Goal) -> Query {
         let goal = if N == 1 {
-            fresh(goal)
+            Relation::fresh(&[ANSWER], goal)
         } else {
             let root = Var::unique();
             let body = fresh(|vars| conj([eq(root, Value::list(vars)), goal(vars)]));
-            Form::Fresh(vec![root]).of([body])
+            Form::Fresh(vec![root], &[ANSWER]).of([body])
         };
         Query {
             goal,
@@ -52,13 +54,13 @@ impl Query {
         }
     }
 
-    /// Chooses which goal of a conjunction branches next.
+    /// Chooses which goal of a conjunction branches next. By default it is the leftmost.
     pub fn goal_selection(mut self, goals: impl GoalSelection) -> Query {
         self.selection.get_or_insert_default().goals = Arc::new(goals);
         self
     }
 
-    /// Chooses the order of a disjunction's branches.
+    /// Chooses the order of a disjunction's branches. By default it is that in which they stand.
     pub fn rule_selection(mut self, rules: impl RuleSelection) -> Query {
         self.selection.get_or_insert_default().rules = Arc::new(rules);
         self
@@ -88,7 +90,7 @@ impl Query {
         self
     }
 
-    /// Records the tree of its search, with the answer so far at each node.
+    /// Records the proof tree of its [`search`](Query::search).
     pub fn explore(mut self, explorer: &Explorer) -> Query {
         self.explorer = Some(explorer.clone());
         self
@@ -96,22 +98,25 @@ impl Query {
 
     /// The answers, found by an engine as they are asked for.
     pub fn search(&self, engine: impl Engine) -> Answers {
-        let mut monitor = Monitor::new(self.limits.clone());
-        if let Some(explorer) = &self.explorer {
-            monitor.observe_with(explorer.watch_goals());
-        }
-        Answers::new(
-            self.space()
-                .map(|space| SpaceSearch::new(space, engine).start_with(monitor)),
-        )
+        let monitor = Monitor::new(self.limits.clone());
+        let recorder = self.explorer.as_ref().map(Explorer::begin_proof);
+        let space = self.start(recorder);
+        let run = space.map(|space| SpaceSearch::new(space, engine).start_with(monitor));
+        Answers::new(run)
     }
 
     /// A space that runs the query, for any engine. [`Answer::of`](super::Answer::of) reads its solutions.
     pub fn space(&self) -> Result<Space, SpaceError> {
-        let block = compile("", &self.goal, true, None)?;
+        self.start(None)
+    }
+
+    fn start(&self, recorder: Option<Recorder>) -> Result<Space, SpaceError> {
+        let block = compile_with_parameters("", &self.goal, recorder.is_some())?;
         Space::new(|space, root: Term| {
             space.store_mut().set_occurs_check(self.occurs_check);
-            Machine::start(space, block, &[root], self.selection.clone().map(Arc::new))
+            let tracer = recorder.map(|recorder| Box::new(Tracer::new(recorder, root)));
+            let selection = self.selection.clone().map(Arc::new);
+            Machine::start(space, block, &[root], selection, tracer)
         })
     }
 }
@@ -144,5 +149,5 @@ pub fn run_all<const N: usize>(
 /// Starts a goal in a space, ahead of the goals that are there. It can mention the space's terms,
 /// so it suits the scripts of [`Space::new`], [`Space::child`] and [`Space::inject`].
 pub fn spawn(space: &mut Space, goal: &Goal) -> Result<(), SpaceError> {
-    Machine::start(space, compile("", goal, false, None)?, &[], None)
+    Machine::start(space, compile(goal, None)?, &[], None, None)
 }

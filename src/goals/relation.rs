@@ -2,19 +2,21 @@
 
 use std::sync::OnceLock;
 
-use ozspace_spaces::{SpaceError, Value};
+use ozspace_spaces::{SpaceError, Value, Var};
 
 use super::code::Block;
-use super::compile::compile;
+use super::compile::compile_with_parameters;
 use super::goal::{Form, Goal};
 
 /// What [`relation!`](crate::relation) defines.
 #[doc(hidden)]
 pub struct Relation {
-    name: &'static str,
+    pub(super) name: &'static str,
     /// Gives a `fresh` goal, whose variables are the parameters.
     definition: fn() -> Goal,
     block: OnceLock<Result<Block, SpaceError>>,
+    is_traced: bool,
+    traced: OnceLock<Box<Relation>>,
 }
 
 impl Relation {
@@ -23,7 +25,28 @@ impl Relation {
             name,
             definition,
             block: OnceLock::new(),
+            is_traced: false,
+            traced: OnceLock::new(),
         }
+    }
+
+    /// [`fresh`](super::fresh), with names for the explorer.
+    pub fn fresh<const N: usize>(
+        names: &'static [&'static str],
+        body: impl FnOnce([Var; N]) -> Goal,
+    ) -> Goal {
+        let vars = std::array::from_fn(|_| Var::unique());
+        Form::Fresh(vars.to_vec(), names).of([body(vars)])
+    }
+
+    /// The twin that a recorded search calls, so that no other pays for its steps.
+    pub(super) fn traced(&self) -> &Relation {
+        self.traced.get_or_init(|| {
+            Box::new(Relation {
+                is_traced: true,
+                ..Relation::new(self.name, self.definition)
+            })
+        })
     }
 
     pub fn call<const N: usize>(&'static self, arguments: [Value; N]) -> Goal {
@@ -38,9 +61,9 @@ impl Relation {
 
     #[inline]
     pub(super) fn block(&self) -> Result<&Block, SpaceError> {
-        let block = self
-            .block
-            .get_or_init(|| compile(self.name, &(self.definition)(), true, None));
+        let block = self.block.get_or_init(|| {
+            compile_with_parameters(self.name, &(self.definition)(), self.is_traced)
+        });
         block.as_ref().map_err(SpaceError::clone)
     }
 }
@@ -70,7 +93,8 @@ macro_rules! relation {
         $vis fn $name($($parameter: impl Into<$crate::goals::Value>),*) -> $crate::goals::Goal {
             static RELATION: $crate::goals::Relation =
                 $crate::goals::Relation::new(stringify!($name), || {
-                    $crate::goals::fresh(|[$($parameter),*]| $body)
+                    let names = &[$(stringify!($parameter)),*];
+                    $crate::goals::Relation::fresh(names, |[$($parameter),*]| $body)
                 });
             RELATION.call([$($parameter.into()),*])
         }
@@ -81,7 +105,9 @@ macro_rules! relation {
 #[macro_export]
 macro_rules! fresh {
     ($($var:ident),+ => $($goal:expr),+ $(,)?) => {
-        $crate::goals::fresh(|[$($var),+]| $crate::goals::conj([$($goal),+]))
+        $crate::goals::Relation::fresh(&[$(stringify!($var)),+], |[$($var),+]| {
+            $crate::goals::conj([$($goal),+])
+        })
     };
 }
 

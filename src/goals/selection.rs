@@ -25,9 +25,8 @@ pub trait GoalSelection: Send + Sync + 'static {
     fn select(&self, candidates: &[Candidate]) -> usize;
 }
 
-/// Runs goals from left to right. This is the default.
-#[derive(Clone, Copy, Debug, Default)]
-pub struct Leftmost;
+/// Runs goals from left to right, for a query that only ranks its rules.
+struct Leftmost;
 
 impl GoalSelection for Leftmost {
     fn postpones(&self, _: Candidate) -> bool {
@@ -63,16 +62,6 @@ pub trait RuleSelection: Send + Sync + 'static {
     fn rank(&self, relation: &str, rule: usize) -> i64;
 }
 
-/// Tries rules in the order written. This is the default.
-#[derive(Clone, Copy, Debug, Default)]
-pub struct InOrder;
-
-impl RuleSelection for InOrder {
-    fn rank(&self, _: &str, _: usize) -> i64 {
-        0
-    }
-}
-
 impl<F: Fn(&str, usize) -> i64 + Send + Sync + 'static> RuleSelection for F {
     fn rank(&self, relation: &str, rule: usize) -> i64 {
         self(relation, rule)
@@ -89,7 +78,7 @@ impl Default for Selection {
     fn default() -> Selection {
         Selection {
             goals: Arc::new(Leftmost),
-            rules: Arc::new(InOrder),
+            rules: Arc::new(|_: &str, _| 0),
         }
     }
 }

@@ -60,9 +60,8 @@ impl Session {
 
     /// Records the proof tree of all that runs from now on, in place of whatever the explorer held.
     pub fn explore(&mut self, explorer: &Explorer) {
-        explorer.reset().is_proof = true;
         let world = self.machine.world_mut();
-        world.explorer = Some(explorer.clone());
+        world.explorer = Some(explorer.begin_proof());
         // Clauses that were compiled already have no steps to record.
         world.version += 1;
     }

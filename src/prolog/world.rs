@@ -15,7 +15,8 @@ use super::signal::{Fault, Res};
 use super::streams::Streams;
 use super::syntax::{Operators, Quotes};
 use super::terms::{NAMES, Terms, shape};
-use crate::{Explorer, Gauge};
+use crate::Gauge;
+use crate::explorer::Recorder;
 
 pub struct File {
     pub path: PathBuf,
@@ -52,7 +53,7 @@ pub struct World {
     /// The goal of `initialization(Goal, main)`.
     pub main: Option<Saved>,
     pub has_initialization: bool,
-    pub explorer: Option<Explorer>,
+    pub explorer: Option<Recorder>,
     pub gauge: Option<Gauge>,
     search_error: Arc<Mutex<Option<Error>>>,
     library_names: FxHashSet<Atom>,

@@ -8,7 +8,7 @@ fn determinate_goals_first_avoids_needless_choices() {
     let goal =
         |[x]: [Var; 1]| fresh!(y, z => appendo(x, y, z), eq(z, [1]), neq(y, [1]), eq(y, term!([])));
     let query = Query::new(goal).node_limit(1000);
-    let mut leftmost = query.clone().goal_selection(Leftmost).search(Dfs);
+    let mut leftmost = query.clone().search(Dfs);
     assert_eq!(texts(leftmost.by_ref()), ["[1]"]);
     assert_eq!(leftmost.outcome().unwrap(), Outcome::Stopped(Limit::Nodes));
     let mut determinate = query.goal_selection(DeterminateFirst).search(Dfs);

@@ -44,7 +44,7 @@ fn a_space_where_tasks_wait_is_stuck_and_not_solved() {
         assert_eq!(texts(answers.by_ref()), ["[1,2]"]);
         assert_eq!(answers.outcome().unwrap(), Outcome::Stuck);
     }
-    assert!(matches!(run_all(goal), Err(QueryError::Stuck { answers }) if answers.len() == 1));
+    assert!(matches!(run_all(goal), Err(QueryError::Stuck { answers, .. }) if answers.len() == 1));
 }
 
 #[test]

@@ -12,7 +12,7 @@ function element(tag, properties, ...children) {
 
 const nodeButton = (node, text, className = "") => element("button", { className, onclick: () => select(node) }, text);
 
-const nameOf = (shape) => (data.isProof && { [CHOICE]: "step", [LEFT]: "stopped", [REPEAT]: "improvement" }[shape]) || SHAPES[shape].name;
+const nameOf = (shape) => (data.isProof && { [CHOICE]: "step", [LEFT]: "stopped", [REPEAT]: "inner solution" }[shape]) || SHAPES[shape].name;
 
 function showTotals() {
   byId("title").textContent = data.title;
@@ -54,7 +54,7 @@ function headingOf(node) {
 }
 
 function storyOf(node) {
-  const note = texts[data.note[node]], from = data.from[node];
+  const cause = texts[data.cause[node]], from = data.from[node];
   const arrival = {
     [BACKJUMP]: `A conflict at depth ${data.depth[from]} taught a clause, and the search jumped back to depth ${data.depth[node]}.`,
     [RESTART]: "The search restarted here.",
@@ -63,8 +63,8 @@ function storyOf(node) {
   };
   const result = {
     [CHOICE]: data.alternatives[node] === 1 ? "It has one way to go on." : "",
-    [FAILED]: data.isProof ? "Prolog backtracked from here." : note ? `Failed in: ${note}.` : "",
-    [REPEAT]: data.isProof ? "Labeling found its best cost so far, and went on to beat it." : "The search had given this solution already, or a better one, or it stopped first.",
+    [FAILED]: cause ? `Failed in ${cause}.` : data.isProof ? "The proof failed here, or went on from an earlier step." : "",
+    [REPEAT]: data.isProof ? "No answer of the query: it improves a cost, ends a search in a child space, or was given already." : "The search had given this solution already, or a better one, or it stopped first.",
     [STUCK]: "Goals wait here, and nothing will wake them.",
     [LEFT]: data.isProof ? "The run halted, raised an error or was stopped here." : "The search went elsewhere from here.",
     [UNEXPLORED]: "Not visited from here: the search jumped away or stopped first.",
@@ -83,7 +83,7 @@ function showNode(node) {
   byId("heading").textContent = headingOf(node);
   const from = edge[node] !== DECISION && data.from[node] < recorded && data.from[node];
   byId("story").replaceChildren(storyOf(node), from ? nodeButton(from, `Go to where it came from, node ${from}`) : "");
-  const step = data.isProof ? [["Goal", data.label], ["Clause", data.note], ["Substitution", data.substitution]] : [];
+  const step = data.isProof ? [["Goal", data.label], ["Clause", data.clause], ["Substitution", data.substitution]] : [];
   byId("step").replaceChildren(...step.flatMap(([name, numbers]) =>
     numbers[node] ? [element("h3", {}, name), element("pre", {}, texts[numbers[node]])] : []));
 

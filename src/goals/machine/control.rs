@@ -64,7 +64,10 @@ impl Machine {
     fn act(&mut self, list: &Pattern, action: &Action, run: &mut Run) -> Outcome {
         let list = run.store.instantiate(list, &mut self.frame.slots);
         match elements(run.store, list) {
-            Ok(terms) => action(run.store, &terms)?,
+            Ok(terms) => match &mut self.tracer {
+                None => (action.tell)(run.store, &terms)?,
+                Some(tracer) => tracer.act(action, &terms, run.store)?,
+            },
             // A woken task or a postponed goal may yet complete the list.
             Err(_) if !run.settle()? || self.yields_to_postponed() => return Ok(None),
             Err(error) => return Err(error.into()),
@@ -94,12 +97,7 @@ impl Machine {
         store: &mut Store,
     ) -> Outcome {
         let goal = expander(store.view(subject))?;
-        let expansion = compile(
-            block.name,
-            &goal,
-            false,
-            Some(self.scope(block, visible, store)),
-        )?;
+        let expansion = compile(&goal, Some((block, self.scope(block, visible, store))))?;
         self.frame.code = Code::Dynamic(Arc::new(expansion));
         self.jump(0)
     }

@@ -4,6 +4,7 @@ mod branching;
 mod control;
 mod frame;
 mod subsearch;
+mod traced;
 
 use std::any::Any;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -14,6 +15,7 @@ use rustc_hash::FxHashMap;
 
 use super::code::{Block, Code, Op, Pc, SLOTS};
 use super::selection::Selection;
+use super::trace::Tracer;
 use branching::{Agenda, Offer};
 use frame::{Activity, Frame};
 
@@ -29,6 +31,7 @@ static FINISHED: LazyLock<Block> = LazyLock::new(|| Block {
     name: "",
     ops: vec![Op::Return],
     scope: None,
+    names: None,
 });
 
 #[derive(Clone)]
@@ -42,6 +45,8 @@ pub(super) struct Machine {
     waiting: Option<Arc<FxHashMap<Ticket, Frame>>>,
     /// Absent under the default selection, which needs none.
     agenda: Option<Box<Agenda>>,
+    /// Present if the search is recorded.
+    tracer: Option<Box<Tracer>>,
 }
 
 /// What an instruction needs beside the machine.
@@ -55,7 +60,11 @@ struct Run<'a> {
 type Outcome = Result<Option<Step>, SpaceError>;
 
 impl Machine {
-    fn new(frame: Frame, selection: Option<Arc<Selection>>) -> Machine {
+    fn new(
+        frame: Frame,
+        selection: Option<Arc<Selection>>,
+        tracer: Option<Box<Tracer>>,
+    ) -> Machine {
         let agenda = selection.map(|selection| Box::new(Agenda::new(selection)));
         let offer = Offer::default();
         Machine {
@@ -65,6 +74,7 @@ impl Machine {
             level: 0,
             waiting: None,
             agenda,
+            tracer,
         }
     }
 
@@ -74,6 +84,7 @@ impl Machine {
         block: Block,
         arguments: &[Term],
         selection: Option<Arc<Selection>>,
+        tracer: Option<Box<Tracer>>,
     ) -> Result<(), SpaceError> {
         let frame = Frame::new(Code::Dynamic(Arc::new(block)), arguments);
         // Copies count their shared memory together only if the count exists before they do.
@@ -87,7 +98,7 @@ impl Machine {
                     .frame
                     .interrupt_with(frame, None);
             }
-            vacant => *vacant = Some(Box::new(Machine::new(frame, selection))),
+            vacant => *vacant = Some(Box::new(Machine::new(frame, selection, tracer))),
         }
         Ok(())
     }
@@ -127,6 +138,11 @@ impl Machine {
                     slots[0] = store.var_row(&slots[..*parameters as usize], *len as usize);
                 }
                 Op::Push(resume) => self.frame.push(*resume, store),
+                Op::Note(note) => {
+                    if let Some(tracer) = &mut self.tracer {
+                        tracer.note(block, note, store, slots);
+                    }
+                }
                 Op::Fail => return Err(SpaceError::Failed),
                 Op::Call {
                     relation,
@@ -243,11 +259,15 @@ impl Run<'_> {
 impl Task for Machine {
     fn run(&mut self, store: &mut Store, interrupt: &AtomicBool) -> Result<Step, SpaceError> {
         (self.offer, self.lowest) = (Offer::default(), self.frame.depth);
-        self.advance(&mut Run {
+        let mut run = Run {
             store,
             interrupt,
             fuel: FUEL,
-        })
+        };
+        match self.tracer {
+            None => self.advance(&mut run),
+            Some(_) => self.advance_traced(&mut run),
+        }
     }
 
     fn commit(&mut self, alternative: usize) {

@@ -154,7 +154,8 @@ impl Machine {
             Purpose::Guard(_) => None,
         };
         let selection = self.agenda.as_ref().map(|agenda| agenda.selection.clone());
-        let mut machine = Machine::new(self.frame.detached(self.frame.pc + 2), selection);
+        let tracer = self.tracer.as_mut().map(|tracer| tracer.for_child(store));
+        let mut machine = Machine::new(self.frame.detached(self.frame.pc + 2), selection, tracer);
         machine.level = self.level + 1;
         let (child, origin) = store.child();
         let mut child = Space::from(child);

@@ -22,9 +22,11 @@ macro_rules! constraint {
     ($name:literal / $arity:literal, $post:expr) => {
         pure($name, $arity, |m, a| {
             let post: fn(&mut Poster, &[Term]) -> Res = $post;
-            post(&mut Poster::new(m), a)?;
-            remember(m, $name, a);
-            Ok(())
+            observed(m, $name, a, |m| {
+                post(&mut Poster::new(m), a)?;
+                remember(m, $name, a);
+                Ok(())
+            })
         })
     };
 }
@@ -86,10 +88,21 @@ pub const TABLE: &[Builtin] = &[
 ];
 
 fn compare(m: &mut Machine, name: &str, comparison: Comparison, a: &[Term]) -> Res {
-    if Poster::new(m).enforce_comparison(comparison, a[0], a[1])? {
-        remember(m, name, a);
+    observed(m, name, a, |m| {
+        if Poster::new(m).enforce_comparison(comparison, a[0], a[1])? {
+            remember(m, name, a);
+        }
+        Ok(())
+    })
+}
+
+/// Lets the explorer see what `post` posts.
+#[inline]
+fn observed(m: &mut Machine, name: &str, a: &[Term], post: impl Fn(&mut Machine) -> Res) -> Res {
+    match m.is_recording() {
+        true => m.record_posting(name, a, &post),
+        false => post(m),
     }
-    Ok(())
 }
 
 fn remember(m: &mut Machine, name: &str, args: &[Term]) {

@@ -353,7 +353,11 @@ impl Machine {
     /// Returns whether any goal woke.
     #[inline(never)]
     pub(super) fn propagate(&mut self, interrupt: &AtomicBool) -> Res<bool> {
-        self.store.propagate_until(interrupt)?;
+        self.store.propagate_until(interrupt).inspect_err(|_| {
+            if self.is_recording() {
+                self.record_failure();
+            }
+        })?;
         Ok(self.store.has_ready())
     }
 

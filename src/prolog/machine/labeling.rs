@@ -35,9 +35,16 @@ pub struct Labeling {
     /// The variables before this one have values.
     start: usize,
     last: Option<IntVar>,
+    /// The number of decisions so far.
+    depth: u32,
 }
 
 impl Labeling {
+    /// The share of its tree that lies below it, if every decision halves the work.
+    pub fn share(&self) -> f64 {
+        0.5_f64.powf(self.depth.into())
+    }
+
     fn select(&mut self, network: &Network) -> Option<IntVar> {
         if let Some(last) = self
             .last
@@ -79,7 +86,7 @@ impl Labeling {
 
 impl Machine {
     /// Runs `'$label'(Vars, strategy(Selection, Order, Branching), Bound)`, where the bound is
-    /// `none` or `below(Cost, Bag)`.
+    /// `none` or `below(Cost, Bag)`. When it starts again, the strategy ends in its depth.
     pub(super) fn start_labeling(&mut self, code: &Code, interrupt: &AtomicBool) -> Res<Pc> {
         let options: Vec<_> = self
             .store
@@ -113,6 +120,11 @@ impl Machine {
             [cost, bag] => Some((self.store.int_var(cost)?, self.store.natural(bag)?)),
             _ => None,
         };
+        if self.is_recording() && !vars.is_empty() {
+            self.record_labelled(self.regs[0]);
+        }
+        let depth = self.store.fields(self.regs[1]).nth(3);
+        let depth = depth.and_then(Term::as_small).unwrap_or(0) as u32;
         let has = |option| options.contains(&option);
         let plan = Plan {
             vars,
@@ -128,6 +140,7 @@ impl Machine {
                 plan: Arc::new(plan),
                 start: 0,
                 last: None,
+                depth,
             },
             None,
             interrupt,
@@ -163,6 +176,12 @@ impl Machine {
             }
             if has_woken? {
                 // The goals that woke run first, and then labeling starts again.
+                if self.world.gauge.is_some() {
+                    let mut strategy = self.store.parts(self.regs[1]).1;
+                    strategy.truncate(3);
+                    strategy.push(Term::from_index(labeling.depth as usize));
+                    self.regs[1] = self.store.term("strategy", &strategy);
+                }
                 let again = self.store.term("$label", &self.regs[..3]);
                 self.store.suspend(&[Term::NIL], Wake::Determined, again);
                 return Ok(RETURN);
@@ -176,6 +195,7 @@ impl Machine {
             if self.is_recording() {
                 self.record_split(lit);
             }
+            labeling.depth = labeling.depth.saturating_add(1);
             let other = Alternative::Decide(Box::new((labeling.clone(), !lit)));
             if self.is_offering(code) {
                 return Ok(self.offer([Alternative::Decide(Box::new((labeling, lit))), other]));

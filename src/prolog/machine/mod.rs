@@ -5,6 +5,7 @@ mod choices;
 mod exceptions;
 mod interpret;
 mod labeling;
+mod progress;
 mod task;
 pub mod trace;
 
@@ -102,6 +103,7 @@ pub struct Machine {
     fuel: u32,
     pub counters: Counters,
     frame_label: Atom,
+    trace: trace::Trace,
 }
 
 #[derive(Clone, Copy)]
@@ -114,7 +116,15 @@ pub enum Root {
     Globals,
     /// The number of the explorer's current node, if there is one.
     Node,
+    /// While it records: the running clauses as `Place-Pairs`, innermost first.
+    Scopes,
+    /// While it records: the number of constraints that have been posted.
+    Postings,
+    /// While it records: the list that was labelled last, and its variables as `List-Pairs`.
+    Labelled,
 }
+
+const ROOTS: usize = Root::Labelled as usize + 1;
 
 impl Machine {
     pub fn new(world: Arc<World>, code: Arc<Code>) -> Machine {
@@ -141,6 +151,7 @@ impl Machine {
             fuel: FUEL,
             counters: Counters::default(),
             frame_label: NAMES.frame,
+            trace: trace::Trace::default(),
         };
         machine.reset();
         machine
@@ -151,7 +162,7 @@ impl Machine {
         self.store = Terms::default();
         self.roots = self
             .store
-            .make(Shape::of(self.frame_label, 4), &[Term::NIL; 4]);
+            .make(Shape::of(self.frame_label, ROOTS), &[Term::NIL; ROOTS]);
         self.choices.clear();
         self.saved.clear();
         self.bags.clear();

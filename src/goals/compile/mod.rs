@@ -1,43 +1,70 @@
 //! Turns a goal into a block of instructions.
 
+mod notes;
+mod places;
+
 use std::sync::Arc;
 
-use ozspace_spaces::{Pattern, Place, SpaceError, TermError, Value, Var};
+use ozspace_spaces::{SpaceError, TermError, Var};
 use rustc_hash::FxHashMap;
 
-use super::code::{Block, Op, Pc, Purpose, SLOTS, Scope, Search, Visible};
+use super::code::{Block, Op, Pc, Purpose, Scope, Search};
 use super::goal::{Form, Goal};
+use super::trace::{Names, Rule};
 
-/// With `has_parameters`, the goal is a `fresh` whose variables arrive in the first slots.
-pub(super) fn compile(
+/// Compiles a `fresh` goal whose variables arrive in the first slots.
+pub(super) fn compile_with_parameters(
     name: &'static str,
     goal: &Goal,
-    has_parameters: bool,
-    mut scope: Option<Scope>,
+    is_traced: bool,
 ) -> Result<Block, SpaceError> {
-    let (parameters, body) = match &goal.0.form {
-        Form::Fresh(vars) if has_parameters => (&vars[..], &goal.0.parts[0]),
-        _ => (&[][..], goal),
-    };
+    let names = is_traced.then(Names::default);
+    match &goal.0.form {
+        Form::Fresh(vars, written) => block(name, (vars, written), &goal.0.parts[0], None, names),
+        _ => block(name, (&[], &[]), goal, None, names),
+    }
+}
+
+/// Compiles a goal that was made while `parent` ran, or one that is on its own.
+pub(super) fn compile(goal: &Goal, parent: Option<(&Block, Scope)>) -> Result<Block, SpaceError> {
+    let (parent, scope) = parent.unzip();
+    let names = parent.and_then(|parent| Some(parent.names.as_ref()?.inherited()));
+    let name = parent.map_or("", |parent| parent.name);
+    block(name, (&[], &[]), goal, scope, names)
+}
+
+fn block(
+    name: &'static str,
+    parameters: Fresh,
+    body: &Goal,
+    mut scope: Option<Scope>,
+    names: Option<Names>,
+) -> Result<Block, SpaceError> {
     let mut attempt = |uses_row| {
         let compiler = Compiler {
             uses_row,
+            is_relation: !name.is_empty() && scope.is_none(),
             outer: scope.as_mut(),
+            names: names.clone(),
             ..Compiler::default()
         };
         compiler.run(parameters, body)
     };
-    let ops = match attempt(false) {
+    let result = match attempt(false) {
         Err(Problem::OutOfSlots) => attempt(true),
         result => result,
     };
-    let ops = ops.map_err(|problem| Block::error(name, problem))?;
+    let (ops, names) = result.map_err(|problem| Block::error(name, problem))?;
     Ok(Block {
         name,
         ops,
         scope: scope.map(Arc::new),
+        names,
     })
 }
+
+/// New variables, and the names of the first few.
+type Fresh<'a> = (&'a [Var], &'static [&'static str]);
 
 #[derive(Debug, thiserror::Error)]
 enum Problem {
@@ -67,6 +94,8 @@ enum Job<'a> {
         before: Usage,
     },
     Emit(Op),
+    /// Starts a branch of a disjunction in traced code.
+    Rule(Rule),
 }
 
 #[derive(Clone, Copy, Default)]
@@ -87,15 +116,29 @@ struct Compiler<'a> {
     usage: Usage,
     longest_row: u32,
     outer: Option<&'a mut Scope>,
+    /// Present if the code is traced.
+    names: Option<Names>,
+    /// Whether it is the body of a relation, rather than a query or a delayed goal.
+    is_relation: bool,
+    /// How many of the first variables are parameters.
+    parameters: usize,
+    /// The rule that has begun, and whose note comes after its leading tests.
+    rule: Option<Rule>,
 }
 
 impl<'a> Compiler<'a> {
-    fn run(mut self, parameters: &[Var], body: &'a Goal) -> Result<Vec<Op>, Problem> {
+    fn run(
+        mut self,
+        parameters: Fresh,
+        body: &'a Goal,
+    ) -> Result<(Vec<Op>, Option<Names>), Problem> {
         self.bind(parameters)?;
+        self.parameters = parameters.0.len();
+        self.rule = self.names.as_ref().map(|_| Rule::new(body, None));
         self.usage.filled = self.slots_in_scope();
         if self.uses_row {
             self.ops.push(Op::Row {
-                parameters: parameters.len() as u32,
+                parameters: self.parameters as u32,
                 len: 0,
             });
         }
@@ -108,6 +151,7 @@ impl<'a> Compiler<'a> {
                 Job::Goal { goal, is_last } => self.goal(goal, is_last)?,
                 Job::Unbind(vars) => self.unbind(vars),
                 Job::Emit(op) => self.ops.push(op),
+                Job::Rule(rule) => self.rule = Some(rule),
                 Job::Branch { from, before } => self.start_target(from, before),
                 Job::Resume { from, before } => {
                     self.start_target(
@@ -123,7 +167,7 @@ impl<'a> Compiler<'a> {
         if let Some(Op::Row { len, .. }) = self.ops.first_mut() {
             *len = self.longest_row;
         }
-        Ok(self.ops)
+        Ok((self.ops, self.names))
     }
 
     fn start_target(&mut self, from: usize, usage: Usage) {
@@ -137,6 +181,9 @@ impl<'a> Compiler<'a> {
     }
 
     fn goal(&mut self, goal: &'a Goal, is_last: bool) -> Result<(), Problem> {
+        if self.names.is_some() {
+            self.note_before(goal, is_last)?;
+        }
         let parts = &goal.0.parts;
         let op = match &goal.0.form {
             Form::Any { .. } if parts.is_empty() => Op::Fail,
@@ -149,8 +196,8 @@ impl<'a> Compiler<'a> {
                 });
                 return Ok(());
             }
-            Form::All | Form::Any { .. } => return self.sequence(&[], parts, is_last),
-            Form::Fresh(vars) => return self.sequence(vars, parts, is_last),
+            Form::All | Form::Any { .. } => return self.sequence((&[], &[]), parts, is_last),
+            Form::Fresh(vars, names) => return self.sequence((vars, names), parts, is_last),
             Form::Unify(left, right) => self.unification(left, right)?,
             Form::Differ(left, right) => Op::Differ(self.pattern(left)?, self.pattern(right)?),
             Form::Absent(left, right) => Op::Absent(self.pattern(left)?, self.pattern(right)?),
@@ -162,7 +209,7 @@ impl<'a> Compiler<'a> {
                     .map(|a| self.pattern(a))
                     .collect::<Result<_, _>>()?;
                 self.ops.push(Op::Call {
-                    relation,
+                    relation: self.names.as_ref().map_or(*relation, |_| relation.traced()),
                     arguments,
                     is_last,
                 });
@@ -171,7 +218,12 @@ impl<'a> Compiler<'a> {
             _ => return self.control(goal, is_last),
         };
         self.ops.push(op);
-        self.ops.extend(is_last.then_some(Op::Return));
+        if is_last { self.finish() } else { Ok(()) }
+    }
+
+    fn finish(&mut self) -> Result<(), Problem> {
+        self.note_rule()?;
+        self.ops.push(Op::Return);
         Ok(())
     }
 
@@ -237,14 +289,14 @@ impl<'a> Compiler<'a> {
 
     fn sequence(
         &mut self,
-        vars: &'a [Var],
+        vars: Fresh<'a>,
         goals: &'a [Goal],
         is_last: bool,
     ) -> Result<(), Problem> {
         self.bind(vars)?;
-        self.jobs.push(Job::Unbind(vars));
+        self.jobs.push(Job::Unbind(vars.0));
         if goals.is_empty() && is_last {
-            self.ops.push(Op::Return);
+            self.finish()?;
         }
         for (from_end, goal) in goals.iter().rev().enumerate() {
             self.jobs.push(Job::Goal {
@@ -258,14 +310,16 @@ impl<'a> Compiler<'a> {
     /// Schedules goals as the branches of the next instruction.
     fn branches(&mut self, goals: &'a [Goal]) {
         let (from, before) = (self.ops.len(), self.usage);
-        for goal in goals.iter().rev() {
-            self.jobs.extend([
-                Job::Goal {
-                    goal,
-                    is_last: true,
-                },
-                Job::Branch { from, before },
-            ]);
+        for (index, goal) in goals.iter().enumerate().rev() {
+            self.jobs.push(Job::Goal {
+                goal,
+                is_last: true,
+            });
+            if self.names.is_some() && goals.len() > 1 {
+                let rule = Rule::new(goal, Some((index, goals.len())));
+                self.jobs.push(Job::Rule(rule));
+            }
+            self.jobs.push(Job::Branch { from, before });
         }
     }
 
@@ -279,80 +333,5 @@ impl<'a> Compiler<'a> {
             });
             self.ops.push(Op::Push(0));
         }
-    }
-
-    fn fill_all(&mut self) {
-        let empty = self.slots_in_scope() & !self.usage.filled;
-        self.ops.extend((empty != 0).then_some(Op::Fill(empty)));
-        self.usage.filled |= empty;
-    }
-
-    fn slots_in_scope(&self) -> u32 {
-        if self.uses_row {
-            0
-        } else {
-            (1 << self.places.len()) - 1
-        }
-    }
-
-    fn bind(&mut self, vars: &[Var]) -> Result<(), Problem> {
-        for &var in vars {
-            if self.uses_row {
-                self.places.insert(var, self.usage.row_len);
-                self.usage.row_len += 1;
-                self.longest_row = self.longest_row.max(self.usage.row_len);
-            } else if self.places.len() < SLOTS {
-                self.usage.filled &= !(1 << self.places.len());
-                self.places.insert(var, self.places.len() as u32);
-            } else {
-                return Err(Problem::OutOfSlots);
-            }
-        }
-        Ok(())
-    }
-
-    fn unbind(&mut self, vars: &[Var]) {
-        for var in vars {
-            self.places.remove(var);
-        }
-    }
-
-    /// The side that exists already is the subject, so that the other need not be built.
-    fn unification(&mut self, left: &Value, right: &Value) -> Result<Op, Problem> {
-        let precedence = |side: &Value| match side.as_var().map(|var| self.places.get(&var)) {
-            Some(Some(slot)) if !self.uses_row && self.usage.filled >> slot & 1 == 0 => 0,
-            None => 1,
-            Some(_) => 2,
-        };
-        let (subject, pattern) = if precedence(left) >= precedence(right) {
-            (left, right)
-        } else {
-            (right, left)
-        };
-        Ok(Op::Unify {
-            subject: self.pattern(subject)?,
-            pattern: self.pattern(pattern)?,
-        })
-    }
-
-    fn pattern(&mut self, value: &Value) -> Result<Pattern, Problem> {
-        Pattern::new(value, |var| match self.places.get(&var) {
-            Some(&index) if self.uses_row => Ok(Place::Row(index)),
-            Some(&slot) if self.usage.filled >> slot & 1 == 1 => Ok(Place::Slot(slot)),
-            Some(&slot) => {
-                self.usage.filled |= 1 << slot;
-                Ok(Place::Fill(slot))
-            }
-            None => (self.outer.as_mut().and_then(|outer| outer.find(var)))
-                .map(Place::Term)
-                .ok_or(Problem::OutOfScope),
-        })
-    }
-
-    fn visible(&mut self) -> Result<Visible, Problem> {
-        let vars: Vec<Var> = self.places.keys().copied().collect();
-        vars.into_iter()
-            .map(|var| Ok((var, self.pattern(&var.into())?)))
-            .collect()
     }
 }

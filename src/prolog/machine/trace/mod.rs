@@ -3,68 +3,51 @@
 //! While it records, each clause of the program is compiled with a first goal that adds a node. The
 //! current node is a [`Root`], so it follows backtracking, and the copies that engines make.
 
-use std::sync::Arc;
+mod clauses;
+mod constraints;
 
 use ozspace_spaces::{IntVar, Lit, Term};
 
+pub use clauses::traced;
+
 use super::{Exit, Machine, Root};
-use crate::explorer::names::{describe, write_runs};
-use crate::explorer::recording::{Kind, LEFT_OUT, Node, TOP};
+use crate::explorer::{
+    Kind, LEFT_OUT, Node, Postings, TOP, Variables, domain_text, name_decision, write_runs,
+};
 use crate::prolog::Error;
 use crate::prolog::builtins::{Builtin, pure};
-use crate::prolog::database::Clause;
-use crate::prolog::syntax::{Parser, Style, Writer};
-use crate::prolog::terms::{NAMES, Terms, atom};
-use crate::prolog::world::World;
+use crate::prolog::syntax::{Style, Writer};
 
 /// About the most subterms that are shown of one term.
 const MAX_SUBTERMS: usize = 200;
+/// Of more running clauses than this, only the outermost and the innermost name variables.
+const MAX_SCOPES: usize = 16;
 
-pub const TABLE: &[Builtin] = &[pure("$step", 3, |machine, args| {
-    let clause = machine.store.parts(args[1]).0;
-    machine.record_goal(args[0], clause, args[2]);
-    Ok(())
-})];
-
-/// The clause with `'$step'(Head, Source, ['Name' = Variable, ...])` before its body.
-pub fn traced(store: &mut Terms, world: &World, clause: &Clause) -> Arc<Clause> {
-    let term = store.load(&clause.term);
-    let (head, body) = (store.arg(term, 0), store.arg(term, 1));
-    let (mut source, mut pairs) = (String::new(), Vec::new());
-    if let Some(origin) = clause.origin {
-        // Clauses keep no names, so it is read again.
-        let file = &world.files[origin.file];
-        let mut parser = Parser::new(
-            &file.text,
-            origin.offset,
-            store,
-            &world.operators,
-            world.quotes,
-        );
-        let (read, end) = (parser.clause(false), parser.position());
-        let line = file.text[..origin.offset].matches('\n').count() + 1;
-        source = format!(
-            "% {}:{line}",
-            file.path.file_name().unwrap_or_default().display()
-        );
-        if let Ok(Some(read)) = read {
-            source = format!("{source}\n{}", file.text[origin.offset..end].trim());
-            let (written, stored) = (store.variables(read.term), store.variables(term));
-            // A grammar rule has gained variables, and its own cannot be told from those.
-            let pairing = written
-                .iter()
-                .zip(&stored)
-                .filter(|_| written.len() == stored.len());
-            for (&written, &stored) in pairing {
-                let named = read.variables.iter().find(|var| var.term == written);
-                pairs.extend(named.map(|var| store.term("=", &[atom(var.name), stored])));
-            }
+pub const TABLE: &[Builtin] = &[
+    pure("$step", 4, |machine, args| {
+        let (clause, scope) = (machine.store.parts(args[1]).0, args[2]);
+        machine.record_goal(args[0], clause, machine.store.arg(scope, 1));
+        let mut outer = machine.root(Root::Scopes);
+        if machine.store.skip_list(outer).0 == MAX_SCOPES {
+            outer = machine.store.arg(outer, 1);
         }
-    }
-    let pairs = store.list(&pairs);
-    let step = store.term("$step", &[head, atom(&source), pairs]);
-    let body = store.make(NAMES.comma, &[step, body]);
-    Arc::new(Clause::new(store, clause.module, head, body, clause.origin))
+        let scopes = machine.store.cons(scope, outer);
+        machine.set_root(Root::Scopes, scopes);
+        machine.unify(args[3], scopes)
+    }),
+    pure("$within", 1, |machine, args| {
+        machine.set_root(Root::Scopes, args[0]);
+        Ok(())
+    }),
+];
+
+/// What a recording keeps in the machine beside its roots.
+#[derive(Clone, Default)]
+pub struct Trace {
+    /// Only as many are valid as [`Root::Postings`] says.
+    postings: Postings,
+    /// The text for the last failure of a constraint.
+    cause: u32,
 }
 
 impl Machine {
@@ -91,21 +74,22 @@ impl Machine {
         let Some(explorer) = &self.world.explorer else {
             return;
         };
-        let (mut tree, parent) = (explorer.lock(), self.current_node());
-        let second_side = tree.node(parent).map_or(0, |parent| {
-            parent.kind = Kind::Choice;
-            parent.sides[1]
-        });
-        let number = tree.add(parent);
-        if let Some(number) = number {
-            let [label, note, substitution] = texts(self).map(|text| tree.text(&text));
-            let node = &mut tree.nodes[number as usize];
-            (node.label, node.note, node.substitution) = (label, note, substitution);
-            (node.kind, node.alternative) = (Kind::Failed, u32::from(label == second_side));
-            for (name, value) in self.pairs(self.root(Root::Bindings)).filter(|_| is_alive) {
-                let variable = tree.variable(name);
-                tree.set(variable, &self.show(value));
+        let mut tree = explorer.lock();
+        let number = tree.add_step(self.current_node(), Kind::Failed, || texts(self));
+        match number {
+            Some(_) if is_alive => {
+                let query: Vec<_> = self.pairs(self.root(Root::Bindings)).collect();
+                for &(name, value) in &query {
+                    tree.bind(name, &self.show(value));
+                }
+                for (name, value) in self.labelled() {
+                    if query.iter().all(|&(taken, _)| taken != name) {
+                        tree.bind(name, &domain_text(&self.store, value));
+                    }
+                }
             }
+            Some(number) => tree.nodes[number as usize].cause = self.trace.cause,
+            None => {}
         }
         drop(tree);
         if is_alive {
@@ -141,23 +125,14 @@ impl Machine {
     /// Records a step of labeling, with its label from [`name_decision`](Machine::name_decision).
     #[cold]
     pub(super) fn record_labeling(&mut self, label: String, is_alive: bool) {
-        self.record(is_alive, |machine| {
-            let vars = is_alive.then(|| format!("Vars = {}", machine.show(machine.regs[0])));
-            [label, String::new(), vars.unwrap_or_default()]
-        });
+        self.record(is_alive, |_| [label, String::new(), String::new()]);
     }
 
     #[cold]
     pub(super) fn record_split(&self, lit: Lit) {
-        let Some(explorer) = &self.world.explorer else {
-            return;
-        };
-        if self.current_node() != LEFT_OUT {
-            let sides =
-                [lit, !lit].map(|side| explorer.lock().text(&self.name_decision(Some(side))));
-            self.edit_node(|node| {
-                (node.kind, node.alternatives, node.sides) = (Kind::Choice, 2, sides)
-            });
+        if let Some(explorer) = &self.world.explorer {
+            let sides = [lit, !lit].map(|side| self.name_decision(Some(side)));
+            explorer.lock().split(self.current_node(), &sides);
         }
     }
 
@@ -178,6 +153,7 @@ impl Machine {
         match exit {
             _ if self.current_node() == TOP => {}
             Ok(Exit::Solved) => {
+                self.record_graph();
                 self.record(true, |_| ["true".into(), String::new(), String::new()]);
                 if let Some(explorer) = &self.world.explorer {
                     explorer.lock().add_solution(self.current_node(), None);
@@ -189,30 +165,18 @@ impl Machine {
         }
     }
 
-    /// A decision under the name that the query gives its variable, or else its place in the list
-    /// that is being labelled.
+    /// The label for a step of labeling.
     #[cold]
     pub(super) fn name_decision(&self, decision: Option<Lit>) -> String {
-        let Some(lit) = decision.filter(|_| self.current_node() != LEFT_OUT) else {
-            return "labeling".into();
-        };
-        let view = |term| {
-            self.store
-                .domain_of(term)
-                .filter(|x| x.index() == lit.var().index())
-        };
-        let find = |(name, value): (&str, Term)| {
-            let direct = view(value).map(|x| describe(name, x, lit));
-            direct.or_else(|| {
-                let mut items = (1..).zip(self.store.items(value).ok()?);
-                items.find_map(|(at, item)| {
-                    Some(describe(&format!("{name}[{at}]"), view(item)?, lit))
-                })
-            })
-        };
-        let named = self.pairs(self.root(Root::Bindings));
-        (named.chain([("Vars", self.regs[0])]).find_map(find))
-            .unwrap_or_else(|| describe("_", lit.var(), lit))
+        match decision.filter(|_| self.current_node() != LEFT_OUT) {
+            Some(lit) => name_decision(&self.store, &self.labelled(), lit),
+            None => "labeling".into(),
+        }
+    }
+
+    fn labelled(&self) -> Variables<'static> {
+        let pairs = self.store.fields(self.root(Root::Labelled)).nth(1);
+        self.pairs(pairs.unwrap_or(Term::NIL)).collect()
     }
 
     fn pairs(&self, list: Term) -> impl Iterator<Item = (&'static str, Term)> {
@@ -250,19 +214,5 @@ impl Machine {
             }
         }
         writer.write_start(term, 2 * MAX_SUBTERMS)
-    }
-
-    /// Tells the gauge of the choice points since it was last told.
-    #[cold]
-    pub(super) fn feed_gauge(&mut self) {
-        if let Some(gauge) = self
-            .world
-            .gauge
-            .as_ref()
-            .filter(|_| !self.code.is_for_engine)
-        {
-            let told = std::mem::replace(&mut self.counters.gauged, self.counters.choices);
-            gauge.add_nodes(self.counters.choices.saturating_sub(told));
-        }
     }
 }
