@@ -1,5 +1,6 @@
 //! Atoms: names interned for the life of the process.
 
+use std::cell::Cell;
 use std::cmp::Ordering;
 use std::fmt;
 use std::hash::Hash;
@@ -44,10 +45,26 @@ static NAMES: LazyLock<Interner<str>> = LazyLock::new(|| {
     names
 });
 
+/// What an atom takes beyond its name, with the slack of the table.
+const ENTRY_BYTES: usize = 96;
+
+thread_local! {
+    static NEW_BYTES: Cell<usize> = const { Cell::new(0) };
+}
+
 impl Atom {
     /// The atom with this name.
     pub fn new(name: &str) -> Atom {
-        Atom(NAMES.intern(name, || name.into()))
+        Atom(NAMES.intern(name, || {
+            NEW_BYTES.set(NEW_BYTES.get() + name.len() + ENTRY_BYTES);
+            name.into()
+        }))
+    }
+
+    /// The bytes of the atoms that this thread has made since it last asked.
+    #[doc(hidden)]
+    pub fn take_new_memory() -> usize {
+        NEW_BYTES.take()
     }
 
     /// Its name.

@@ -332,6 +332,10 @@ impl Heap {
             + (self.patches.capacity() + self.trail.capacity()) * size_of::<(usize, Term)>()
     }
 
+    pub fn memory_in_use(&self) -> usize {
+        self.len() * size_of::<Term>() + size_of_val(&self.trail[..])
+    }
+
     pub fn shared_memory(&self) -> usize {
         self.census.as_ref().map_or(0, Census::bytes)
     }

@@ -107,6 +107,14 @@ impl Store {
         self.heap.len()
     }
 
+    /// About the bytes that a rollback to the start would leave unused. Unlike
+    /// [`Store::memory`], it leaves out spare capacity, and takes constant time.
+    pub fn memory_in_use(&self) -> usize {
+        let domains = self.domains.as_ref();
+        self.heap.memory_in_use()
+            + domains.map_or(0, |d| d.network.memory_in_use() + size_of_val(&d.links[..]))
+    }
+
     /// The label and arity of an atom, a list cell or a record.
     #[inline]
     pub fn functor(&self, term: Term) -> Option<Shape> {
@@ -227,9 +235,10 @@ impl Store {
         self.heap.release(&checkpoint.heap);
     }
 
-    /// The number of cells made since a checkpoint.
+    /// The size of what a collection looks at, in cells: the terms and the trail since a checkpoint.
     pub fn cells_since(&self, checkpoint: &StoreCheckpoint) -> usize {
-        self.heap.len() - checkpoint.heap.len()
+        let mark = &checkpoint.heap;
+        self.heap.len() - mark.len() + 2 * self.heap.written_since(mark).len()
     }
 
     /// Reclaims the cells made since the newest checkpoint that neither `roots`, older cells nor

@@ -151,6 +151,15 @@ impl Domains {
         self.overflowed = source.overflowed;
     }
 
+    pub(crate) fn memory_in_use(&self) -> usize {
+        const HOLES_BYTES: usize = 512;
+        self.wide_holes.len() * HOLES_BYTES
+            + size_of_val(&self.vars[..])
+            + size_of_val(&self.cells[..])
+            + size_of_val(&self.log[..])
+            + size_of_val(&self.cell_log[..])
+    }
+
     pub(crate) fn memory(&self) -> usize {
         let holes: usize = self.wide_holes.iter().map(Holes::bytes).sum();
         holes

@@ -18,6 +18,7 @@ mod subscriptions;
 
 use std::ops::Deref;
 use std::sync::Arc;
+use std::time::Instant;
 
 pub use aliases::Aliases;
 pub(crate) use propagate::Hook;
@@ -62,6 +63,7 @@ pub struct Network {
     floor: Option<Mark>,
     culprit: Culprit,
     propagations: u64,
+    deadline: Option<Instant>,
 }
 
 /// What was running at the last failure.
@@ -99,6 +101,7 @@ impl Network {
             floor: None,
             culprit: Culprit::WatcherOf(0),
             propagations: 0,
+            deadline: None,
         }
     }
 
@@ -246,6 +249,16 @@ impl Network {
     #[doc(hidden)]
     pub fn work(&self) -> u64 {
         self.queue.work
+    }
+
+    pub(crate) fn memory_in_use(&self) -> usize {
+        self.domains.memory_in_use() + self.program.memory_in_use()
+    }
+
+    /// Has a long propagation count as interrupted from this time on. A clone has no deadline.
+    #[doc(hidden)]
+    pub fn set_deadline(&mut self, deadline: Option<Instant>) {
+        self.deadline = deadline;
     }
 
     #[inline]

@@ -112,6 +112,16 @@ pub(super) struct Program {
 }
 
 impl Program {
+    /// An estimate, which gives each edit its share of the arenas, and each propagator and each
+    /// variable of its scope their share of its own data.
+    pub fn memory_in_use(&self) -> usize {
+        size_of_val(&self.watchers[..])
+            + size_of_val(&self.clause_lits[..])
+            + self.edits.len() * (size_of::<Edit>() + 24)
+            + self.propagators.len() * (size_of::<Entry>() + 96)
+            + self.scopes.len() * 32
+    }
+
     pub fn new() -> Program {
         Program {
             watchers: Vec::new(),

@@ -4,6 +4,7 @@
 //! once; propagators are queued, and one runs only when no event is left.
 
 use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::Instant;
 
 use super::dispatch::dispatch;
 use super::program::Program;
@@ -58,6 +59,9 @@ impl Network {
                     return Ok(());
                 }
                 Ok(false) if interrupt.load(Ordering::Relaxed) => return Err(Stop::Interrupted),
+                Ok(false) if self.deadline.is_some_and(|end| end <= Instant::now()) => {
+                    return Err(Stop::Interrupted);
+                }
                 Ok(false) => {
                     events += STRIDE;
                     if events >= suspicious {

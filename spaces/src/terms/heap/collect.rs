@@ -19,40 +19,51 @@ struct Survivors {
     bits: Vec<u64>,
     /// The number of survivors before each word of `bits`.
     before: Vec<usize>,
+    /// The address of the first cell that is garbage. No cell below it moves.
+    first_gap: usize,
 }
 
 impl Survivors {
-    /// Whether the cell is young and was not yet among them.
+    /// Adds young cells. Returns whether any was not yet among them.
     #[inline]
-    fn insert(&mut self, address: usize) -> bool {
-        let Some(offset) = address.checked_sub(self.floor) else {
-            return false;
-        };
-        let (word, bit) = (&mut self.bits[offset / 64], 1 << (offset % 64));
-        let is_new = *word & bit == 0;
-        *word |= bit;
+    fn insert(&mut self, address: usize, mut count: usize) -> bool {
+        let (mut offset, mut is_new) = (address - self.floor, false);
+        while count > 0 {
+            let width = count.min(64 - offset % 64);
+            let mask = u64::MAX >> (64 - width) << (offset % 64);
+            let word = &mut self.bits[offset / 64];
+            is_new |= *word & mask != mask;
+            // Only a reference to the whole record reaches its header, so its start tells.
+            if !is_new && width > 1 {
+                break;
+            }
+            *word |= mask;
+            (offset, count) = (offset + width, count - width);
+        }
         is_new
     }
 
-    #[inline]
+    #[inline(always)]
     fn moved(&self, term: Term) -> Term {
         match term.tag() {
             Tag::Int | Tag::Atom | Tag::Header => term,
             Tag::Unbound => {
-                Unbound(term)
-                    .with_watchers(self.moved(Unbound(term).watchers()))
-                    .0
+                let watchers = self.moved_reference(Unbound(term).watchers());
+                Unbound(term).with_watchers(watchers).0
             }
-            _ if term.address() < self.floor => term,
-            tag => {
-                let offset = term.address() - self.floor;
-                let lower = self.bits[offset / 64] & ((1 << (offset % 64)) - 1);
-                Term::new(
-                    tag,
-                    self.floor + self.before[offset / 64] + lower.count_ones() as usize,
-                )
-            }
+            _ => self.moved_reference(term),
         }
+    }
+
+    #[inline(always)]
+    fn moved_reference(&self, term: Term) -> Term {
+        if term == Term::NIL || term.address() < self.first_gap {
+            return term;
+        }
+        let offset = term.address() - self.floor;
+        let lower = self.bits[offset / 64] & ((1 << (offset % 64)) - 1);
+        let rank = self.before[offset / 64] + lower.count_ones() as usize;
+        Term::new(term.tag(), self.floor + rank)
     }
 }
 
@@ -81,6 +92,9 @@ impl Heap {
             floor,
             roots.iter().map(|root| **root).chain(old_cells).collect(),
         );
+        if survivors.first_gap == self.len() {
+            return;
+        }
         for root in roots {
             **root = survivors.moved(**root);
         }
@@ -88,8 +102,12 @@ impl Heap {
             self.write(address, survivors.moved(self.get(address)));
         }
         let start = floor - self.base;
-        let mut end = start;
-        for (index, &word) in survivors.bits.iter().enumerate() {
+        let dense_words = (survivors.first_gap - floor) / 64;
+        let mut end = start + 64 * dense_words;
+        for cell in &mut self.tail[start..end] {
+            *cell = survivors.moved(*cell);
+        }
+        for (index, &word) in survivors.bits.iter().enumerate().skip(dense_words) {
             let mut word = word;
             while word != 0 {
                 self.tail[end] =
@@ -103,28 +121,33 @@ impl Heap {
     }
 
     fn trace(&self, floor: usize, mut pending: Vec<Term>) -> Survivors {
-        let bits = vec![0; (self.len() - floor).div_ceil(64)];
+        let young = &self.tail[floor - self.base..];
         let mut survivors = Survivors {
             floor,
-            bits,
+            bits: vec![0; young.len() / 64 + 1],
             before: Vec::new(),
+            first_gap: floor,
         };
+        let young_target = |cell: Term| {
+            let term = match cell.tag() {
+                Tag::Unbound => Unbound(cell).watchers(),
+                _ => cell,
+            };
+            ((term.is_var() || term.has_fields()) && term.address() >= floor).then_some(term)
+        };
+        pending = pending.into_iter().filter_map(young_target).collect();
         while let Some(term) = pending.pop() {
-            let cells = match term.tag() {
-                Tag::Int | Tag::Atom | Tag::Header => continue,
-                Tag::Unbound => {
-                    pending.push(Unbound(term).watchers());
-                    continue;
-                }
+            let cells = &young[term.address() - floor..];
+            let count = match term.tag() {
                 Tag::Var => 1,
                 Tag::Cons => 2,
-                // Only a reference to the whole record reaches its header.
-                _ if !survivors.insert(term.address()) => continue,
-                _ => 1 + self.get(term.address()).header_arity(),
+                _ => 1 + cells[0].header_arity(),
             };
-            for address in (term.address()..term.address() + cells).rev() {
-                if survivors.insert(address) && !self.get(address).is_immediate() {
-                    pending.push(self.get(address));
+            if survivors.insert(term.address(), count) {
+                for &cell in cells[..count].iter().rev() {
+                    if let Some(target) = young_target(cell) {
+                        pending.push(target);
+                    }
                 }
             }
         }
@@ -133,6 +156,12 @@ impl Heap {
             survivors.before.push(count);
             count += word.count_ones() as usize;
         }
+        let full = survivors
+            .bits
+            .iter()
+            .take_while(|&&word| word == u64::MAX)
+            .count();
+        survivors.first_gap += 64 * full + survivors.bits[full].trailing_ones() as usize;
         survivors
     }
 }
