@@ -41,10 +41,12 @@ pub fn session(flags: &Flags) -> Session {
         true => Box::new(ProgramOutput),
         false => Box::new(Beside(io::stdout())),
     };
-    Session::with_output(
-        BufWriter::with_capacity(1 << 16, output),
-        Beside(io::stderr()),
-    )
+    let output = BufWriter::with_capacity(1 << 16, output);
+    let mut session = Session::with_output(output, Beside(io::stderr()));
+    if let Some(bytes) = flags.memory_limit {
+        session.memory_limit(bytes);
+    }
+    session
 }
 
 pub fn print(line: &str) -> io::Result<()> {

@@ -3,25 +3,30 @@
 use std::io::{self, IsTerminal};
 use std::path::PathBuf;
 use std::process::ExitCode;
-use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 use std::thread;
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
 use ozspace::prolog::{Answers, Error, Session};
-use ozspace::{Bfs, Cancel, CloningDfs, Parallel};
-use signal_hook::consts::{SIGINT, SIGTERM};
+use ozspace::{Bfs, Cancel, CloningDfs, Limit, Parallel};
 
 use super::answers::{self, Ending, print_answers, print_count, statistics_text};
 use super::args::{Cli, Flags, Learn, Order};
 use super::page::{Page, title_of};
-use super::{Failure, json, log, terminal, watchdog};
+use super::watchdog::{self, GRACE, TICK, Tripwires};
+use super::{Failure, json, log, memory, terminal};
 
 const FAILURE: u8 = 1;
 const ERROR: u8 = 2;
-const TICK: Duration = Duration::from_millis(10);
-/// How long a cancelled run has to end by itself, which one that waits for input cannot.
-const GRACE: Duration = Duration::from_millis(80);
+
+/// What the main thread and the watchdog agree on.
+struct Watch {
+    /// Why the run was cancelled.
+    limit: OnceLock<Limit>,
+    /// Whoever ends the run holds the lock, and the other then leaves the ending to it.
+    is_over: Mutex<bool>,
+    memory_limit: usize,
+}
 
 pub fn run(cli: &Cli, started: Instant) -> Result<ExitCode, Failure> {
     let flags = &cli.flags;
@@ -29,10 +34,6 @@ pub fn run(cli: &Cli, started: Instant) -> Result<ExitCode, Failure> {
         log(format_args!("error: {message}"));
         return Ok(ERROR.into());
     }
-    let deadline = flags
-        .time_limit
-        .filter(|&limit| limit > 0)
-        .and_then(|limit| started.checked_add(Duration::from_millis(limit)));
     let page = match Page::open_for_proof(flags, &title(cli)) {
         Ok(page) => Arc::new(page),
         Err(failure) => return Ok(failure.report().max(ERROR).into()),
@@ -45,24 +46,30 @@ pub fn run(cli: &Cli, started: Instant) -> Result<ExitCode, Failure> {
     if terminal::is_interactive() && !is_typed {
         session.gauge(&terminal::show_progress(started)?);
     }
-    let (is_over, mut ending) = (Arc::new(AtomicBool::new(false)), Ending::default());
-    let result = watch(&cancel, deadline, &is_over, &page)
+    let watch = Arc::new(Watch {
+        limit: OnceLock::new(),
+        is_over: Mutex::new(false),
+        memory_limit: flags.memory_limit(),
+    });
+    let mut ending = Ending::default();
+    let result = Tripwires::new(flags, started)
+        .and_then(|tripwires| watch.start(tripwires, cancel, session.flusher(), &page))
         .map_err(Error::from)
         .and_then(|()| run_in(&mut session, cli, &mut ending));
-    is_over.store(true, Ordering::Relaxed);
+    *watch.is_over.lock().unwrap_or_else(PoisonError::into_inner) = true;
     terminal::end_progress();
     // Freeing a large program only delays the exit. Its output has been flushed.
     std::mem::forget(session);
     let printed = match &result {
         _ if !flags.json => Ok(()),
-        Ok(()) | Err(Error::Interrupted) => ending.print_json(),
+        Ok(()) | Err(Error::Cancelled) => ending.print_json(),
         Err(Error::Halted(0)) => answers::print(&json::status(false, true, false)),
         Err(error) => answers::print(&json::text("error", "message", &error.to_string())),
     };
     let code = match result.and(printed.map_err(Error::from)) {
         Ok(()) if ending.has_solution => 0,
         Ok(()) => FAILURE,
-        Err(Error::Interrupted) => report_stop(deadline),
+        Err(Error::Cancelled) => watch.report(),
         Err(error) => report(&error),
     };
     let saved = page.iter().try_for_each(Page::save);
@@ -116,43 +123,44 @@ pub fn report(error: &Error) -> u8 {
     }
 }
 
-fn report_stop(deadline: Option<Instant>) -> u8 {
-    let is_late = deadline.is_some_and(|deadline| Instant::now() >= deadline);
-    log(if is_late {
-        "error: the time limit was reached"
-    } else {
-        "error: interrupted"
-    });
-    ERROR
-}
-
-/// Cancels at the deadline or at a signal.
-fn watch(
-    cancel: &Cancel,
-    deadline: Option<Instant>,
-    is_over: &Arc<AtomicBool>,
-    page: &Arc<Option<Page>>,
-) -> io::Result<()> {
-    let signalled = Arc::new(AtomicBool::new(false));
-    for signal in [SIGINT, SIGTERM] {
-        signal_hook::flag::register(signal, Arc::clone(&signalled))?;
+impl Watch {
+    /// Cancels at a limit or a signal. A run that is waiting for input, or is in the middle of one
+    /// long built-in predicate, cannot end by itself, so its output is saved and the process ends.
+    fn start(
+        self: &Arc<Self>,
+        tripwires: Tripwires,
+        cancel: Cancel,
+        flush: impl Fn() + Send + 'static,
+        page: &Arc<Option<Page>>,
+    ) -> io::Result<()> {
+        let (watch, page) = (Arc::clone(self), Arc::clone(page));
+        watchdog::spawn("watchdog", move || {
+            let limit = loop {
+                thread::sleep(TICK);
+                if let Some(limit) = tripwires.tripped() {
+                    break limit;
+                }
+            };
+            watch.limit.get_or_init(|| limit);
+            cancel.cancel();
+            thread::sleep(GRACE);
+            let is_over = watch.is_over.lock().unwrap_or_else(PoisonError::into_inner);
+            if !*is_over {
+                flush();
+                watchdog::exit(watch.report(), &page);
+            }
+        })
     }
-    let (cancel, is_over) = (cancel.clone(), Arc::clone(is_over));
-    let page = Arc::clone(page);
-    let watch = move || {
-        while !signalled.load(Ordering::Relaxed) && deadline.is_none_or(|d| Instant::now() < d) {
-            thread::sleep(TICK);
-        }
-        cancel.cancel();
-        thread::sleep(GRACE);
-        if !is_over.load(Ordering::Relaxed) {
-            watchdog::exit(report_stop(deadline), &page);
-        }
-    };
-    thread::Builder::new()
-        .name("watchdog".into())
-        .spawn(watch)
-        .map(drop)
+
+    fn report(&self) -> u8 {
+        let cause = match self.limit.get() {
+            Some(Limit::Time) => "the time limit was reached".into(),
+            Some(Limit::Memory) => memory::limit_message(self.memory_limit),
+            _ => "interrupted".into(),
+        };
+        log(format_args!("error: {cause}"));
+        ERROR
+    }
 }
 
 pub fn consult(session: &mut Session, files: &[PathBuf]) -> Result<(), Error> {

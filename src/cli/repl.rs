@@ -6,18 +6,18 @@ use std::process::ExitCode;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, PoisonError};
 use std::thread;
-use std::time::Duration;
 
 use ozspace::Cancel;
-use ozspace::prolog::{Error, Session};
+use ozspace::prolog::{Answers, Error, Session};
 use rustyline::DefaultEditor;
 use rustyline::error::ReadlineError;
 
-use super::{Failure, log, prolog};
+use super::{Failure, log, prolog, watchdog};
 
 const HISTORY_FILE: &str = ".ozspace_history";
 
 struct Repl {
+    /// Only for a terminal. Piped text may be in any encoding, so the session reads it.
     editor: DefaultEditor,
     /// The handle of whatever is running, which Ctrl-C cancels.
     running: Arc<Mutex<Cancel>>,
@@ -52,7 +52,7 @@ pub fn run(files: &[PathBuf]) -> Result<ExitCode, Failure> {
             Err(error) => drop(prolog::report(&error)),
             Ok(()) => {}
         }
-        let Some(query) = repl.read_query()? else {
+        let Some(query) = repl.read_query(&mut session)? else {
             break 0;
         };
         result = repl.answer(&mut session, &query);
@@ -69,7 +69,7 @@ impl Repl {
         signal_hook::flag::register(signal_hook::consts::SIGINT, Arc::clone(&signalled))?;
         let watch = move || {
             loop {
-                thread::sleep(Duration::from_millis(10));
+                thread::sleep(watchdog::TICK);
                 if signalled.swap(false, Ordering::Relaxed) {
                     running
                         .lock()
@@ -78,10 +78,7 @@ impl Repl {
                 }
             }
         };
-        thread::Builder::new()
-            .name("interrupts".into())
-            .spawn(watch)
-            .map(drop)
+        watchdog::spawn("interrupts", watch)
     }
 
     fn arm(&self, session: &mut Session) {
@@ -90,21 +87,23 @@ impl Repl {
         *self.running.lock().unwrap_or_else(PoisonError::into_inner) = cancel;
     }
 
-    fn read_line(&mut self, prompt: &str) -> Result<String, ReadlineError> {
-        let prompt = if self.is_interactive { prompt } else { "" };
-        self.typed_ahead
-            .take()
-            .map_or_else(|| self.editor.readline(prompt), Ok)
+    fn read_line(&mut self, session: &mut Session, prompt: &str) -> Result<String, ReadlineError> {
+        match self.typed_ahead.take() {
+            Some(line) => Ok(line),
+            None if self.is_interactive => self.editor.readline(prompt),
+            None => session.read_line().ok_or(ReadlineError::Eof),
+        }
     }
 
     /// `None` at the end of the input.
-    fn read_query(&mut self) -> Result<Option<String>, ReadlineError> {
+    fn read_query(&mut self, session: &mut Session) -> Result<Option<String>, ReadlineError> {
         let mut query = String::new();
         while !Session::is_complete(&query) {
-            match self.read_line(if query.is_empty() { "?- " } else { "|  " }) {
+            match self.read_line(session, if query.is_empty() { "?- " } else { "|  " }) {
                 Ok(line)
                     if query.is_empty()
-                        && (matches!(line.trim(), "" | ";") || line.starts_with('%')) => {}
+                        && (matches!(line.trim(), "" | ";")
+                            || line.trim_start().starts_with('%')) => {}
                 Ok(line) => query += &(line + "\n"),
                 Err(ReadlineError::Interrupted) => query.clear(),
                 Err(ReadlineError::Eof) if query.is_empty() => return Ok(None),
@@ -127,14 +126,14 @@ impl Repl {
                 .map_or("false".into(), |answer| answer.to_string());
             if answers.is_finished() {
                 return Ok(writeln!(io::stdout(), "{text}.")?);
-            } else if !self.wants_more(&text)? {
+            } else if !self.wants_more(&mut answers, &text)? {
                 return Ok(());
             }
         }
     }
 
     /// Shows an answer that may not be the last, and reads the reply.
-    fn wants_more(&mut self, answer: &str) -> io::Result<bool> {
+    fn wants_more(&mut self, answers: &mut Answers, answer: &str) -> io::Result<bool> {
         let mut out = io::stdout();
         write!(out, "{answer}")?;
         out.flush()?;
@@ -145,7 +144,7 @@ impl Repl {
                 Ok(console::Key::Char(';' | ' ' | 'n') | console::Key::Tab)
             )
         } else {
-            let line = self.read_line("").unwrap_or_default();
+            let line = answers.read_line().unwrap_or_default();
             let is_more = line.trim() == ";";
             self.typed_ahead = Some(line).filter(|line| !matches!(line.trim(), ";" | "."));
             is_more

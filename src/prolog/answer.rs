@@ -2,9 +2,10 @@
 
 use std::fmt;
 
-use super::library;
 use super::machine::{Machine, Root};
+use super::signal::{Res, out_of_memory};
 use super::syntax::{Style, Writer, cycle_heads};
+use super::{Error, library, messages};
 
 /// The values of a query's variables, and the constraints that remain on them.
 ///
@@ -34,7 +35,12 @@ impl fmt::Display for Answer {
 }
 
 impl Machine {
-    pub fn answer(&mut self) -> Answer {
+    pub fn answer(&mut self) -> Result<Answer, Error> {
+        let limit = self.world.memory_limit;
+        (self.written_answer()).map_err(|_| Error::Uncaught(messages::out_of_memory(limit, 0)))
+    }
+
+    fn written_answer(&mut self) -> Res<Answer> {
         let pairs = self
             .store
             .items(self.root(Root::Bindings))
@@ -55,12 +61,13 @@ impl Machine {
         let goals = self.residual_goals(all);
         let everything = self.store.list_onto(&goals, visible);
 
-        let heads = if self.store.is_cyclic(everything) {
-            cycle_heads(&self.store, everything)
-        } else {
-            Vec::new()
+        let heads = match self.store.tree_size(everything) {
+            Some(size) if size > self.world.longest_text() => return Err(out_of_memory()),
+            Some(_) => Vec::new(),
+            None => cycle_heads(&self.store, everything),
         };
         let mut writer = Writer::new(&self.store, &self.world.operators, Style::SPACED);
+        writer.max_bytes = self.world.longest_text();
         for &(name, value) in named
             .iter()
             .filter(|(_, value)| value.is_variable() || heads.contains(value))
@@ -87,24 +94,20 @@ impl Machine {
             match writer.names.get(&value).cloned() {
                 Some(first) if first != name => bindings.push((name.into(), first)),
                 _ if value.is_variable() => {}
-                _ => bindings.push((name.into(), writer.write_definition(value, 699))),
+                _ => bindings.push((name.into(), writer.write_definition(value, 699)?)),
             }
         }
         for &head in heads.iter().filter(|head| !values[..shown].contains(head)) {
             bindings.push((
                 writer.names[&head].clone(),
-                writer.write_definition(head, 699),
+                writer.write_definition(head, 699)?,
             ));
         }
-        let names = writer.names;
-        let mut writer = Writer::new(&self.store, &library::OPERATORS, Style::SPACED);
-        writer.names = names;
-        Answer {
+        writer.operators = &library::OPERATORS;
+        let constraints = goals.iter().map(|&goal| writer.write_definition(goal, 999));
+        Ok(Answer {
             bindings,
-            constraints: goals
-                .iter()
-                .map(|&goal| writer.write_definition(goal, 999))
-                .collect(),
-        }
+            constraints: constraints.collect::<Res<_>>()?,
+        })
     }
 }

@@ -40,6 +40,12 @@ impl Clause {
             key: first_key(store, head),
         }
     }
+
+    /// About what it takes in a predicate.
+    pub fn memory(&self) -> usize {
+        const ENTRY_BYTES: usize = 224;
+        ENTRY_BYTES + self.term.size() * size_of::<Term>()
+    }
 }
 
 pub fn first_key(store: &Terms, head: Term) -> Term {
@@ -58,12 +64,37 @@ pub struct Predicate {
     /// Each clause with the time of its removal. Its number is the time of its addition, negated
     /// if it was added in front.
     clauses: BTreeMap<i64, (Arc<Clause>, i64)>,
-    by_key: FxHashMap<Term, BTreeSet<i64>>,
+    by_key: FxHashMap<Term, Numbers>,
+    bytes: usize,
     time: i64,
     /// Removed clauses that a cursor may still have to give.
     removed: Vec<i64>,
     /// Every cursor holds a clone.
     readers: Arc<()>,
+}
+
+/// The clauses with one key. In a large table most keys have one, which needs no tree.
+#[derive(Clone)]
+enum Numbers {
+    One(i64),
+    Many(BTreeSet<i64>),
+}
+
+impl Numbers {
+    fn insert(&mut self, number: i64) {
+        match self {
+            Numbers::One(first) => *self = Numbers::Many([*first, number].into()),
+            Numbers::Many(numbers) => drop(numbers.insert(number)),
+        }
+    }
+
+    /// Returns whether none is left.
+    fn remove(&mut self, number: i64) -> bool {
+        match self {
+            Numbers::One(_) => true,
+            Numbers::Many(numbers) => numbers.remove(&number) && numbers.is_empty(),
+        }
+    }
 }
 
 /// A position among the clauses that a predicate had at one time.
@@ -80,7 +111,10 @@ impl Predicate {
         self.purge();
         self.time += 1;
         let number = if is_first { -self.time } else { self.time };
-        self.by_key.entry(clause.key).or_default().insert(number);
+        (self.by_key.entry(clause.key))
+            .and_modify(|numbers| numbers.insert(number))
+            .or_insert(Numbers::One(number));
+        self.bytes += clause.memory();
         self.clauses.insert(number, (Arc::new(clause), i64::MAX));
     }
 
@@ -105,10 +139,11 @@ impl Predicate {
             && let Some(number) = self.removed.pop()
             && let Some((clause, _)) = self.clauses.remove(&number)
         {
+            self.bytes -= clause.memory();
             if self
                 .by_key
                 .get_mut(&clause.key)
-                .is_some_and(|numbers| numbers.remove(&number) && numbers.is_empty())
+                .is_some_and(|numbers| numbers.remove(number))
             {
                 self.by_key.remove(&clause.key);
             }
@@ -144,12 +179,12 @@ impl Predicate {
                 .find(is_visible)
                 .copied();
         }
-        let first = |key| {
-            self.by_key
-                .get(key)?
-                .range(range.clone())
-                .find(is_visible)
-                .copied()
+        let first = |key| match self.by_key.get(key)? {
+            Numbers::One(only) => Some(only)
+                .filter(|n| range.contains(n))
+                .filter(is_visible)
+                .copied(),
+            Numbers::Many(numbers) => numbers.range(range.clone()).find(is_visible).copied(),
         };
         [&cursor.key, &Term::ANY]
             .into_iter()
@@ -165,18 +200,36 @@ impl Predicate {
 
 /// The predicates, by module and shape. None is ever dropped.
 #[derive(Clone, Default)]
-pub struct Database(FxHashMap<(Atom, Shape), Predicate>);
+pub struct Database {
+    predicates: FxHashMap<(Atom, Shape), Predicate>,
+    clause_bytes: usize,
+}
 
 impl Database {
     pub fn get(&self, module: Atom, shape: Shape) -> Option<&Predicate> {
-        self.0.get(&(module, shape))
+        self.predicates.get(&(module, shape))
     }
 
-    pub fn define(&mut self, module: Atom, shape: Shape) -> &mut Predicate {
-        self.0.entry((module, shape)).or_default()
+    /// Changes a predicate, which may be new.
+    pub fn change<T>(
+        &mut self,
+        module: Atom,
+        shape: Shape,
+        edit: impl FnOnce(&mut Predicate) -> T,
+    ) -> T {
+        let predicate = self.predicates.entry((module, shape)).or_default();
+        self.clause_bytes -= predicate.bytes;
+        let result = edit(predicate);
+        self.clause_bytes += predicate.bytes;
+        result
     }
 
     pub fn names(&self) -> impl Iterator<Item = (Atom, Shape)> {
-        self.0.keys().copied()
+        self.predicates.keys().copied()
+    }
+
+    pub fn memory(&self) -> usize {
+        const PREDICATE_BYTES: usize = 768;
+        self.clause_bytes + self.predicates.len() * PREDICATE_BYTES
     }
 }

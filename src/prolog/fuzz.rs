@@ -1,28 +1,27 @@
 //! The entry point for fuzzing the reader, the writer and the compiler.
 
-use std::io::sink;
-
 use ozspace_spaces::Term;
 
 use super::builtins::clause_parts;
 use super::compile::Code;
 use super::database::Clause;
+use super::messages;
 use super::signal::Res;
 use super::streams::Streams;
 use super::syntax::{Parser, Style, Writer};
 use super::terms::{NAMES, Terms};
 use super::world::World;
-use super::{load, messages};
+use crate::input;
 
 /// Reads and compiles a text without running any of it. Not a stable interface.
 ///
 /// # Panics
 /// If a term that was read does not read back the same from what `writeq/1` makes of it.
 pub fn exercise_reader(bytes: &[u8]) {
-    let Ok(text) = load::read_all(bytes) else {
+    let Ok(text) = input::read_text(bytes) else {
         return;
     };
-    let mut world = World::new(Streams::new(Box::new(sink()), Box::new(sink())));
+    let mut world = World::new(Streams::discarding());
     world.operators.add_clpfd();
     let (mut store, mut position) = (Terms::default(), 0);
     loop {
@@ -47,8 +46,12 @@ pub fn exercise_reader(bytes: &[u8]) {
 
 fn define(store: &mut Terms, world: &mut World, term: Term) -> Res {
     let (module, head, body) = clause_parts(store, NAMES.user, term)?;
-    let predicate = world.definition(store, module, store.callable(head)?)?;
-    predicate.add(Clause::new(store, module, head, body, None), false);
+    let shape = store.callable(head)?;
+    world.admit(store, module, shape)?;
+    let clause = Clause::new(store, module, head, body, None);
+    world
+        .database
+        .change(module, shape, |predicate| predicate.add(clause, false));
     Ok(())
 }
 
@@ -57,10 +60,12 @@ fn assert_round_trip(store: &mut Terms, world: &World, term: Term) {
         numbers_variables: false,
         ..Style::QUOTED
     };
-    let text = Writer::new(store, &world.operators, style).write(term, 1200);
+    let text = Writer::new(store, &world.operators, style)
+        .write(term, 1200)
+        .expect("the text has no limit");
     match Parser::new(&text, 0, store, &world.operators, world.quotes).clause(false) {
         Ok(Some(read)) => assert!(store.are_variants(term, read.term), "misread: {text}"),
         Ok(None) => panic!("nothing to read: {text}"),
-        Err(error) => assert!(error.message.contains("nest"), "{}: {text}", error.message),
+        Err(error) => panic!("{}: {text}", error.message),
     }
 }

@@ -101,10 +101,10 @@ pub fn load(name: &str, database: &mut Database) {
             false => (term, NAMES.truth),
         };
         if let Some(shape) = store.functor(head) {
-            database.define(NAMES.system, shape).add(
-                Clause::new(&mut store, NAMES.system, head, body, None),
-                false,
-            );
+            let clause = Clause::new(&mut store, NAMES.system, head, body, None);
+            database.change(NAMES.system, shape, |predicate| {
+                predicate.add(clause, false)
+            });
         }
     }
 }
@@ -148,18 +148,13 @@ pub fn meta_arguments(shape: Shape) -> u32 {
 
 #[cfg(test)]
 mod tests {
-    use std::io::sink;
-
     use crate::prolog::compile::{Code, Target};
     use crate::prolog::streams::Streams;
     use crate::prolog::world::World;
 
     #[test]
     fn every_predicate_that_the_library_calls_exists() {
-        let (mut world, mut code) = (
-            World::new(Streams::new(Box::new(sink()), Box::new(sink()))),
-            Code::new(false),
-        );
+        let (mut world, mut code) = (World::new(Streams::discarding()), Code::new(false));
         code.link_all(&mut world).unwrap();
         let missing = code
             .slots

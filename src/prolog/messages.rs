@@ -2,9 +2,12 @@
 
 use ozspace_spaces::{MAX_VALUE, Shape, Term};
 
+use super::arithmetic::MAX_BITS;
+use super::clpfd::MAX_NESTING;
 use super::compile::Site;
 use super::database::Origin;
 use super::library;
+use super::machine::Machine;
 use super::syntax::{Lexer, Style, Token, Writer};
 use super::terms::{NAMES, Terms};
 use super::world::World;
@@ -57,7 +60,10 @@ pub fn at_site(world: &World, site: Option<&Site>, message: &str) -> String {
 }
 
 /// What a ball that nothing caught means.
-pub fn describe(store: &Terms, world: &mut World, ball: Term) -> String {
+pub fn describe(machine: &mut Machine, ball: Term) -> String {
+    let lasting = machine.lasting_memory();
+    let (store, world) = machine.split();
+    let store = &*store;
     let show = |term| {
         let mut writer = Writer::new(store, &library::OPERATORS, Style::QUOTED);
         writer.names.extend(
@@ -66,7 +72,7 @@ pub fn describe(store: &Terms, world: &mut World, ball: Term) -> String {
                 .into_iter()
                 .map(|var| (var, "_".into())),
         );
-        let text = writer.write(term, 999);
+        let text = writer.write_start(term, 4 * MAX_TERM_LENGTH);
         text.char_indices()
             .nth(MAX_TERM_LENGTH)
             .map_or(text.clone(), |(end, _)| format!("{}...", &text[..end]))
@@ -123,11 +129,12 @@ pub fn describe(store: &Terms, world: &mut World, ball: Term) -> String {
             )
         }
         ("representation_error", _, &[what]) => format!("the value does not fit: {}", show(what)),
-        ("resource_error", "stack_limit", _) => {
-            let megabytes = world.memory_limit >> 20;
-            return format!(
-                "resource error: the stack limit of {megabytes} MB is exceeded; is there a recursion without end?"
-            );
+        ("resource_error", "memory", _) => return out_of_memory(world.memory_limit, lasting),
+        ("resource_error", "constraint_nesting", _) => format!(
+            "resource error: functions and connectives may nest {MAX_NESTING} deep in a constraint"
+        ),
+        ("resource_error", "integer_size", _) => {
+            format!("resource error: the integer would have over {MAX_BITS} bits")
         }
         ("resource_error" | "syntax_error", _, &[what]) => {
             format!("{}: {}", words(formal_name(store, formal)), words(what))
@@ -142,6 +149,17 @@ pub fn describe(store: &Terms, world: &mut World, ball: Term) -> String {
         }
         _ => message,
     }
+}
+
+pub fn out_of_memory(limit: usize, lasting: usize) -> String {
+    let cause = match lasting > limit / 2 {
+        true => "clauses, atoms, global variables and streams take most of it",
+        false => "is there a recursion without end, or a huge term?",
+    };
+    format!(
+        "resource error: the memory limit of {} MB was reached; {cause}",
+        limit >> 20
+    )
 }
 
 fn formal_name(store: &Terms, formal: Term) -> Term {
@@ -171,6 +189,7 @@ fn near_matches(store: &Terms, world: &mut World, culprit: Term) -> String {
     };
     let mut near: Vec<_> = (world.all_shapes().into_iter())
         .filter(|&shape| !shape.label().name().starts_with('$'))
+        .filter(|&shape| shape.label().name().len().abs_diff(name.len()) <= 8 && name.len() < 256)
         .map(|shape| {
             (
                 distance(shape),

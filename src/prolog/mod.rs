@@ -11,6 +11,7 @@
 //! ```
 
 mod answer;
+mod answers;
 mod arithmetic;
 mod builtins;
 mod clpfd;
@@ -27,12 +28,14 @@ mod signal;
 mod streams;
 mod syntax;
 mod terms;
+mod walks;
 mod world;
 
 pub use answer::Answer;
+pub use answers::Answers;
 #[doc(hidden)]
 pub use fuzz::exercise_reader;
-pub use session::{Answers, Session};
+pub use session::Session;
 
 /// Why a program or a query did not run to its end. Messages name the place where there is one.
 #[derive(Debug, thiserror::Error)]
@@ -58,7 +61,7 @@ pub enum Error {
     Search(ozspace_search::SearchError),
     /// The session's [`Cancel`](crate::Cancel) handle was used.
     #[error("the query was interrupted")]
-    Interrupted,
+    Cancelled,
     /// The program called `halt`, with this status.
     #[error("the program halted with status {0}")]
     Halted(i32),

@@ -1,28 +1,26 @@
 //! The public face: a loaded program, and queries on it.
 
-use std::any::Any;
 use std::io::{self, BufWriter, Write};
 use std::path::Path;
 use std::sync::{Arc, LazyLock};
-use std::time::Instant;
 
-use ozspace_search::{Cancel, Engine, Limits, Monitor, Outcome, Run, SpaceSearch, Statistics};
-use ozspace_spaces::{Space, Term};
+use ozspace_search::{Cancel, Engine, Limits, Monitor, SpaceSearch};
+use ozspace_spaces::{Atom, Space, Term};
 
 use super::arithmetic::STARTED;
 use super::compile::Code;
-use super::machine::{EngineTask, Exit, Machine, Root};
-use super::streams::{Streams, USER_OUTPUT};
-use super::syntax::{Lexer, Parser, Token};
+use super::machine::{EngineTask, Machine, Root};
+use super::streams::Streams;
+use super::syntax::{Lexer, Parser, SyntaxError, Token, has_full_stop};
 use super::terms::{NAMES, atom, shape};
 use super::world::{File, World};
-use super::{Answer, Error, load, messages};
-use crate::{Explorer, Gauge};
+use super::{Answers, Error, messages};
+use crate::{Explorer, Gauge, input};
 
 /// A Prolog program with its database, operators and streams.
 pub struct Session {
-    machine: Machine,
-    cancel: Cancel,
+    pub(super) machine: Machine,
+    pub(super) cancel: Cancel,
 }
 
 impl Default for Session {
@@ -46,6 +44,8 @@ impl Session {
         errors: impl Write + Send + 'static,
     ) -> Session {
         LazyLock::force(&STARTED);
+        // The atoms that were made before are not this program's.
+        Atom::take_new_memory();
         let world = World::new(Streams::new(Box::new(output), Box::new(errors)));
         Session {
             machine: Machine::new(Arc::new(world), Arc::new(Code::new(false))),
@@ -53,7 +53,7 @@ impl Session {
         }
     }
 
-    /// Has all later loading and queries end with [`Error::Interrupted`] once `cancel` is used.
+    /// Has all later loading and queries end with [`Error::Cancelled`] once `cancel` is used.
     pub fn cancel_with(&mut self, cancel: &Cancel) {
         self.cancel = cancel.clone();
     }
@@ -71,14 +71,16 @@ impl Session {
         self.machine.world_mut().gauge = Some(gauge.clone());
     }
 
-    /// Sets the bytes that a query may take before it gets a resource error. The default is 1 GiB.
-    pub fn limit_memory(&mut self, bytes: usize) {
-        self.machine.world_mut().memory_limit = bytes;
+    /// Sets the bytes that the program and its query may take together, in place of 1 GiB. More
+    /// raises `resource_error(memory)`. The flag `stack_limit` can then only lower it.
+    pub fn memory_limit(&mut self, bytes: usize) {
+        let world = self.machine.world_mut();
+        (world.memory_limit, world.memory_ceiling) = (bytes, bytes);
     }
 
     /// Loads a file and runs its directives. After errors, the rest of it is still loaded.
     pub fn consult(&mut self, path: impl AsRef<Path>) -> Result<(), Error> {
-        let file = std::fs::File::open(&path).map_err(|error| unreadable(path.as_ref(), &error))?;
+        let file = input::open(path.as_ref()).map_err(|error| unreadable(path.as_ref(), &error))?;
         self.consult_reader(path, file)
     }
 
@@ -88,7 +90,11 @@ impl Session {
         path: impl AsRef<Path>,
         reader: impl io::Read,
     ) -> Result<(), Error> {
-        let text = load::read_all(reader).map_err(|error| unreadable(path.as_ref(), &error))?;
+        let text = self
+            .machine
+            .world
+            .read_text(reader)
+            .map_err(|error| unreadable(path.as_ref(), &error))?;
         self.consult_text(path, text)
     }
 
@@ -152,7 +158,7 @@ impl Session {
         code.version = world.version;
         *world.search_error() = None;
         code.link_all(world).map_err(|_| {
-            Error::Refused("a clause nests its control constructs too deeply".into())
+            Error::Refused("a clause with a cut is too large for an engine; it needs depth-first search on one thread".into())
         })?;
         let mut machine = self.machine.clone();
         machine.code = Arc::new(code);
@@ -169,16 +175,22 @@ impl Session {
     }
 
     /// Whether a text has the full stop that ends a query.
+    #[doc(hidden)]
     pub fn is_complete(query: &str) -> bool {
-        let mut lexer = Lexer::new(query, 0);
-        loop {
-            match lexer.next() {
-                Ok(Token::End) => return true,
-                Ok(Token::EndOfText) => return false,
-                Err(error) => return !error.is_unfinished,
-                Ok(_) => {}
-            }
-        }
+        has_full_stop(query)
+    }
+
+    /// The next line of standard input, which the program reads from too.
+    #[doc(hidden)]
+    pub fn read_line(&mut self) -> Option<String> {
+        self.machine.world.streams().read_standard_line()
+    }
+
+    /// A way for another thread to save the program's output before it ends the process.
+    #[doc(hidden)]
+    pub fn flusher(&self) -> impl Fn() + Send + use<> {
+        let streams = Arc::clone(&self.machine.world.streams);
+        move || drop(streams.try_lock().map(|mut streams| streams.flush()))
     }
 
     /// Parses a query. It may use the operators of CLP(FD) even if the program does not.
@@ -186,10 +198,7 @@ impl Session {
         self.machine.reset();
         self.machine.counters = Default::default();
         let (store, world) = self.machine.split();
-        let start = query
-            .trim_start()
-            .strip_prefix("?-")
-            .map_or(0, |rest| query.len() - rest.len());
+        let start = query.len() - without_prompt(query).len();
         let mut parse = |operators: &_| {
             let mut parser = Parser::new(query, start, store, operators, world.quotes);
             let (read, end) = (parser.clause(false)?, parser.position());
@@ -198,7 +207,7 @@ impl Session {
                 (Lexer::new(query, end).next()? != Token::EndOfText).then_some(end),
             ))
         };
-        let read = parse(&world.operators).or_else(|_: super::syntax::SyntaxError| {
+        let read = parse(&world.operators).or_else(|_: SyntaxError| {
             let mut operators = world.operators.clone();
             operators.add_clpfd();
             parse(&operators)
@@ -216,129 +225,27 @@ impl Session {
             (_, Some(end)) => return Err(error(end, "there is more text after the full stop")),
             (Some(read), None) => read,
         };
-        let pairs: Vec<_> = read
-            .variables
-            .iter()
-            .map(|var| store.term("=", &[atom(var.name), var.term]))
-            .collect();
-        let pairs = store.list(&pairs);
+        let pairs = read.bindings(store);
         self.machine.set_root(Root::Bindings, pairs);
         self.machine.record_query(query[start..].trim());
         Ok(read.term)
     }
 
-    fn flush(&self) -> Result<(), Error> {
+    pub(super) fn flush(&self) -> Result<(), Error> {
         self.machine.world.streams().flush()
     }
 }
 
+/// A query as it is pasted from a top level or a file: after `?-`, `| ?-`, `1 ?-` or `:-`.
+fn without_prompt(mut query: &str) -> &str {
+    let is_decoration =
+        |c: char| c.is_whitespace() || c.is_ascii_digit() || matches!(c, '|' | '\u{FEFF}');
+    while let Some(rest) = query.trim_start_matches(is_decoration).strip_prefix("?-") {
+        query = rest;
+    }
+    query.trim_start().strip_prefix(":-").unwrap_or(query)
+}
+
 fn unreadable(path: &Path, error: &io::Error) -> Error {
     Error::Load(format!("cannot read {}: {error}", path.display()))
-}
-
-/// The answers to a query, found one at a time. An error is the last item.
-pub struct Answers<'a> {
-    session: &'a mut Session,
-    /// The engine's search, unless the machine runs by itself.
-    run: Option<Run>,
-    started: Instant,
-    count: u64,
-    is_over: bool,
-    /// The last answer of an engine.
-    answer: Option<Answer>,
-}
-
-impl<'a> Answers<'a> {
-    fn new(session: &'a mut Session, run: Option<Run>) -> Answers<'a> {
-        Answers {
-            session,
-            run,
-            started: Instant::now(),
-            count: 0,
-            is_over: false,
-            answer: None,
-        }
-    }
-
-    /// Goes to the next answer without writing it down. Returns whether there is one.
-    pub fn advance(&mut self) -> Result<bool, Error> {
-        if self.is_over {
-            return Ok(false);
-        }
-        let result = match &mut self.run {
-            None => self
-                .session
-                .machine
-                .run(self.session.cancel.flag())
-                .map(|exit| exit == Exit::Solved),
-            Some(run) => {
-                let task = run
-                    .next_space()
-                    .and_then(|space| (space.task()? as &dyn Any).downcast_ref::<EngineTask>());
-                self.answer = task.and_then(|task| task.answer.clone());
-                match run.outcome() {
-                    _ if self.answer.is_some() => Ok(true),
-                    Ok(Outcome::Stopped(_)) => Err(Error::Interrupted),
-                    Ok(_) => Ok(false),
-                    Err(error) => {
-                        let own = self.session.machine.world.search_error().take();
-                        Err(own.unwrap_or(Error::Search(error)))
-                    }
-                }
-            }
-        };
-        self.is_over = !matches!(result, Ok(true));
-        self.count += u64::from(!self.is_over);
-        if let (Some(gauge), None, false) =
-            (&self.session.machine.world.gauge, &self.run, self.is_over)
-        {
-            gauge.add_solution(None);
-        }
-        self.session.flush()?;
-        result
-    }
-
-    /// Whether it is certain that no answer follows.
-    pub fn is_finished(&self) -> bool {
-        // The machine keeps one choice point below all those of the query.
-        self.is_over || self.run.is_none() && self.count > 0 && self.session.machine.level() <= 1
-    }
-
-    /// Ends the line that the program's output has begun, if any.
-    pub fn end_line(&mut self) -> Result<(), Error> {
-        let mut streams = self.session.machine.world.streams();
-        if streams.column(USER_OUTPUT) > 0 {
-            streams.write(USER_OUTPUT, "\n")?;
-        }
-        streams.flush()
-    }
-
-    /// What the search has done so far. Without an engine, a node is a choice point.
-    pub fn statistics(&self) -> Statistics {
-        self.run.as_ref().map(Run::statistics).unwrap_or_else(|| {
-            let (machine, mut statistics) = (&self.session.machine, Statistics::default());
-            statistics.nodes = machine.counters.choices;
-            statistics.failures = machine.counters.failures;
-            statistics.peak_depth = machine.counters.peak_depth as u64;
-            statistics.open_nodes = machine.level().saturating_sub(1) as u64;
-            statistics.solutions = self.count;
-            statistics.solve_time = self.started.elapsed();
-            statistics
-        })
-    }
-}
-
-impl Iterator for Answers<'_> {
-    type Item = Result<Answer, Error>;
-
-    fn next(&mut self) -> Option<Self::Item> {
-        let found = self.advance().map(|is_found| {
-            is_found.then(|| {
-                self.answer
-                    .take()
-                    .unwrap_or_else(|| self.session.machine.answer())
-            })
-        });
-        found.transpose()
-    }
 }

@@ -47,7 +47,7 @@ impl From<Stop> for Signal {
     fn from(stop: Stop) -> Signal {
         match stop {
             Stop::Failed => Signal::Fail,
-            Stop::Interrupted => super::Error::Interrupted.into(),
+            Stop::Interrupted => super::Error::Cancelled.into(),
             _ => out_of_range(),
         }
     }
@@ -56,6 +56,18 @@ impl From<Stop> for Signal {
 #[cold]
 pub fn out_of_range() -> Signal {
     plain("representation_error", "finite_domain_integer")
+}
+
+/// The machine adds the predicate and the place.
+#[cold]
+pub fn side_effect() -> Signal {
+    let reason = "has a side effect, which needs depth-first search on one thread";
+    super::Error::Refused(reason.into()).into()
+}
+
+#[cold]
+pub fn out_of_memory() -> Signal {
+    plain("resource_error", "memory")
 }
 
 #[cold]

@@ -1,7 +1,6 @@
 //! The store as Prolog sees it: typed access, lists, text and the standard order.
 
 use std::borrow::Cow;
-use std::cmp::Ordering;
 use std::ops::{Deref, DerefMut};
 use std::sync::LazyLock;
 
@@ -264,48 +263,5 @@ impl Terms {
             .into_iter()
             .map(|item| self.character(item))
             .collect()
-    }
-
-    /// Whether two terms are the same but for the names of their variables.
-    pub fn are_variants(&mut self, left: Term, right: Term) -> bool {
-        let (left, right) = (self.copy(left), self.copy(right));
-        let (xs, ys) = (self.variables(left), self.variables(right));
-        xs.len() == ys.len()
-            && (xs.into_iter().zip(ys)).all(|(x, y)| self.unify(x, y).is_ok())
-            && self.identical(left, right)
-    }
-
-    /// The standard order: variables, numbers, strings, atoms, then compounds.
-    #[inline]
-    pub fn order(&self, left: Term, right: Term) -> Ordering {
-        match (left.as_small(), right.as_small()) {
-            (Some(left), Some(right)) => left.cmp(&right),
-            _ => (self.first_unequal(left, right))
-                .map_or(Ordering::Equal, |(a, b)| self.order_unequal(a, b)),
-        }
-    }
-
-    fn order_unequal(&self, left: Term, right: Term) -> Ordering {
-        let class = |view| match view {
-            View::Var => 0,
-            View::Int(_) | View::Big | View::Float(_) => 1,
-            View::Text => 2,
-            View::Atom(_) => 3,
-            View::Compound(_) => 4,
-        };
-        match (self.inspect(left), self.inspect(right)) {
-            (View::Var, View::Var) => left.index().cmp(&right.index()),
-            (View::Atom(a), View::Atom(b)) => (a != Atom::NIL, a).cmp(&(b != Atom::NIL, b)),
-            (View::Text, View::Text) => self.read_string(left).cmp(&self.read_string(right)),
-            (View::Compound(a), View::Compound(b)) => {
-                (a.arity(), a.label()).cmp(&(b.arity(), b.label()))
-            }
-            (View::Float(a), View::Float(b)) => a.total_cmp(&b),
-            (a, b) => match (self.number_of(left), self.number_of(right)) {
-                (Some(x), Some(y)) => (x.compare(&y).unwrap_or(Ordering::Equal))
-                    .then(x.is_integer().cmp(&y.is_integer())),
-                _ => class(a).cmp(&class(b)),
-            },
-        }
     }
 }

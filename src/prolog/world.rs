@@ -1,22 +1,24 @@
 //! All that outlasts backtracking: predicates, modules, operators, flags and streams.
 
+use std::io::{self, Read};
 use std::path::PathBuf;
+use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-use ozspace_spaces::{Atom, Saved, Shape};
+use ozspace_spaces::{Atom, Saved, Shape, Term};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Error;
 use super::builtins;
 use super::compile::{Control, is_construct, is_inline};
-use super::database::{Database, Predicate};
+use super::database::Database;
 use super::library;
-use super::signal::{Fault, Res};
+use super::signal::{Fault, Res, Signal};
 use super::streams::Streams;
 use super::syntax::{Operators, Quotes};
 use super::terms::{NAMES, Terms, shape};
-use crate::Gauge;
 use crate::explorer::Recorder;
+use crate::{Gauge, input};
 
 pub struct File {
     pub path: PathBuf,
@@ -39,10 +41,16 @@ pub struct World {
     pub version: u64,
     pub operators: Operators,
     pub quotes: Quotes,
-    pub globals: FxHashMap<Atom, Saved>,
+    globals: FxHashMap<Atom, Saved>,
+    /// What the global variables and the texts of the files take.
+    kept_bytes: usize,
+    /// What the atoms take that the program has made, on any thread.
+    atom_bytes: Arc<AtomicUsize>,
     pub streams: Arc<Mutex<Streams>>,
-    /// The bytes that a query's terms and choice points may take.
+    /// The bytes that the program and its query may take.
     pub memory_limit: usize,
+    /// The most that the program itself may raise that to.
+    pub memory_ceiling: usize,
     /// One for each time that a file was read.
     pub files: Vec<Arc<File>>,
     /// The module that each loaded file defines.
@@ -72,7 +80,10 @@ impl World {
             quotes: Quotes::default(),
             globals: FxHashMap::default(),
             streams: Arc::new(Mutex::new(streams)),
+            kept_bytes: 0,
+            atom_bytes: Arc::default(),
             memory_limit: 1 << 30,
+            memory_ceiling: usize::MAX,
             files: Vec::new(),
             loaded: FxHashMap::default(),
             loading: Vec::new(),
@@ -88,6 +99,55 @@ impl World {
 
     pub fn streams(&self) -> MutexGuard<'_, Streams> {
         self.streams.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    pub fn memory(&self) -> usize {
+        let new = Atom::take_new_memory();
+        if new > 0 {
+            self.atom_bytes.fetch_add(new, Ordering::Relaxed);
+        }
+        self.database.memory()
+            + self.kept_bytes
+            + self.atom_bytes.load(Ordering::Relaxed)
+            + self.streams().memory()
+    }
+
+    /// The most bytes of one text, which is copied a few times on its way.
+    pub fn longest_text(&self) -> usize {
+        (self.memory_limit / 4).min(1 << 30)
+    }
+
+    /// A whole text, unless it is larger than the memory limit.
+    pub fn read_text(&self, reader: impl Read) -> io::Result<String> {
+        let mut limited = reader.take(self.memory_limit as u64 / 2);
+        let text = input::read_text(&mut limited)?;
+        if limited.limit() == 0 {
+            let megabytes = self.memory_limit >> 20;
+            let cause = format!("the text takes over half of the memory limit of {megabytes} MB");
+            return Err(io::Error::new(io::ErrorKind::FileTooLarge, cause));
+        }
+        Ok(text)
+    }
+
+    /// Keeps the text of a file for messages, and returns its number.
+    pub fn add_file(&mut self, file: File) -> usize {
+        self.kept_bytes += file.text.len();
+        self.files.push(Arc::new(file));
+        self.files.len() - 1
+    }
+
+    pub fn global(&self, key: Atom) -> Option<&Saved> {
+        self.globals.get(&key)
+    }
+
+    pub fn set_global(&mut self, key: Atom, value: Option<Saved>) {
+        let bytes = |value: &Saved| 96 + value.size() * size_of::<Term>();
+        self.kept_bytes += value.as_ref().map_or(0, bytes);
+        let old = match value {
+            Some(value) => self.globals.insert(key, value),
+            None => self.globals.remove(&key),
+        };
+        self.kept_bytes -= old.as_ref().map_or(0, bytes);
     }
 
     /// The error that ended a task, which an engine passes on only as text.
@@ -186,46 +246,43 @@ impl World {
         shapes
     }
 
-    /// The predicate that a clause or a declaration in `module` is about, which may be new.
-    pub fn definition(
-        &mut self,
-        store: &mut Terms,
-        module: Atom,
-        shape: Shape,
-    ) -> Res<&mut Predicate> {
+    /// Checks that a clause or a declaration in `module` may be about this predicate.
+    pub fn admit(&mut self, store: &mut Terms, module: Atom, shape: Shape) -> Res {
         if self.database.get(module, shape).is_none() || module == NAMES.system {
             if module == NAMES.system || library::is_protected(shape) && self.is_in_library(shape) {
-                return Err(Fault::Permission(
-                    "modify",
-                    "static_procedure",
-                    store.indicator(shape),
-                )
-                .into());
+                return Err(cannot_modify(store, shape));
             }
             self.modules.entry(module).or_default();
             self.version += 1;
         }
-        Ok(self.database.define(module, shape))
+        Ok(())
     }
 
-    /// The predicate that `assert` and `retract` change.
-    pub fn dynamic(
-        &mut self,
-        store: &mut Terms,
-        module: Atom,
-        shape: Shape,
-    ) -> Res<&mut Predicate> {
+    /// The owner of the predicate that `assert` and `retract` change, which may be new.
+    pub fn dynamic(&mut self, store: &mut Terms, module: Atom, shape: Shape) -> Res<Atom> {
         let imported = |m: &Module| m.imports.contains_key(&shape);
         let is_known = self.database.get(module, shape).is_some()
             || self.modules.get(&module).is_some_and(imported);
-        let owner = self.owner_in_program(module, shape).filter(|_| is_known);
-        let predicate = self.definition(store, owner.unwrap_or(module), shape)?;
-        if owner.is_some() && !predicate.is_dynamic {
-            return Err(
-                Fault::Permission("modify", "static_procedure", store.indicator(shape)).into(),
-            );
+        if let Some(owner) = self
+            .owner_in_program(module, shape)
+            .filter(|_| is_known && module != NAMES.system)
+        {
+            return match self
+                .database
+                .get(owner, shape)
+                .is_some_and(|p| p.is_dynamic)
+            {
+                true => Ok(owner),
+                false => Err(cannot_modify(store, shape)),
+            };
         }
-        predicate.is_dynamic = true;
-        Ok(predicate)
+        self.admit(store, module, shape)?;
+        self.database
+            .change(module, shape, |predicate| predicate.is_dynamic = true);
+        Ok(module)
     }
+}
+
+fn cannot_modify(store: &mut Terms, shape: Shape) -> Signal {
+    Fault::Permission("modify", "static_procedure", store.indicator(shape)).into()
 }

@@ -91,13 +91,73 @@ fn a_time_limit_keeps_the_output_so_far() {
     assert!(stopped.err.contains("time limit"));
 }
 
-fn repl(input: &str) -> Child {
+#[test]
+fn a_time_limit_ends_a_long_built_in_and_keeps_the_output() {
+    let stopped = query(
+        "-t 300",
+        "write(before), _ is gcd(3 ** 900000, 7 ** 900000)",
+    );
+    assert_eq!((stopped.code, stopped.out.as_str()), (Some(2), "before"));
+    assert_eq!(stopped.err, "error: the time limit was reached\n");
+}
+
+#[test]
+fn the_memory_limit_is_the_program_s_too() {
+    let goal = "catch(length(_, 9000000), error(E, _), true)";
+    assert_eq!(
+        query("--memory-limit 64M", goal).out,
+        "E = resource_error(memory).\n"
+    );
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn a_failed_write_is_an_error() {
+    for end in [
+        "close(_S)",
+        "halt",
+        "true",
+        "flush_output(_S)",
+        "repeat, tab(_S, 99), fail",
+    ] {
+        let ended = query(
+            "",
+            &format!("open('/dev/full', write, _S), write(_S, a), {end}"),
+        );
+        assert_eq!(ended.code, Some(2), "{end}");
+        assert!(ended.err.contains("/dev/full: No space"), "{}", ended.err);
+    }
+    for goal in ["write(a)", "write(a), halt", "repeat, write(a), fail"] {
+        let full = std::fs::File::create("/dev/full").unwrap();
+        let ended = run(ozspace("-g").arg(goal).stdout(full));
+        assert_eq!(ended.code, Some(2), "{goal}");
+        assert!(ended.err.contains("No space"), "{}", ended.err);
+    }
+}
+
+#[test]
+fn standard_input_is_read_in_any_encoding() {
+    let text = "read(X).\r\ncafé.\r\n?- Y = 'é'.";
+    let marked = format!("\u{FEFF}{text}");
+    let forms: [Vec<u8>; 4] = [
+        marked.clone().into(),
+        marked.encode_utf16().flat_map(u16::to_le_bytes).collect(),
+        text.chars().map(|c| c as u8).collect(),
+        text.replace('\n', "").into(),
+    ];
+    for bytes in forms {
+        let ended = Run::from(repl(bytes).wait_with_output().unwrap());
+        assert_eq!((&*ended.out, &*ended.err), ("X = café.\nY = é.\n", ""));
+    }
+}
+
+fn repl(input: impl AsRef<[u8]>) -> Child {
     let mut child = ozspace("repl").stdin(Stdio::piped()).spawn().unwrap();
     child
         .stdin
         .take()
         .unwrap()
-        .write_all(input.as_bytes())
+        .write_all(input.as_ref())
         .unwrap();
     child
 }

@@ -57,8 +57,15 @@ fn labeling_is_searched_by_the_engine() {
 
 #[test]
 fn side_effects_are_refused_by_name() {
-    let mut program = Program::new("");
+    let mut program = Program::new("p(X) :- member(X, [1, 2]). q :- limit(1, p(_)).");
     for (goal, name) in [
+        ("limit(1, p(_))", "limit/2"),
+        ("q", "limit/2"),
+        ("findnsols(1, X, p(X), _)", "findnsols/4"),
+        ("gensym(a, _)", "gensym/2"),
+        ("call_cleanup(p(_), true)", "call_cleanup/2"),
+        ("maplist(read, [_])", "read/1"),
+        ("use_module(library(lists))", "use_module/1"),
         ("write(a)", "write/1"),
         ("catch(assertz(p), _, true)", "assertz/1"),
         ("format(user_error, a, [])", "format/3"),
@@ -74,6 +81,24 @@ fn side_effects_are_refused_by_name() {
         program.search("format(atom(X), '~w', [1])", Bfs),
         ["X = '1'"]
     );
+}
+
+#[test]
+fn many_threads_lose_and_repeat_nothing() {
+    let mut program = Program::new(":- dynamic p/1. p(1). p(2). p(3).");
+    let query = "p(A), (B = x ; B = y), length(L, 4), L ins 1..4, all_different(L), label(L)";
+    let expected = program.answers(query);
+    assert_eq!(expected.len(), 144);
+    for _ in 0..5 {
+        assert_eq!(
+            program.search(query, Parallel::new(16).in_order()),
+            expected
+        );
+        assert_eq!(
+            sorted(program.search(query, Parallel::new(16))),
+            sorted(expected.clone())
+        );
+    }
 }
 
 /// A body that may call the predicates before `p{level}`.

@@ -165,3 +165,17 @@ fn a_program_writes_and_reads_files() {
     );
     Program::new("").check(&query, &["L = \"a line\", T = f('A', 1), E = end_of_file"]);
 }
+
+#[test]
+fn an_error_in_the_library_names_what_the_program_called() {
+    let mut program = Program::new("p(X) :- member(X, [a]).\nq :- aggregate_all(sum(X), p(X), _).");
+    for (goal, expected) in [
+        ("q", "test.pl:2:6: aggregate_all/3: a/0 is not"),
+        ("sum_list([a], _)", "error: sum_list/2: a/0 is not"),
+        ("sub_atom(_, _, _, _, a)", "error: sub_atom/5: arguments"),
+        ("maplist(succ, [a], _)", "error: succ/2: type error"),
+    ] {
+        let error = &program.answers(goal)[0];
+        assert!(error.contains(expected), "{error}");
+    }
+}

@@ -6,6 +6,7 @@ mod engines;
 mod limits;
 mod loading;
 mod tables;
+mod texts;
 
 use std::io::{self, Write};
 use std::sync::{Arc, Mutex};

@@ -6,12 +6,9 @@ use num_bigint::BigInt;
 use num_integer::Integer;
 use num_traits::{Signed, ToPrimitive, Zero};
 
-use super::number::{Number, undefined};
+use super::number::{MAX_BITS, Number, undefined};
 use crate::prolog::signal::{Fault, Res, Signal, plain};
 use crate::prolog::terms::Terms;
-
-/// The size of the largest integer.
-const MAX_BITS: u64 = 1 << 26;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Binary {
@@ -95,27 +92,8 @@ impl Binary {
         {
             return Ok(Number::Int(result));
         }
-        // Of two equal numbers, a float counts as the lesser.
-        let order = || {
-            x.compare(&y)
-                .map(|order| order.then(x.is_integer().cmp(&y.is_integer())))
-        };
-        match self {
-            Binary::Min => {
-                return Ok(if order() == Some(Ordering::Greater) {
-                    y
-                } else {
-                    x
-                });
-            }
-            Binary::Max => {
-                return Ok(if order() == Some(Ordering::Less) {
-                    y
-                } else {
-                    x
-                });
-            }
-            _ => {}
+        if matches!(self, Binary::Min | Binary::Max) {
+            return Ok(self.extreme(x, y));
         }
         if x.is_integer()
             && let (Some(b), Some(a)) = (y.to_big(), x.to_big())
@@ -153,6 +131,22 @@ impl Binary {
         }
     }
 
+    /// Of two equal numbers a float wins, and any number wins over NaN.
+    fn extreme(self, x: Number, y: Number) -> Number {
+        let wanted = if self == Binary::Min {
+            Ordering::Less
+        } else {
+            Ordering::Greater
+        };
+        let is_second = match (x.compare(&y), &x, &y) {
+            (None, ..) => x.to_float().is_nan(),
+            (Some(Ordering::Equal), Number::Float(x), Number::Float(y)) => y.total_cmp(x) == wanted,
+            (Some(Ordering::Equal), ..) => x.is_integer(),
+            (Some(order), ..) => order != wanted,
+        };
+        if is_second { y } else { x }
+    }
+
     /// `None` if the result is a float.
     fn on_bigs(self, x: BigInt, y: BigInt) -> Res<Option<BigInt>> {
         use Binary::*;
@@ -173,13 +167,21 @@ impl Binary {
             And => x & y,
             Or => x | y,
             Xor => x ^ y,
-            Gcd => x.gcd(&y),
-            Lcm => x.lcm(&y),
+            Gcd => gcd(x, y),
+            Lcm if x.is_zero() || y.is_zero() => BigInt::ZERO,
+            Lcm => {
+                let factor = &x / gcd(x.clone(), y.clone());
+                within_limit(Some(factor.bits() + y.bits())).map(|_| (factor * y).abs())?
+            }
             ShiftLeft | ShiftRight if (self == ShiftLeft) == y.is_negative() => {
                 let distance = y.abs().to_u64().unwrap_or(u64::MAX).min(x.bits());
                 x >> distance
             }
-            ShiftLeft | ShiftRight => x << within_limit(y.abs().to_u64())?,
+            ShiftLeft | ShiftRight if x.is_zero() => x,
+            ShiftLeft | ShiftRight => {
+                let bits = x.bits();
+                x << (within_limit((y.abs() + bits).to_u64())? - bits)
+            }
             Power if x.is_zero() && y.is_negative() => return Err(zero_divisor()),
             Power if x.bits() <= 1 => x.pow(if y.is_zero() {
                 0
@@ -187,11 +189,23 @@ impl Binary {
                 1 + u32::from(y.is_even())
             }),
             Power if !y.is_negative() => {
-                within_limit(y.to_u64().and_then(|y| y.checked_mul(x.bits() - 1)))?;
+                let each = x.abs().to_f64().filter(|x| x.is_finite());
+                let each = each.map_or(x.bits() as f64, f64::log2);
+                within_limit(y.to_f64().map(|y| (y * each) as u64))?;
                 x.pow(y.to_u32().unwrap_or(u32::MAX))
             }
             _ => return Ok(None),
         }))
+    }
+}
+
+/// One step of Euclid comes first: the library's method takes a step for each bit of the larger.
+fn gcd(x: BigInt, y: BigInt) -> BigInt {
+    let (small, large) = if x.bits() < y.bits() { (x, y) } else { (y, x) };
+    if small.is_zero() {
+        large.abs()
+    } else {
+        small.gcd(&(large % &small))
     }
 }
 

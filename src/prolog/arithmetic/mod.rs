@@ -8,12 +8,12 @@ use std::f64::consts;
 use std::sync::LazyLock;
 use std::time::{Instant, SystemTime};
 
-use num_bigint::BigInt;
+use num_bigint::{BigInt, Sign};
 use num_traits::Signed;
 use ozspace_spaces::{Shape, Term, View};
 
 pub use binary::Binary;
-pub use number::{Number, with_c_exponent};
+pub use number::{MAX_BITS, MAX_DIGITS, Number, parse_digits, with_c_exponent};
 
 use super::signal::{Fault, Res, plain};
 use super::terms::Terms;
@@ -92,7 +92,7 @@ impl Terms {
                             return Err(Fault::NotEvaluable(shape).into());
                         }
                         if !is_finite && steps.len() > SUSPICIOUS_DEPTH {
-                            if self.is_cyclic(root) {
+                            if self.tree_size(root).is_none() {
                                 return Err(Fault::Type("acyclic_term", root).into());
                             }
                             is_finite = true;
@@ -133,6 +133,11 @@ impl Terms {
             }
             "sign" => Number::Float(if float == 0.0 { float } else { float.signum() }),
             "integer" | "round" | "truncate" | "floor" | "ceiling" if x.is_integer() => x,
+            "float_integer_part" if x.is_integer() => x,
+            "float_fractional_part" if x.is_integer() => Number::Int(0),
+            "popcount" if integer()?.is_negative() => {
+                return Err(Fault::Domain("not_less_than_zero", self.number(&x)).into());
+            }
             "integer" | "round" => Number::truncated(float.round())?,
             "truncate" => Number::truncated(float)?,
             "floor" => Number::truncated(float.floor())?,
@@ -165,15 +170,15 @@ impl Terms {
 }
 
 fn random_below(bound: &BigInt) -> BigInt {
-    let words = bound.bits() / 64 + 2;
-    (0..words).fold(BigInt::ZERO, |sum, _| (sum << 64) + fastrand::u64(..)) % bound
+    let words = (0..bound.bits() / 32 + 4).map(|_| fastrand::u32(..));
+    BigInt::new(Sign::Plus, words.collect()) % bound
 }
 
 fn float_function(name: &str) -> Option<fn(f64) -> f64> {
     Some(match name {
         "float" => |x| x,
         "float_integer_part" => f64::trunc,
-        "float_fractional_part" => f64::fract,
+        "float_fractional_part" => |x| x.fract().copysign(x),
         "sqrt" => f64::sqrt,
         "exp" => f64::exp,
         "log" => f64::ln,

@@ -8,6 +8,20 @@ use num_traits::{FromPrimitive, ToPrimitive};
 
 use crate::prolog::signal::{Res, Signal, plain};
 
+/// The size of the largest integer that a product, a power or a shift may give.
+pub const MAX_BITS: u64 = 1 << 24;
+/// The most digits of an integer in a text.
+pub const MAX_DIGITS: usize = 5_100_000;
+
+/// Reads by halves, since digit by digit it would take quadratic time.
+pub fn parse_digits(digits: &str, radix: u32) -> BigInt {
+    if digits.len() <= 1 << 12 || radix.is_power_of_two() {
+        return BigInt::parse_bytes(digits.as_bytes(), radix).unwrap_or_default();
+    }
+    let (high, low) = digits.split_at(digits.len() / 2);
+    parse_digits(high, radix) * BigInt::from(radix).pow(low.len() as u32) + parse_digits(low, radix)
+}
+
 #[derive(Clone, Debug, PartialEq)]
 pub enum Number {
     Int(i64),

@@ -2,12 +2,12 @@
 
 use std::time::{Duration, Instant};
 
-use ozspace_spaces::{Term, Wake};
+use ozspace_spaces::{MAX_VALUE, Term, Wake};
 
 use super::{Builtin, effect, pure};
 use crate::prolog::Error;
 use crate::prolog::compile::check_body;
-use crate::prolog::machine::{Alternative, Bag, Machine};
+use crate::prolog::machine::{Alternative, Bag, LibraryCall, Machine};
 use crate::prolog::signal::{Fault, Res, Signal, ensure};
 use crate::prolog::terms::atom;
 
@@ -74,10 +74,15 @@ pub const TABLE: &[Builtin] = &[
     }),
     pure("$bag_add", 2, |m, a| {
         let item = m.save_constrained(a[1]);
+        // An item takes its place here, a block of its own, and in the end a place in the store.
+        let cells = item.0.size();
+        let bytes =
+            size_of_val(&item) + (2 * cells + if cells > 0 { 6 } else { 3 }) * size_of::<Term>();
+        m.reserve(bytes)?;
         let bag = bag(m, a[0])?;
-        bag.bytes += size_of_val(&item) + item.0.size() * size_of::<Term>();
+        bag.bytes += bytes;
         bag.items.push(item);
-        m.reserve(0)
+        Ok(())
     }),
     pure("$bag_close", 3, |m, a| {
         let items: Vec<_> = close(m, a[0])?
@@ -89,15 +94,29 @@ pub const TABLE: &[Builtin] = &[
         m.unify(a[1], list)
     }),
     pure("$bag_count", 1, |m, a| {
-        bag(m, a[0]).map(|bag| *bag.number.get_or_insert(0) += 1)
+        bag(m, a[0]).map(|bag| bag.count += 1)
     }),
-    pure("$bag_set", 2, |m, a| {
-        bag(m, a[0])?.number = Some(m.store.integer(a[1])?);
+    pure("$bag_total", 2, |m, a| {
+        let count = close(m, a[0])?.count;
+        m.unify_int(a[1], count)
+    }),
+    pure("$improve", 2, improve),
+    pure("$bounds_found", 3, |m, a| {
+        let (best, passed) = close(m, a[0])?.costs.ok_or(Signal::Fail)?;
+        m.unify_int(a[1], passed)?;
+        m.unify_int(a[2], best)
+    }),
+    // A predicate that calls the program's goals before its side effect is refused before them.
+    effect("$has_effect", 0, |_, _| Ok(())),
+    // These two let it take the blame for an error that it raises after such goals.
+    pure("$caller", 2, |m, a| {
+        m.unify(a[0], Term::from_index(m.library_call.pc))?;
+        m.unify(a[1], Term::from_index(m.library_call.slot))
+    }),
+    pure("$blame", 2, |m, a| {
+        let (pc, slot) = (m.store.natural(a[0])?, m.store.natural(a[1])?);
+        m.library_call = LibraryCall { pc, slot };
         Ok(())
-    }),
-    pure("$bag_number", 2, |m, a| {
-        let number = close(m, a[0])?.number.ok_or(Signal::Fail)?;
-        m.unify_int(a[1], number)
     }),
     pure("dif", 2, |m, a| Ok(m.store.differ(a[0], a[1])?)),
     pure("$suspend", 3, |m, a| {
@@ -128,6 +147,18 @@ pub const TABLE: &[Builtin] = &[
         ensure(m.deadlines.pop().is_some())
     }),
 ];
+
+/// Notes a better cost. After many, the next must be better by a stride that doubles each time,
+/// so that the search does not creep through a wide domain.
+fn improve(m: &mut Machine, a: &[Term]) -> Res {
+    const SINGLE_STEPS: i64 = 256;
+    let (cost, bag) = (m.store.integer(a[1])?, bag(m, a[0])?);
+    bag.count += 1;
+    let stride = 1 << (bag.count - SINGLE_STEPS).clamp(0, 61);
+    let passed = cost.saturating_sub(stride - 1).max(cost.min(1 - MAX_VALUE));
+    bag.costs = Some((cost, passed));
+    Ok(())
+}
 
 fn bag(m: &mut Machine, number: Term) -> Res<&mut Bag> {
     m.bags.get_mut(number.index()).ok_or(Signal::Fail)

@@ -55,7 +55,9 @@ pub const TABLE: &[Builtin] = &[
             m.store.callable(a[1])?,
             m.store.integer(a[2])?,
         );
-        m.world_mut().database.define(owner, shape).remove(number);
+        m.world_mut()
+            .database
+            .change(owner, shape, |predicate| predicate.remove(number));
         Ok(())
     }),
     effect("$declare", 2, |m, a| {
@@ -69,9 +71,12 @@ pub const TABLE: &[Builtin] = &[
             _ => store.unqualified(NAMES.user, a[1]),
         };
         world.version += 1;
-        let predicate = world.definition(store, module, indicated(store, indicator)?)?;
-        predicate.is_dynamic |= a[0] == atom("dynamic");
-        predicate.is_multifile |= a[0] == atom("multifile");
+        let shape = indicated(store, indicator)?;
+        world.admit(store, module, shape)?;
+        world.database.change(module, shape, |predicate| {
+            predicate.is_dynamic |= a[0] == atom("dynamic");
+            predicate.is_multifile |= a[0] == atom("multifile");
+        });
         Ok(())
     }),
     effect("$meta_predicate", 1, |m, a| {
@@ -114,7 +119,8 @@ pub const TABLE: &[Builtin] = &[
     }),
     effect("nb_setval", 2, |m, a| {
         let (key, value) = (m.store.atom_of(a[0])?, m.store.save(a[1]));
-        m.world_mut().globals.insert(key, value);
+        m.reserve(value.size() * size_of::<Term>())?;
+        m.world_mut().set_global(key, Some(value));
         // It replaces a value of `b_setval/2` as well.
         if let Some(pair) = backtrackable(m, a[0])? {
             m.store.overwrite_arg(pair, 0, Term::NIL);
@@ -137,7 +143,7 @@ pub const TABLE: &[Builtin] = &[
     effect("nb_delete", 1, |m, a| {
         m.store
             .atom_of(a[0])
-            .map(|key| drop(m.world_mut().globals.remove(&key)))
+            .map(|key| m.world_mut().set_global(key, None))
     }),
 ];
 
@@ -154,8 +160,7 @@ fn get_global(m: &mut Machine, a: &[Term]) -> Res {
         Some(pair) => m.store.arg(pair, 1),
         None => m.store.load(
             m.world
-                .globals
-                .get(&key)
+                .global(key)
                 .ok_or(Fault::Existence("variable", a[0]))?,
         ),
     };
@@ -205,7 +210,12 @@ pub fn clause_parts(store: &mut Terms, module: Atom, clause: Term) -> Res<(Atom,
 fn assert(m: &mut Machine, clause: Term, is_first: bool) -> Res {
     let (store, world) = m.split();
     let (module, head, body) = clause_parts(store, NAMES.user, clause)?;
-    let predicate = world.dynamic(store, module, store.callable(head)?)?;
-    predicate.add(Clause::new(store, module, head, body, None), is_first);
+    let shape = store.callable(head)?;
+    let owner = world.dynamic(store, module, shape)?;
+    let clause = Clause::new(store, module, head, body, None);
+    m.reserve(clause.memory())?;
+    m.world_mut()
+        .database
+        .change(owner, shape, |predicate| predicate.add(clause, is_first));
     Ok(())
 }

@@ -5,7 +5,7 @@ use ozspace_spaces::Term;
 use super::io::written;
 use crate::prolog::arithmetic::{Number, with_c_exponent};
 use crate::prolog::machine::Machine;
-use crate::prolog::signal::{Res, Signal, plain};
+use crate::prolog::signal::{Res, Signal, out_of_memory, plain};
 use crate::prolog::streams::column_after;
 use crate::prolog::syntax::Style;
 
@@ -60,7 +60,9 @@ pub fn format(m: &mut Machine, template: Term, args: Term, column: usize) -> Res
                 Some(number.unwrap_or(0).min(MAX_ARGUMENT) * 10 + digit as usize - '0' as usize);
         }
         if number.is_some_and(|number| number > MAX_ARGUMENT) {
-            return Err(error("a numeric argument is too large"));
+            return Err(error(&format!(
+                "a numeric argument may be {MAX_ARGUMENT} at most"
+            )));
         }
         chars.next_if_eq(&':');
         formatter.directive(
@@ -69,6 +71,9 @@ pub fn format(m: &mut Machine, template: Term, args: Term, column: usize) -> Res
                 .ok_or_else(|| error("the template ends in a ~"))?,
             number,
         )?;
+        if formatter.out.len() > formatter.m.world.longest_text() {
+            return Err(out_of_memory());
+        }
     }
     if formatter.args.len() > 0 {
         Err(error("too many arguments"))
@@ -113,9 +118,9 @@ impl Formatter<'_> {
 
     fn convert(&mut self, letter: char, number: Option<usize>, term: Term) -> Res<String> {
         Ok(match letter {
-            'w' => written(self.m, term, Style::PLAIN),
-            'p' | 'q' => written(self.m, term, Style::QUOTED),
-            'k' => written(self.m, term, super::io::CANONICAL),
+            'w' => written(self.m, term, Style::PLAIN)?,
+            'p' | 'q' => written(self.m, term, Style::QUOTED)?,
+            'k' => written(self.m, term, super::io::CANONICAL)?,
             'W' => {
                 let options = self.argument()?;
                 super::io::written_with(self.m, term, options)?
@@ -173,10 +178,15 @@ impl Formatter<'_> {
         }
         // The last places take what does not divide evenly.
         let (padding, places) = (target.saturating_sub(column), self.fills.len());
-        for (index, (offset, c)) in self.fills.drain(..).rev().enumerate() {
-            let width = padding / places + usize::from(index < padding % places);
-            self.out.insert_str(offset, &c.to_string().repeat(width));
+        let (start, mut done) = (self.fills[0].0, 0);
+        let text = self.out.split_off(start);
+        for (index, (offset, c)) in self.fills.drain(..).enumerate() {
+            let width = padding / places + usize::from(places - index <= padding % places);
+            self.out += &text[done..offset - start];
+            self.out.extend(std::iter::repeat_n(c, width));
+            done = offset - start;
         }
+        self.out += &text[done..];
         self.stop = (self.out.len(), target.max(column));
     }
 }

@@ -1,15 +1,16 @@
 //! Reading and writing. The library adds the forms without a stream.
 
-use std::io::BufWriter;
+use std::fs::File;
+use std::io::{self, BufWriter};
 
 use ozspace_spaces::Term;
 
 use super::format::format;
 use super::text::Form;
 use super::{Builtin, effect, pure};
-use crate::prolog::load::read_text;
+use crate::input;
 use crate::prolog::machine::Machine;
-use crate::prolog::signal::{Fault, Res, ensure, plain};
+use crate::prolog::signal::{Fault, Res, ensure, plain, side_effect};
 use crate::prolog::streams::{Input, Stream, Streams};
 use crate::prolog::syntax::{Parser, Style, SyntaxError, Writer};
 use crate::prolog::terms::{NAMES, Terms, atom, char_atom, char_code};
@@ -50,7 +51,7 @@ pub const TABLE: &[Builtin] = &[
     effect("format", 1, |m, a| format_here(m, a[0], Term::NIL)),
     effect("format", 2, |m, a| format_here(m, a[0], a[1])),
     pure("format", 3, |m, a| {
-        send(m, a[0], "format", |m, column| format(m, a[1], a[2], column))
+        send(m, a[0], |m, column| format(m, a[1], a[2], column))
     }),
     effect("flush_output", 0, |m, _| Ok(m.world.streams().flush()?)),
     effect("current_output", 1, |m, a| {
@@ -76,10 +77,7 @@ pub const TABLE: &[Builtin] = &[
     }),
     effect("open", 3, open),
     effect("open_string", 2, |m, a| {
-        let input = Input {
-            text: m.store.text(a[0])?.into_owned(),
-            ..Input::default()
-        };
+        let input = Input::new(m.store.text(a[0])?.into_owned());
         unify_stream(m, a[1], Stream::Input(input))
     }),
     effect("close", 1, |m, a| close(m, a[0]).map(drop)),
@@ -87,7 +85,7 @@ pub const TABLE: &[Builtin] = &[
         unify_stream(m, a[0], Stream::Capture(String::new()))
     }),
     effect("$captured", 2, |m, a| match close(m, a[0])? {
-        Stream::Capture(text) => m.unify_text(a[1], Form::String, &text),
+        Some(Stream::Capture(text)) => m.unify_text(a[1], Form::String, &text),
         _ => ensure(false),
     }),
     effect("get_code", 2, |m, a| next_code(m, a, true)),
@@ -95,28 +93,27 @@ pub const TABLE: &[Builtin] = &[
     effect("$read", 3, |m, a| {
         let mut streams = m.world.streams();
         let input = streams.find_input(&m.store, a[0])?;
-        let read = loop {
-            let (read, end) = parse(&mut m.store, &m.world, &input.text, input.position, true);
-            let wants_more = read
-                .as_ref()
-                .map_or_else(|error| error.is_unfinished, Option::is_none);
-            if !(wants_more && input.extend()) {
-                input.position = end;
-                break read;
-            }
-        };
+        input.complete_clause();
+        let (read, length) = parse(&mut m.store, &m.world, input.rest(), true);
+        input.advance(length);
         drop(streams);
         unify_read(m, read, a[1], a[2])
     }),
     pure("atom_to_term", 3, |m, a| {
-        let text = m.store.text(a[0])?;
-        let (read, _) = parse(&mut m.store, &m.world, &text, 0, false);
+        let text = m.store.atomic_text(a[0]).or_else(|_| m.store.text(a[0]))?;
+        let (read, _) = parse(&mut m.store, &m.world, &text, false);
         unify_read(m, read, a[1], a[2])
     }),
 ];
 
-pub fn written(m: &Machine, term: Term, style: Style) -> String {
-    Writer::new(&m.store, &m.world.operators, style).write(term, 1200)
+fn writer(m: &Machine, style: Style) -> Writer<'_> {
+    let mut writer = Writer::new(&m.store, &m.world.operators, style);
+    writer.max_bytes = m.world.longest_text();
+    writer
+}
+
+pub fn written(m: &Machine, term: Term, style: Style) -> Res<String> {
+    writer(m, style).write(term, 1200)
 }
 
 /// The text of a term under the options of `write_term/2`.
@@ -140,7 +137,7 @@ pub fn written_with(m: &Machine, term: Term, options: Term) -> Res<String> {
             _ => {}
         }
     }
-    let mut writer = Writer::new(store, &m.world.operators, style);
+    let mut writer = writer(m, style);
     for pair in names {
         if let [name, var] = store.parts(pair).1[..]
             && var.is_variable()
@@ -150,10 +147,11 @@ pub fn written_with(m: &Machine, term: Term, options: Term) -> Res<String> {
                 .insert(var, store.atomic_text(name)?.into_owned());
         }
     }
-    Ok(writer.write(term, priority) + full_stop + newline)
+    Ok(writer.write(term, priority)? + full_stop + newline)
 }
 
-fn put(m: &Machine, stream: Option<Term>, text: &str) -> Res {
+fn put(m: &mut Machine, stream: Option<Term>, text: &str) -> Res {
+    m.reserve(text.len())?;
     let mut streams = m.world.streams();
     let number = stream.map_or(Ok(streams.output), |stream| {
         streams.find_output(&m.store, stream)
@@ -162,17 +160,17 @@ fn put(m: &Machine, stream: Option<Term>, text: &str) -> Res {
 }
 
 /// Writes the last argument, to the stream before it if there is one.
-fn write(m: &Machine, a: &[Term], style: Style, end: &str) -> Res {
+fn write(m: &mut Machine, a: &[Term], style: Style, end: &str) -> Res {
     put(
         m,
         (a.len() == 2).then_some(a[0]),
-        &(written(m, a[a.len() - 1], style) + end),
+        &(written(m, a[a.len() - 1], style)? + end),
     )
 }
 
 fn tab(m: &mut Machine, stream: Option<Term>, count: Term) -> Res {
     let count = m.store.evaluate_integer(count)?.max(0) as usize;
-    m.reserve(count)?;
+    m.reserve_text(count)?;
     put(m, stream, &" ".repeat(count))
 }
 
@@ -187,7 +185,6 @@ fn format_here(m: &mut Machine, template: Term, args: Term) -> Res {
 pub fn send(
     m: &mut Machine,
     sink: Term,
-    name: &str,
     make: impl FnOnce(&mut Machine, usize) -> Res<String>,
 ) -> Res {
     let (kind, args) = m.store.parts(sink);
@@ -200,11 +197,13 @@ pub fn send(
         } else {
             char_atom
         };
-        let items: Vec<_> = make(m, 0)?.chars().map(item).collect();
+        let text = make(m, 0)?;
+        m.reserve_cells(3 * text.len())?;
+        let items: Vec<_> = text.chars().map(item).collect();
         let items = m.store.list_onto(&items, tail);
         return m.unify(list, items);
     } else if m.code.is_for_engine {
-        return Err(m.refuse(name, if name == "format" { 3 } else { 2 }));
+        return Err(side_effect());
     }
     let number = m.world.streams().find_output(&m.store, sink)?;
     let column = m.world.streams().column(number);
@@ -213,6 +212,7 @@ pub fn send(
 }
 
 fn unify_stream(m: &mut Machine, term: Term, stream: Stream) -> Res {
+    m.reserve(stream.memory())?;
     let stream = Streams::term(&mut m.store, m.world.streams().open(stream));
     m.unify(term, stream)
 }
@@ -220,31 +220,30 @@ fn unify_stream(m: &mut Machine, term: Term, stream: Stream) -> Res {
 fn open(m: &mut Machine, a: &[Term]) -> Res {
     let path = m.store.text(a[0])?;
     let stream = match m.store.atom_of(a[1])?.name() {
-        "read" => read_text(std::path::Path::new(&*path)).map(|text| {
-            Stream::Input(Input {
-                text,
-                ..Input::default()
-            })
-        }),
+        "read" => input::open(path.as_ref().as_ref())
+            .and_then(|file| m.world.read_text(file))
+            .map(|text| Stream::Input(Input::new(text))),
         mode @ ("write" | "append") => {
-            let file = std::fs::File::options()
+            let mut options = File::options();
+            options
                 .create(true)
                 .write(true)
                 .append(mode == "append")
-                .truncate(mode == "write")
-                .open(&*path);
-            file.map(|file| Stream::Output(Box::new(BufWriter::new(file))))
+                .truncate(mode == "write");
+            let file = options.open(&*path).map(BufWriter::new);
+            file.map(|file| Stream::Output(Box::new(file), Some(path.to_string())))
         }
         _ => return Err(m.store.outside("io_mode", a[1])),
     };
     let stream = stream.map_err(|error| match error.kind() {
-        std::io::ErrorKind::NotFound => Fault::Existence("source_sink", a[0]),
-        _ => Fault::Permission("open", "source_sink", a[0]),
+        io::ErrorKind::NotFound => Fault::Existence("source_sink", a[0]),
+        io::ErrorKind::PermissionDenied => Fault::Permission("open", "source_sink", a[0]),
+        _ => Fault::Plain("io_error", format!("cannot open {path}: {error}")),
     })?;
     unify_stream(m, a[2], stream)
 }
 
-fn close(m: &Machine, stream: Term) -> Res<Stream> {
+fn close(m: &Machine, stream: Term) -> Res<Option<Stream>> {
     let mut streams = m.world.streams();
     let number = streams.find(&m.store, stream)?;
     Ok(streams.close(number)?)
@@ -253,8 +252,8 @@ fn close(m: &Machine, stream: Term) -> Res<Stream> {
 fn next_code(m: &mut Machine, a: &[Term], is_taken: bool) -> Res {
     let mut streams = m.world.streams();
     let input = streams.find_input(&m.store, a[0])?;
-    let next = input.rest().chars().next();
-    input.position += next.filter(|_| is_taken).map_or(0, char::len_utf8);
+    let next = input.peek();
+    input.advance(next.filter(|_| is_taken).map_or(0, char::len_utf8));
     drop(streams);
     match next {
         Some(c) => m.unify(a[1], char_code(c)),
@@ -265,24 +264,10 @@ fn next_code(m: &mut Machine, a: &[Term], is_taken: bool) -> Res {
 /// A term with the list of its variables' names, or `None` at the end of the text.
 type Reading = Result<Option<(Term, Term)>, SyntaxError>;
 
-fn parse(
-    store: &mut Terms,
-    world: &World,
-    text: &str,
-    start: usize,
-    needs_full_stop: bool,
-) -> (Reading, usize) {
-    let mut parser = Parser::new(text, start, store, &world.operators, world.quotes);
+fn parse(store: &mut Terms, world: &World, text: &str, needs_full_stop: bool) -> (Reading, usize) {
+    let mut parser = Parser::new(text, 0, store, &world.operators, world.quotes);
     let (read, end) = (parser.clause(needs_full_stop), parser.position());
-    let named = read.map(|read| {
-        let read = read?;
-        let pairs: Vec<_> = read
-            .variables
-            .iter()
-            .map(|var| store.term("=", &[atom(var.name), var.term]))
-            .collect();
-        Some((read.term, store.list(&pairs)))
-    });
+    let named = read.map(|read| read.map(|read| (read.term, read.bindings(store))));
     (named, end)
 }
 

@@ -1,5 +1,6 @@
 //! The built-in predicates that are written in Rust. Each succeeds at most once.
 
+mod characters;
 mod control;
 mod database;
 mod format;
@@ -17,14 +18,14 @@ pub use database::{clause_parts, indicated};
 
 use super::clpfd;
 use super::machine::{Machine, trace};
-use super::signal::Res;
+use super::signal::{Res, out_of_memory};
 use super::terms::shape;
 
 /// Takes the arguments, resolved.
 type Run = fn(&mut Machine, &[Term]) -> Res;
 
 pub struct Builtin {
-    pub name: &'static str,
+    name: &'static str,
     arity: usize,
     /// Whether its result depends on the order in which branches are searched.
     pub has_effect: bool,
@@ -88,11 +89,15 @@ impl Machine {
         self.unify(term, list)
     }
 
-    /// Refuses to make this many cells at once if they would pass the limit.
-    fn reserve(&self, cells: usize) -> Res {
-        match cells < self.world.memory_limit.saturating_sub(self.memory()) / size_of::<Term>() {
-            true => Ok(()),
-            false => Err(super::signal::plain("resource_error", "stack_limit")),
+    /// Refuses a text of this many bytes, if it and its copies would pass the limit.
+    fn reserve_text(&mut self, bytes: usize) -> Res {
+        match bytes > self.world.longest_text() {
+            true => Err(out_of_memory()),
+            false => self.reserve(bytes),
         }
+    }
+
+    fn reserve_cells(&mut self, cells: usize) -> Res {
+        self.reserve(cells.saturating_mul(size_of::<Term>()))
     }
 }

@@ -47,15 +47,17 @@ pub const TABLE: &[Builtin] = &[
         m.unify(a[0], atom(found.map_or("string", |(name, _)| name)))
     }),
     effect("$set_stack_limit", 1, |m, a| {
-        m.store
-            .natural(a[0])
-            .map(|bytes| m.world_mut().memory_limit = bytes)
+        let bytes = m.store.evaluate_integer(a[0])?.max(1 << 20) as usize;
+        m.world_mut().memory_limit = bytes.min(m.world.memory_ceiling);
+        Ok(())
     }),
     pure("$stack_limit", 1, |m, a| {
         m.unify_int(a[0], m.world.memory_limit as i64)
     }),
     pure("$inferences", 1, |m, a| m.unify_int(a[0], m.calls() as i64)),
-    pure("$memory", 1, |m, a| m.unify_int(a[0], m.memory() as i64)),
+    pure("$memory", 1, |m, a| {
+        m.unify_int(a[0], m.working_memory() as i64)
+    }),
     pure("get_time", 1, |m, a| {
         let now = m.store.float(
             SystemTime::UNIX_EPOCH

@@ -6,7 +6,7 @@ use ozspace_spaces::{Shape, Term, View};
 
 use super::{Builtin, effect, pure};
 use crate::prolog::machine::Machine;
-use crate::prolog::signal::{Fault, Res, Signal, domain_error, ensure};
+use crate::prolog::signal::{Fault, Res, Signal, domain_error, ensure, plain};
 use crate::prolog::terms::{NAMES, atom};
 
 pub const TABLE: &[Builtin] = &[
@@ -33,8 +33,12 @@ pub const TABLE: &[Builtin] = &[
             .collect();
         m.unify_list(a[2], &equations)
     }),
-    pure("cyclic_term", 1, |m, a| ensure(m.store.is_cyclic(a[0]))),
-    pure("acyclic_term", 1, |m, a| ensure(!m.store.is_cyclic(a[0]))),
+    pure("cyclic_term", 1, |m, a| {
+        ensure(m.store.tree_size(a[0]).is_none())
+    }),
+    pure("acyclic_term", 1, |m, a| {
+        ensure(m.store.tree_size(a[0]).is_some())
+    }),
     pure("attvar", 1, |m, a| {
         ensure(a[0].is_variable() && m.store.is_watched(a[0]))
     }),
@@ -77,9 +81,13 @@ pub const TABLE: &[Builtin] = &[
     }),
     pure("$fresh_list", 2, |m, a| {
         let length = m.store.natural(a[0])?;
-        m.reserve(length.saturating_mul(4))?;
+        m.reserve_cells(length.saturating_mul(4))?;
         let vars: Vec<_> = (0..length).map(|_| m.store.var()).collect();
         m.unify_list(a[1], &vars)
+    }),
+    pure("$reserve", 1, |m, a| {
+        let cells = m.store.evaluate(a[0])?.to_float();
+        m.reserve_cells(cells as usize)
     }),
     pure("sort", 2, |m, a| sort(m, 0, "@<", a[0], a[1])),
     pure("msort", 2, |m, a| sort(m, 0, "@=<", a[0], a[1])),
@@ -120,6 +128,9 @@ fn build(m: &mut Machine, name: Term, args: &[Term]) -> Res<Term> {
     } else if args.is_empty() {
         return Ok(name);
     }
+    if args.len() > Shape::MAX_ARITY {
+        return Err(plain("representation_error", "max_arity"));
+    }
     let shape = Shape::of(
         name.as_atom().ok_or(Fault::Type("callable", name))?,
         args.len(),
@@ -130,10 +141,10 @@ fn build(m: &mut Machine, name: Term, args: &[Term]) -> Res<Term> {
 fn functor(m: &mut Machine, a: &[Term]) -> Res {
     if a[0].is_variable() {
         let arity = m.store.natural(a[2])?;
-        m.reserve(if arity > Shape::MAX_ARITY {
+        m.reserve_cells(if arity > Shape::MAX_ARITY {
             usize::MAX
         } else {
-            2 * arity
+            3 * arity
         })?;
         let args: Vec<_> = (0..arity).map(|_| m.store.var()).collect();
         let term = build(m, a[1], &args)?;

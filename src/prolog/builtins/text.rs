@@ -2,10 +2,11 @@
 
 use ozspace_spaces::Term;
 
+use super::characters::char_type;
 use super::{Builtin, pure};
 use crate::prolog::machine::Machine;
-use crate::prolog::signal::{Fault, Res, Signal, domain_error, ensure, plain};
-use crate::prolog::syntax::{is_symbol, parse_number};
+use crate::prolog::signal::{Fault, Res, Signal, domain_error, ensure, out_of_memory, plain};
+use crate::prolog::syntax::parse_number;
 use crate::prolog::terms::{atom, char_atom, char_code};
 
 /// The kinds of term that hold text.
@@ -62,7 +63,7 @@ pub const TABLE: &[Builtin] = &[
         m.unify_text(a[1], Form::String, &m.store.text(a[0])?)
     }),
     pure("atom_number", 2, |m, a| match a[0].is_variable() {
-        true => m.unify_text(a[0], Form::Atom, &m.store.atomic_text(a[1])?),
+        true => m.unify_text(a[0], Form::Atom, &number_text(m, a[1])?),
         false => unify_number(
             m,
             a[1],
@@ -70,11 +71,14 @@ pub const TABLE: &[Builtin] = &[
         ),
     }),
     pure("number_string", 2, |m, a| match a[1].is_variable() {
-        true => m.unify_text(a[1], Form::String, &m.store.atomic_text(a[0])?),
+        true => m.unify_text(a[1], Form::String, &number_text(m, a[0])?),
         false => unify_number(m, a[0], Some(m.store.text(a[1])?.trim())),
     }),
     pure("char_code", 2, |m, a| match a[0].is_variable() {
-        true => m.unify(a[0], char_atom(m.store.character(a[1])?)),
+        true => {
+            m.store.integer(a[1])?;
+            m.unify(a[0], char_atom(m.store.character(a[1])?))
+        }
         false => m.unify(a[1], char_code(m.store.character(a[0])?)),
     }),
     pure("atom_length", 2, length),
@@ -131,12 +135,11 @@ pub const TABLE: &[Builtin] = &[
             .split_whitespace()
             .collect::<Vec<_>>()
             .join(" ");
-        super::io::send(m, a[0], "normalize_space", |_, _| Ok(text))
+        super::io::send(m, a[0], |_, _| Ok(text))
     }),
     // '$concat'(Form, Left, Right, Whole)
     pure("$concat", 4, |m, a| {
         let whole = m.store.atomic_text(a[1])?.into_owned() + &m.store.atomic_text(a[2])?;
-        m.reserve(whole.len())?;
         match a[3].is_variable() {
             true => m.unify_text(a[3], form(m, a[0])?, &whole),
             false => ensure(m.store.atomic_text(a[3])? == whole),
@@ -174,6 +177,10 @@ pub const TABLE: &[Builtin] = &[
 
 impl Machine {
     pub(super) fn unify_text(&mut self, term: Term, form: Form, text: &str) -> Res {
+        self.reserve_text(text.len())?;
+        if matches!(form, Form::Codes | Form::Chars) {
+            self.reserve_cells(2 * text.len())?;
+        }
         let value = match form {
             Form::Atom => atom(text),
             Form::String => self.store.string(text),
@@ -189,7 +196,7 @@ impl Machine {
     }
 }
 
-fn form(m: &Machine, name: Term) -> Res<Form> {
+pub fn form(m: &Machine, name: Term) -> Res<Form> {
     Form::named(m.store.parts(name).0).ok_or_else(|| domain_error("text_type", name))
 }
 
@@ -197,7 +204,9 @@ fn convert(m: &mut Machine, a: &[Term], left: Form, right: Form) -> Res {
     if a[0].is_variable() {
         return m.unify_text(a[0], left, &m.store.text(a[1])?);
     }
-    let text = if left == Form::String || a[0].is_cons() {
+    let text = if left == Form::Number {
+        number_text(m, a[0])?.into()
+    } else if left == Form::String || a[0].is_cons() {
         m.store.text(a[0])?
     } else {
         m.store.atomic_text(a[0])?
@@ -207,6 +216,13 @@ fn convert(m: &mut Machine, a: &[Term], left: Form, right: Form) -> Res {
         Ok(other) if !a[1].is_cons() => ensure(text == other),
         _ => m.unify_text(a[1], right, &text),
     }
+}
+
+fn number_text(m: &Machine, term: Term) -> Res<String> {
+    let number = m.store.number_of(term);
+    Ok(number
+        .ok_or_else(|| m.store.expected("number", term))?
+        .to_string())
 }
 
 fn unify_number(m: &mut Machine, term: Term, text: Option<&str>) -> Res {
@@ -232,10 +248,15 @@ fn join(m: &mut Machine, list: Term, separator: &str, whole: Term) -> Res {
             .items(list)?
             .into_iter()
             .map(|item| m.store.atomic_text(item));
-        let joined = texts.collect::<Res<Vec<_>>>()?.join(separator);
-        m.reserve(joined.len())?;
+        let mut joined = String::new();
+        for (index, text) in texts.enumerate() {
+            joined.extend([if index == 0 { "" } else { separator }, &text?]);
+            if joined.len() > m.world.longest_text() {
+                return Err(out_of_memory());
+            }
+        }
         return if whole.is_variable() {
-            m.unify(whole, atom(&joined))
+            m.unify_text(whole, Form::Atom, &joined)
         } else {
             ensure(m.store.atomic_text(whole)? == joined)
         };
@@ -250,64 +271,4 @@ fn join(m: &mut Machine, list: Term, separator: &str, whole: Term) -> Res {
             .map(atom)
             .collect::<Vec<_>>(),
     )
-}
-
-/// `'$char_type'(Char, Type, Form)`, where characters in the type are `chars` or `codes`.
-fn char_type(m: &mut Machine, a: &[Term]) -> Res {
-    let (c, (kind, args)) = (m.store.character(a[0])?, m.store.parts(a[1]));
-    let (lower, upper) = (
-        c.to_lowercase().next().unwrap_or(c),
-        c.to_uppercase().next().unwrap_or(c),
-    );
-    let is_graphic = !c.is_whitespace() && !c.is_control();
-    let related = match (kind, &args[..]) {
-        ("digit", &[weight]) => {
-            return m.unify_int(weight, c.to_digit(10).ok_or(Signal::Fail)?.into());
-        }
-        ("xdigit", &[weight]) => {
-            return m.unify_int(weight, c.to_digit(16).ok_or(Signal::Fail)?.into());
-        }
-        ("upper", [_]) => c.is_uppercase().then_some(lower),
-        ("lower", [_]) => c.is_lowercase().then_some(upper),
-        ("to_lower", &[other]) if other.is_variable() => Some(upper),
-        ("to_upper", &[other]) if other.is_variable() => Some(lower),
-        ("to_lower", &[other]) => return ensure(m.store.character(other)?.to_lowercase().eq([c])),
-        ("to_upper", &[other]) => return ensure(m.store.character(other)?.to_uppercase().eq([c])),
-        _ => {
-            return ensure(match kind {
-                "alnum" => c.is_alphanumeric(),
-                "alpha" | "csym" => c.is_alphanumeric() || c == '_',
-                "csymf" => c.is_alphabetic() || c == '_',
-                "ascii" => c.is_ascii(),
-                "white" => c == ' ' || c == '\t',
-                "cntrl" => c.is_control(),
-                "digit" => c.is_ascii_digit(),
-                "space" => c.is_whitespace(),
-                "lower" => c.is_lowercase(),
-                "upper" => c.is_uppercase(),
-                "punct" => is_graphic && !c.is_alphanumeric(),
-                "graph" => is_graphic,
-                "print" => !c.is_control(),
-                "end_of_line" => c == '\n' || c == '\r',
-                "newline" => c == '\n',
-                "period" => ".?!".contains(c),
-                "quote" => "'\"`".contains(c),
-                "paren" => "()[]{}".contains(c),
-                "prolog_symbol" => is_symbol(c),
-                _ => return Err(m.store.outside("char_type", a[1])),
-            });
-        }
-    };
-    let related = related.ok_or(Signal::Fail)?;
-    match args[0].is_variable() {
-        true => m.unify(
-            args[0],
-            if form(m, a[2])? == Form::Chars {
-                char_atom(related)
-            } else {
-                char_code(related)
-            },
-        ),
-        false => ensure(m.store.character(args[0])? == related),
-    }
 }

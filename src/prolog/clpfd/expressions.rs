@@ -142,6 +142,13 @@ impl Poster<'_> {
                     pending.extend([(in_range(factor.checked_neg())?, right), (factor, left)])
                 }
                 ("-", &[operand]) => pending.push((in_range(factor.checked_neg())?, operand)),
+                // In a long chain of products, trying to evaluate each would take too long.
+                ("*", &[other, scale] | &[scale, other])
+                    if steps > MAX_EXACT_DEPTH && scale.as_small().is_some() =>
+                {
+                    let scale = scale.as_small().unwrap_or_default();
+                    pending.push((in_range(factor.checked_mul(scale.into()))?, other));
+                }
                 ("#" | "?", &[operand]) if operand.is_variable() => pending.push((factor, operand)),
                 _ => {
                     if let Some(value) = self.known(term)? {

@@ -5,8 +5,8 @@ use std::cmp::Ordering;
 use ozspace_propagators::{Clause, Condition, Linear, Member, Parity, Relation};
 use ozspace_spaces::{INFINITY, IntSet, Lit, Term, Type};
 
-use super::Poster;
 use super::expressions::{Exact, Sum, exact};
+use super::{ITEM_BYTES, Poster};
 use crate::prolog::arithmetic::Number;
 use crate::prolog::signal::{Res, Signal, domain_error, ensure};
 
@@ -89,10 +89,13 @@ impl Poster<'_> {
                     .unify(if left.is_variable() { left } else { right }, value)
                     .map(|()| false);
             }
-            (Exact::Value(Number::Int(gap)), _) | (_, Exact::Value(Number::Int(gap)))
-                if comparison == Comparison::Unequal
-                    && (self.forbid_distance(left, gap)?
-                        || self.forbid_distance(right, gap)?) =>
+            (Exact::Value(Number::Int(gap)), Exact::Open)
+                if comparison == Comparison::Unequal && self.forbid_distance(right, gap)? =>
+            {
+                return Ok(true);
+            }
+            (Exact::Open, Exact::Value(Number::Int(gap)))
+                if comparison == Comparison::Unequal && self.forbid_distance(left, gap)? =>
             {
                 return Ok(true);
             }
@@ -159,10 +162,11 @@ impl Poster<'_> {
     }
 
     /// The variable and its values, if each side of a disjunction gives that one variable a domain.
-    fn alternative_values(&self, sides: &[Term]) -> Res<Option<(Term, IntSet)>> {
+    fn alternative_values(&mut self, sides: &[Term]) -> Res<Option<(Term, IntSet)>> {
         let (mut pending, mut var, mut ranges, mut steps) = (sides.to_vec(), None, Vec::new(), 0);
+        let whole = self.m.store.list(sides);
         while let Some(side) = pending.pop() {
-            self.step(&mut steps, side)?;
+            self.step(&mut steps, whole)?;
             let (name, args) = self.m.store.parts(side);
             match (name, &args[..]) {
                 ("#\\/", &[left, right]) => pending.extend([left, right]),
@@ -256,8 +260,9 @@ impl Poster<'_> {
                 // A conjunction that holds, or a disjunction that does not, decides its operands.
                 let forced = target.filter(|&lit| lit == (name == "#/\\").into());
                 let (mut pending, mut lits, mut steps) = (vec![right, left], Vec::new(), 0);
+                let whole = self.m.store.list(args);
                 while let Some(term) = pending.pop() {
-                    self.step(&mut steps, term)?;
+                    self.step(&mut steps, whole)?;
                     match self.m.store.parts(term) {
                         (inner, args) if inner == name && args.len() == 2 => {
                             pending.extend([args[1], args[0]])
@@ -348,6 +353,8 @@ impl Poster<'_> {
         let (rows, mut misses) = (self.rows(rows)?, Vec::new());
         for tuple in self.m.store.items(tuples)? {
             let xs = self.vars(tuple)?;
+            self.m
+                .reserve(rows.len().saturating_mul(ITEM_BYTES * (xs.len() + 1)))?;
             let fitting = rows.iter().filter(|row| row.len() == xs.len());
             let hits: Vec<_> = fitting
                 .map(|row| !self.any(xs.iter().zip(row).map(|(x, &value)| x.differs(value)), None))

@@ -1,10 +1,9 @@
 //! The global constraints.
 
 use ozspace_propagators::{
-    AllDifferent, Cardinality, Circuit, Condition, Cumulative, Disjunctive, Element, Lex, Linear,
-    NoOverlap, Rectangle, Relation, Rows, Strength, Table, Task,
+    AllDifferent, Cardinality, Circuit, Condition, Element, Lex, Rows, Strength, Table,
 };
-use ozspace_spaces::{INFINITY, IntSet, IntVar, Lit, Term};
+use ozspace_spaces::{INFINITY, IntSet, IntVar, Term};
 
 use super::Poster;
 use super::expressions::Sum;
@@ -40,16 +39,14 @@ impl Poster<'_> {
         Ok(())
     }
 
-    fn constants(&self, list: Term) -> Res<Vec<i64>> {
-        self.m
-            .store
-            .items(list)?
+    fn constants(&mut self, list: Term) -> Res<Vec<i64>> {
+        self.items(list)?
             .into_iter()
             .map(|item| self.constant(item))
             .collect()
     }
 
-    pub(super) fn rows(&self, list: Term) -> Res<Vec<Vec<i64>>> {
+    pub(super) fn rows(&mut self, list: Term) -> Res<Vec<Vec<i64>>> {
         self.m
             .store
             .items(list)?
@@ -106,6 +103,7 @@ impl Poster<'_> {
         let mut table: Option<(usize, Rows, Vec<IntSet>)> = None;
         for tuple in self.m.store.items(tuples)? {
             let terms = self.m.store.items(tuple)?;
+            self.m.reserve_in_network(relation.len() / 8)?;
             let (width, mut fitting) = (
                 terms.len(),
                 relation.iter().filter(|row| row.len() == terms.len()),
@@ -179,126 +177,6 @@ impl Poster<'_> {
             });
         }
         Ok(())
-    }
-
-    pub(super) fn cumulative(&mut self, list: Term, options: Term) -> Res {
-        let mut limit = 1;
-        for option in self.m.store.items(options)? {
-            limit = match self.m.store.parts(option) {
-                ("limit", args) if args.len() == 1 => self.constant(args[0])?,
-                _ => return Err(self.m.store.outside("cumulative_option", option)),
-            };
-        }
-        let mut tasks = Vec::new();
-        for task in self.m.store.items(list)? {
-            let ("task", &[start, duration, end, demand, _]) =
-                (self.m.store.parts(task).0, &self.m.store.parts(task).1[..])
-            else {
-                return Err(self.m.store.expected("task", task));
-            };
-            let (start, duration) = (self.var(start)?, self.var_within(duration, 1, INFINITY)?);
-            let demand = self.var_within(demand, 0, INFINITY)?;
-            if self.is_fresh(end) {
-                let mut sum = Sum::default();
-                [start, duration]
-                    .into_iter()
-                    .try_for_each(|x| self.add_var(&mut sum, 1, x))?;
-                self.equate_fresh(end, sum)?;
-            } else {
-                let end = self.var(end)?;
-                self.post(Linear::new(
-                    [(1, start), (1, duration), (-1, end)],
-                    Relation::Equals,
-                    0,
-                ));
-            }
-            tasks.push(Task {
-                demand,
-                ..Task::new(start, duration)
-            });
-        }
-        let capacity = self.network().constant(limit);
-        self.post(Cumulative {
-            tasks,
-            capacity,
-            strength: Strength::Default,
-        });
-        Ok(())
-    }
-
-    pub(super) fn serialized(&mut self, starts: Term, durations: Term) -> Res {
-        let (starts, lengths) = (self.vars(starts)?, self.m.store.items(durations)?);
-        ensure(starts.len() == lengths.len())?;
-        let task = |(start, length)| Ok(Task::new(start, self.var_within(length, 0, INFINITY)?));
-        let tasks = starts
-            .into_iter()
-            .zip(lengths)
-            .map(task)
-            .collect::<Res<_>>()?;
-        self.post(Disjunctive {
-            tasks,
-            is_strict: true,
-        });
-        Ok(())
-    }
-
-    pub(super) fn disjoint(&mut self, list: Term) -> Res {
-        let mut rectangles = Vec::new();
-        for term in self.m.store.items(list)? {
-            let [x, width, y, height] = self.m.store.parts(term).1[..] else {
-                return Err(self.m.store.expected("rectangle", term));
-            };
-            let (width, height) = (
-                self.var_within(width, 0, INFINITY)?,
-                self.var_within(height, 0, INFINITY)?,
-            );
-            rectangles.push(Rectangle {
-                x: self.var(x)?,
-                y: self.var(y)?,
-                width,
-                height,
-            });
-        }
-        let network = self.network();
-        let is_flat: Vec<_> = rectangles
-            .iter()
-            .map(|r| network.min(r.width) == 0 || network.min(r.height) == 0)
-            .collect();
-        for (second, b) in rectangles.iter().enumerate() {
-            for (_, a) in rectangles[..second]
-                .iter()
-                .enumerate()
-                .filter(|&(first, _)| is_flat[first] || is_flat[second])
-            {
-                let axes = [
-                    self.apart((a.x, a.width), (b.x, b.width)),
-                    self.apart((a.y, a.height), (b.y, b.height)),
-                ];
-                self.network().post_clause(axes);
-            }
-        }
-        self.post(NoOverlap {
-            rectangles,
-            is_strict: true,
-        });
-        Ok(())
-    }
-
-    /// Whether neither interval starts within the other. So one of length zero is a point, which
-    /// may not lie on the other's start either.
-    fn apart(&mut self, a: (IntVar, IntVar), b: (IntVar, IntVar)) -> Lit {
-        let within = [(a, b), (b, a)].map(|((point, _), (start, length))| {
-            let before = self.reify_linear(
-                Linear::new([(1, point), (-1, start)], Relation::AtMost, -1),
-                None,
-            );
-            let after = self.reify_linear(
-                Linear::new([(1, start), (1, length), (-1, point)], Relation::AtMost, 0),
-                None,
-            );
-            !self.any([before, after], None)
-        });
-        !self.any(within, None)
     }
 
     pub(super) fn lex_chain(&mut self, lists: Term) -> Res {

@@ -5,6 +5,7 @@ mod expressions;
 mod formulas;
 mod globals;
 mod operations;
+mod scheduling;
 
 use ozspace_propagators::Family;
 use ozspace_spaces::{IntVar, Lit, MAX_VALUE, Network, Term, View};
@@ -13,9 +14,14 @@ pub use domains::{bounds, domain_term, has_holes};
 
 use super::builtins::{Builtin, pure};
 use super::machine::{Machine, Root};
-use super::signal::{Res, out_of_range};
+use super::signal::{Res, ensure, out_of_memory, out_of_range, plain};
 use super::terms::Terms;
 use formulas::Comparison;
+
+/// How deep non-linear functions and connectives may nest.
+pub const MAX_NESTING: usize = 500;
+/// About what a propagator takes for each element of a list.
+const ITEM_BYTES: usize = 24;
 
 /// A predicate that posts a constraint, and keeps its goal for answers and copies.
 macro_rules! constraint {
@@ -68,7 +74,7 @@ pub const TABLE: &[Builtin] = &[
     constraint!("disjoint2" / 1, |p, a| p.disjoint(a[0])),
     constraint!("lex_chain" / 1, |p, a| p.lex_chain(a[0])),
     pure("fd_var", 1, |m, a| {
-        super::signal::ensure(m.store.domain_of(a[0]).is_some())
+        ensure(m.store.domain_of(a[0]).is_some())
     }),
     pure("fd_inf", 2, |m, a| {
         domains::reflect(m, a, domains::Property::Min)
@@ -185,10 +191,15 @@ impl<'a> Poster<'a> {
         self.var(term)
     }
 
+    /// The elements of a list that a propagator will keep.
+    fn items(&mut self, list: Term) -> Res<Vec<Term>> {
+        let items = self.m.store.items(list)?;
+        self.m.reserve_in_network(items.len() * ITEM_BYTES)?;
+        Ok(items)
+    }
+
     fn vars(&mut self, list: Term) -> Res<Vec<IntVar>> {
-        self.m
-            .store
-            .items(list)?
+        self.items(list)?
             .into_iter()
             .map(|item| self.var(item))
             .collect()
@@ -196,9 +207,8 @@ impl<'a> Poster<'a> {
 
     /// Runs a step one level deeper, where nesting costs the machine's own stack.
     fn nested<T>(&mut self, step: impl FnOnce(&mut Self) -> Res<T>) -> Res<T> {
-        const MAX_NESTING: usize = 500;
         if self.depth == MAX_NESTING {
-            return Err(super::signal::plain("resource_error", "constraint_nesting"));
+            return Err(plain("resource_error", "constraint_nesting"));
         }
         self.depth += 1;
         let result = step(self);
@@ -206,12 +216,15 @@ impl<'a> Poster<'a> {
         result
     }
 
-    /// Counts a step of a walk over a term, and refuses a cyclic one.
+    /// Counts a step of a walk over a term, and refuses one that is cyclic or, as a tree, too large.
     fn step(&self, steps: &mut usize, root: Term) -> Res {
         *steps += 1;
-        match *steps == 1 << 14 && self.m.store.is_cyclic(root) {
-            true => Err(self.m.store.expected("acyclic_term", root)),
-            false => Ok(()),
+        match (*steps == 1 << 14).then(|| self.m.store.tree_size(root)) {
+            Some(None) => Err(self.m.store.expected("acyclic_term", root)),
+            Some(Some(size)) if size > self.m.world.memory_limit / ITEM_BYTES => {
+                Err(out_of_memory())
+            }
+            _ => Ok(()),
         }
     }
 }

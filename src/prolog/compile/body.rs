@@ -8,7 +8,10 @@ use crate::prolog::signal::{Fault, Res, plain};
 use crate::prolog::terms::{NAMES, Terms, atom};
 use crate::prolog::world::World;
 
-const MAX_NESTING: usize = 1000;
+/// A body is interpreted if its control constructs nest deeper than this.
+const MAX_NESTING: usize = 500;
+/// Or if its goals times its variables are more than this, since each goal may save them all.
+const MAX_EFFORT: usize = 1 << 22;
 
 /// Levels of choice points are held in variables of their own.
 pub enum Goal {
@@ -65,8 +68,12 @@ pub fn check_body(store: &Terms, body: Term) -> Res<bool> {
     while let Some(goal) = pending.pop() {
         let (_, goal) = store.unqualified(NAMES.user, goal);
         steps += 1;
-        if steps == 1 << 16 && store.is_cyclic(body) {
-            return Err(Fault::Type("acyclic_term", body).into());
+        match (steps == 1 << 16).then(|| store.tree_size(body)) {
+            Some(None) => return Err(Fault::Type("acyclic_term", body).into()),
+            Some(Some(size)) if size > 1 << 30 => {
+                return Err(plain("resource_error", "clause_size"));
+            }
+            _ => {}
         }
         match store.functor(goal) {
             Some(shape) if shape.arity() == 2 && is_construct(shape.label().name(), 2) => {
@@ -89,14 +96,47 @@ pub fn qualify_arguments(store: &mut Terms, module: Atom, mask: u32, args: &mut 
     }
 }
 
-pub struct Analysis<'a> {
-    pub store: &'a mut Terms,
-    pub world: &'a mut World,
-    pub depth: usize,
+/// The goals of a body whose cuts go back to `level`, and whether it has any such cut.
+pub fn analyse(
+    store: &mut Terms,
+    world: &mut World,
+    module: Atom,
+    body: Term,
+    level: Term,
+    is_for_engine: bool,
+) -> Res<(Vec<Goal>, bool)> {
+    let mut analysis = Analysis {
+        store,
+        world,
+        depth: 0,
+        count: 0,
+    };
+    let (goals, count) = (analysis.goals(module, body, level), analysis.count);
+    if let Ok(goals) = goals
+        && (count < 1 << 6 || count * store.variables(body).len() <= MAX_EFFORT)
+    {
+        let has_cut = cuts_to(&goals, level);
+        return Ok((goals, has_cut));
+    }
+    let has_cut = check_body(store, body)?;
+    if has_cut && is_for_engine {
+        return Err(plain("resource_error", "clause_size"));
+    }
+    let level = if has_cut { level } else { atom("none") };
+    let goal = store.term("$body", &[body, module.into(), level]);
+    Ok((vec![Goal::Call(NAMES.system, goal)], has_cut))
+}
+
+struct Analysis<'a> {
+    store: &'a mut Terms,
+    world: &'a mut World,
+    depth: usize,
+    /// The goals so far, at any depth.
+    count: usize,
 }
 
 impl Analysis<'_> {
-    pub fn goals(&mut self, module: Atom, body: Term, level: Term) -> Res<Vec<Goal>> {
+    fn goals(&mut self, module: Atom, body: Term, level: Term) -> Res<Vec<Goal>> {
         self.depth += 1;
         if self.depth > MAX_NESTING {
             return Err(plain("resource_error", "control_nesting"));
@@ -104,6 +144,7 @@ impl Analysis<'_> {
         let (mut goals, mut pending) = (Vec::new(), vec![(module, body)]);
         while let Some((module, term)) = pending.pop() {
             let (module, term) = self.store.unqualified(self.world.home_of(module), term);
+            self.count += 1;
             match self.store.functor(term) {
                 Some(shape) if shape == NAMES.comma => {
                     pending.extend(self.store.fields(term).rev().map(|t| (module, t)))
@@ -231,7 +272,7 @@ impl Analysis<'_> {
     }
 }
 
-pub fn cuts_to(goals: &[Goal], level: Term) -> bool {
+fn cuts_to(goals: &[Goal], level: Term) -> bool {
     goals.iter().any(|goal| match goal {
         Goal::Cut(target) => *target == level,
         Goal::Or(left, right) => cuts_to(left, level) || cuts_to(right, level),

@@ -5,10 +5,8 @@ use std::collections::BTreeSet;
 use ozspace_spaces::{Atom, Shape, Term};
 use rustc_hash::FxHashMap;
 
-use super::body::{Analysis, Conditional, Goal, cuts_to, is_test};
-use super::code::{Code, Entry, FAIL, Op, Operand, Pc, Reg, Site, TypeTest};
-use crate::prolog::arithmetic::Comparison;
-use crate::prolog::builtins;
+use super::body::{Goal, analyse};
+use super::code::{Code, Entry, Op, Operand, Reg, Site};
 use crate::prolog::database::{Clause, Origin};
 use crate::prolog::signal::Res;
 use crate::prolog::terms::Terms;
@@ -18,13 +16,15 @@ use crate::prolog::world::World;
 const MAX_KEYS: usize = 4;
 
 /// Variables, by their numbers.
-type Vars = BTreeSet<usize>;
+pub(super) type Vars = BTreeSet<usize>;
 
 pub(super) struct Compiler<'a> {
     pub store: &'a mut Terms,
-    code: &'a mut Code,
-    world: &'a World,
+    pub code: &'a mut Code,
+    pub world: &'a World,
     numbers: FxHashMap<Term, usize>,
+    /// The variables, by their numbers.
+    pub vars: Vec<Term>,
     pub registers: Vec<Option<Reg>>,
     pub next_register: Reg,
     /// For each variable that the first call passes, the register that it is passed in.
@@ -38,20 +38,13 @@ pub(super) struct Compiler<'a> {
     ranks: FxHashMap<Atom, u32>,
 }
 
-pub fn compile(
-    store: &mut Terms,
-    world: &mut World,
-    code: &mut Code,
-    clause: &Clause,
-) -> Res<Entry> {
+pub fn compile(world: &mut World, code: &mut Code, clause: &Clause) -> Res<Entry> {
+    let store = &mut Terms::default();
     let term = store.load(&clause.term);
     let (head, body, level) = (store.arg(term, 0), store.arg(term, 1), store.var());
-    let goals = Analysis {
-        store,
-        world,
-        depth: 0,
-    }
-    .goals(clause.module, body, level)?;
+    let (goals, has_cut) = analyse(store, world, clause.module, body, level, code.is_for_engine)?;
+    code.largest_clause = code.largest_clause.max(clause.term.size());
+    code.operand_bytes += clause.term.size() * size_of::<Term>();
     let (owner, args) = (
         store.callable(head)?,
         store.fields(head).collect::<Vec<_>>(),
@@ -63,20 +56,21 @@ pub fn compile(
     let mut entry = Entry {
         key: args.first().map_or(Term::ANY, |&arg| store.key(arg)),
         start: code.ops.len(),
-        has_cut: cuts_to(&goals, level),
+        has_cut,
         keys: keys
             .filter(|&(_, key)| key != Term::ANY)
             .take(MAX_KEYS)
             .collect(),
         guard: None,
     };
-    let (numbers, registers, known, ranks, wishes, vacant) = Default::default();
+    let (numbers, vars, registers, known, ranks, wishes, vacant) = Default::default();
     let (next_register, origin) = (args.len() as Reg, clause.origin);
     let mut compiler = Compiler {
         store,
         code,
         world,
         numbers,
+        vars,
         registers,
         next_register,
         wishes,
@@ -116,6 +110,7 @@ impl Compiler<'_> {
 
     pub fn number(&mut self, var: Term) -> usize {
         *self.numbers.entry(var).or_insert_with(|| {
+            self.vars.push(var);
             self.registers.push(None);
             self.registers.len() - 1
         })
@@ -132,7 +127,7 @@ impl Compiler<'_> {
         });
     }
 
-    fn note_goal(&mut self, term: Term) -> Shape {
+    pub fn note_goal(&mut self, term: Term) -> Shape {
         let goal = self.store.functor(term).unwrap_or(self.owner);
         let rank = *self
             .ranks
@@ -168,20 +163,20 @@ impl Compiler<'_> {
     }
 
     /// The variables that are live before these goals.
-    fn live_before(&mut self, goals: &[Goal], live: &Vars) -> Vars {
+    pub fn live_before(&mut self, goals: &[Goal], live: &Vars) -> Vars {
         let mut vars = live.clone();
         self.collect_vars(goals, &mut vars);
         vars
     }
 
-    fn saved(&self, live: &Vars) -> Box<[Reg]> {
+    pub fn saved(&self, live: &Vars) -> Box<[Reg]> {
         self.known
             .intersection(live)
             .filter_map(|&number| self.registers[number])
             .collect()
     }
 
-    fn settle(&mut self, live: &Vars) {
+    pub fn settle(&mut self, live: &Vars) {
         self.emit(Op::Settle {
             saved: self.saved(live),
         });
@@ -214,14 +209,14 @@ impl Compiler<'_> {
         }
     }
 
-    fn barrier(&mut self) {
+    pub fn barrier(&mut self) {
         if self.code.is_for_engine {
             self.emit(Op::Barrier);
         }
     }
 
     /// Compiles a conjunction, after which `live` are still needed.
-    fn sequence(&mut self, goals: &[Goal], live: &Vars, is_last: bool) {
+    pub fn sequence(&mut self, goals: &[Goal], live: &Vars, is_last: bool) {
         let (mut live, mut dying) = (live.clone(), Vec::new());
         for goal in goals.rchunks(1) {
             let mut own = self.live_before(goal, &Vars::new());
@@ -229,8 +224,9 @@ impl Compiler<'_> {
             dying.push(own);
         }
         for (index, goal) in goals.iter().enumerate() {
-            let dead = dying.pop().unwrap_or_default();
-            live.retain(|number| !dead.contains(number));
+            for dead in dying.pop().unwrap_or_default() {
+                live.remove(&dead);
+            }
             let is_last = is_last && index + 1 == goals.len();
             if self.goal(goal, &live, is_last) && is_last {
                 return;
@@ -238,227 +234,6 @@ impl Compiler<'_> {
         }
         if is_last {
             self.emit(Op::Proceed);
-        }
-    }
-
-    /// Returns whether, as the last goal, it has left the clause.
-    fn goal(&mut self, goal: &Goal, live: &Vars, is_last: bool) -> bool {
-        match *goal {
-            Goal::Inline(term) => self.inline(term, live),
-            Goal::Call(module, term) => return self.call(module, term, live, is_last),
-            Goal::Level(var) => {
-                let (to, _) = self.register(var);
-                self.emit(Op::Level {
-                    to,
-                    is_of_caller: false,
-                });
-            }
-            Goal::Cut(var) => {
-                let (level, _) = self.register(var);
-                self.emit(Op::Cut {
-                    level,
-                    saved: self.saved(live),
-                });
-                if live.contains(&self.number(var)) {
-                    self.barrier();
-                }
-            }
-            Goal::Or(..) | Goal::If(_) => {
-                self.branches(goal, live, is_last);
-                return true;
-            }
-        }
-        false
-    }
-
-    fn inline(&mut self, term: Term, live: &Vars) {
-        self.note_goal(term);
-        let (name, args) = self.store.parts(term);
-        let otherwise = FAIL as u32;
-        let op = match (
-            name,
-            &args[..],
-            Comparison::named(name),
-            TypeTest::named(name),
-        ) {
-            ("=" | "is", &[mut left, mut right], ..) => {
-                if name == "=" && (self.is_new(right) || left.is_variable() && !self.is_new(left)) {
-                    std::mem::swap(&mut left, &mut right);
-                }
-                let can_bind = if name == "is" {
-                    self.assignment(left, right)
-                } else {
-                    let value = self.operand(right);
-                    self.unify_with(value, left)
-                };
-                if !can_bind {
-                    return;
-                }
-                Op::Settle {
-                    saved: self.saved(live),
-                }
-            }
-            (_, &[left, right], Some(comparison), _) => Op::Compare {
-                comparison,
-                otherwise,
-                left: self.expression(left, 0).0,
-                right: self.expression(right, 0).0,
-            },
-            (_, &[left, right], ..) => Op::Identical {
-                expected: name == "==",
-                otherwise,
-                left: self.operand(left),
-                right: self.operand(right),
-            },
-            (_, &[term], _, Some(test)) => Op::Test {
-                test,
-                otherwise,
-                operand: self.operand(term),
-            },
-            _ => Op::Fail,
-        };
-        self.emit(op);
-    }
-
-    fn call(&mut self, module: Atom, term: Term, live: &Vars, is_last: bool) -> bool {
-        let shape = self.note_goal(term);
-        let args: Vec<Term> = self.store.fields(term).collect();
-        let mut args: Vec<Operand> = args.into_iter().map(|arg| self.operand(arg)).collect();
-        if let Some(native) =
-            builtins::find(shape).filter(|_| !self.world.is_overridden(module, shape))
-        {
-            self.emit(Op::Native {
-                native,
-                args: args.into(),
-            });
-            self.settle(live);
-            return false;
-        }
-        self.next_register = self.next_register.max(args.len() as Reg);
-        // Arguments are passed from left to right, so one that an earlier one overwrites goes aside.
-        for index in 0..args.len() {
-            if let Operand::Reg(from) = args[index]
-                && (from as usize) < index
-                && args[from as usize] != args[index]
-            {
-                args[index] = Operand::Reg(self.copy_aside(args[index]));
-            }
-        }
-        let moves = (0..)
-            .zip(args)
-            .filter(|&(to, from)| from != Operand::Reg(to))
-            .collect();
-        let slot = self.code.slot(module, shape) as u32;
-        self.emit(if is_last {
-            Op::Execute { slot, moves }
-        } else {
-            Op::Call {
-                slot,
-                moves,
-                saved: self.saved(live),
-            }
-        });
-        true
-    }
-
-    fn branches(&mut self, goal: &Goal, live: &Vars, is_last: bool) {
-        // A variable that outlives the construct must be set whichever branch runs.
-        let own = self.live_before(std::slice::from_ref(goal), &Vars::new());
-        let shared: Vars = own
-            .intersection(live)
-            .filter(|number| !self.known.contains(number))
-            .copied()
-            .collect();
-        if !shared.is_empty() {
-            let mut vars: Vec<_> = self
-                .numbers
-                .iter()
-                .filter(|(_, n)| shared.contains(n))
-                .map(|(&var, &n)| (n, var))
-                .collect();
-            vars.sort_unstable_by_key(|&(number, _)| number);
-            for (_, var) in vars {
-                self.operand(var);
-            }
-        }
-        let known = self.known.clone();
-        let (exits, first, second) = match goal {
-            Goal::Or(left, right) => (vec![self.choice(true, right, live)], left, right),
-            Goal::If(parts) => (self.condition(parts, live), &parts.then, &parts.otherwise),
-            _ => return,
-        };
-        self.sequence(first, live, is_last);
-        let jump = self.code.ops.len();
-        self.emit(Op::Jump { to: FAIL as u32 });
-        exits.into_iter().for_each(|exit| self.land(exit));
-        self.known.clone_from(&known);
-        self.sequence(second, live, is_last);
-        self.land(jump);
-        self.known = known;
-    }
-
-    fn choice(&mut self, is_free: bool, alternative: &[Goal], live: &Vars) -> Pc {
-        let live = self.live_before(alternative, live);
-        self.emit(Op::Try {
-            is_free,
-            otherwise: FAIL as u32,
-            saved: self.saved(&live),
-        });
-        self.code.ops.len() - 1
-    }
-
-    /// Returns the instructions that go to the else branch. Plain tests need no choice point.
-    fn condition(&mut self, parts: &Conditional, live: &Vars) -> Vec<Pc> {
-        let as_test = |goal: &Goal| match *goal {
-            Goal::Inline(term) => self
-                .store
-                .functor(term)
-                .filter(|s| is_test(s.label().name(), s.arity()))
-                .map(|_| term),
-            _ => None,
-        };
-        if let Some(tests) = parts
-            .condition
-            .iter()
-            .map(as_test)
-            .collect::<Option<Vec<_>>>()
-        {
-            let compile = |test| {
-                self.inline(test, live);
-                self.code.ops.len() - 1
-            };
-            return tests.into_iter().map(compile).collect();
-        }
-        let (level, _) = self.register(parts.level);
-        self.emit(Op::Level {
-            to: level,
-            is_of_caller: false,
-        });
-        let choice = self.choice(false, &parts.otherwise, live);
-        let mut live = self.live_before(&parts.then, live);
-        live.insert(self.number(parts.level));
-        self.sequence(&parts.condition, &live, false);
-        self.emit(if parts.is_soft {
-            Op::SoftCut { level }
-        } else {
-            Op::Cut {
-                level,
-                saved: self.saved(&live),
-            }
-        });
-        vec![choice]
-    }
-
-    /// Makes the jump of an earlier instruction end here.
-    fn land(&mut self, jump: Pc) {
-        let here = self.code.ops.len() as u32;
-        if let Op::Jump { to: otherwise }
-        | Op::Try { otherwise, .. }
-        | Op::Compare { otherwise, .. }
-        | Op::Identical { otherwise, .. }
-        | Op::Test { otherwise, .. } = &mut self.code.ops[jump]
-        {
-            *otherwise = here;
         }
     }
 }

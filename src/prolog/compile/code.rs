@@ -251,7 +251,7 @@ pub enum Target {
     Clauses(usize, Option<Pc>),
     /// The chain of all clauses, that for any unlisted key, and those of the listed keys.
     Indexed(usize, usize, Arc<FxHashMap<Term, usize>>),
-    /// Clauses that are interpreted, since they may change.
+    /// Clauses that are interpreted, since they may change or are too many.
     Dynamic(Atom),
     /// A conjunction or another control construct, given to `call/1`.
     Construct,
@@ -292,6 +292,10 @@ pub struct Code {
     pub sites: Vec<Site>,
     slot_numbers: FxHashMap<(Atom, Shape), usize>,
     pub registers: usize,
+    /// The cells of the largest clause, which bound what one call can build.
+    pub largest_clause: usize,
+    /// What the instructions point to.
+    pub operand_bytes: usize,
     /// Whether free choices go to an engine.
     pub is_for_engine: bool,
     /// The version of the database that the slots are linked for.
@@ -307,6 +311,8 @@ impl Code {
             sites: Vec::new(),
             slot_numbers: FxHashMap::default(),
             registers: 8,
+            largest_clause: 0,
+            operand_bytes: 0,
             is_for_engine,
             version: 0,
         }
@@ -329,6 +335,14 @@ impl Code {
             });
             self.slots.len() - 1
         })
+    }
+
+    pub fn memory(&self) -> usize {
+        size_of_val(&self.ops[..])
+            + size_of_val(&self.entries[..])
+            + size_of_val(&self.sites[..])
+            + 2 * size_of_val(&self.slots[..])
+            + self.operand_bytes
     }
 
     pub fn site_at(&self, pc: Pc) -> Option<&Site> {

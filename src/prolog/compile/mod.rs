@@ -1,8 +1,10 @@
 //! Compiling predicates, each at its first call.
 
 mod body;
+mod branches;
 mod clause;
 mod code;
+mod goals;
 mod terms;
 
 use std::sync::Arc;
@@ -22,6 +24,9 @@ use super::world::World;
 
 /// With more keys than this a predicate gets a hash table, unless as many clauses take any key.
 const HASH_THRESHOLD: usize = 8;
+
+/// A predicate with more clauses is interpreted: its code would take three times their memory.
+const MAX_CLAUSES: usize = 200_000;
 
 impl Control {
     pub fn of(shape: Shape) -> Option<Control> {
@@ -59,7 +64,9 @@ impl Code {
             target: self.slots[home].target.clone(),
             meta_arguments,
             is_library,
-            is_entry_to_library: is_library && module != owner,
+            is_entry_to_library: is_library
+                && module != owner
+                && !shape.label().name().starts_with('$'),
         };
         self.registers = self.registers.max(shape.arity());
         Ok(true)
@@ -92,7 +99,11 @@ impl Code {
     fn target(&mut self, world: &mut World, owner: Atom, shape: Shape) -> Res<Target> {
         let mut store = Terms::default();
         let clauses: Vec<Arc<Clause>> = match world.database.get(owner, shape) {
-            Some(predicate) if predicate.is_dynamic => return Ok(Target::Dynamic(owner)),
+            Some(predicate)
+                if predicate.is_dynamic || predicate.clauses().nth(MAX_CLAUSES).is_some() =>
+            {
+                return Ok(Target::Dynamic(owner));
+            }
             Some(predicate) if world.explorer.is_some() && owner != NAMES.system => {
                 let traced = |clause: &Arc<Clause>| trace::traced(&mut store, world, clause);
                 predicate.clauses().map(traced).collect()
@@ -112,7 +123,7 @@ impl Code {
         };
         let entries = clauses
             .iter()
-            .map(|clause| clause::compile(&mut store, world, self, clause));
+            .map(|clause| clause::compile(world, self, clause));
         let entries = entries.collect::<Res<Vec<_>>>()?;
         Ok(self.index(&entries))
     }

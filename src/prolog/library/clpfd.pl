@@ -38,11 +38,18 @@ labeling(Options, Vars) :-
 % Finds the least cost by branch and bound, gives its solutions, and goes on above it.
 '$best_first'([], Vars, Strategy) :- '$label'(Vars, Strategy, none).
 '$best_first'([Cost|Costs], Vars, Strategy) :-
-    '$bag'(Bag),
-    \+ ( '$label'(Vars, Strategy, below(Cost, Bag)), once(indomain(Cost)), '$bag_set'(Bag, Cost), fail ),
-    '$bag_number'(Bag, Least),
+    '$least'(Cost, Vars, Strategy, Least),
     (   Cost = Least, '$best_first'(Costs, Vars, Strategy)
     ;   Cost #> Least, '$best_first'([Cost|Costs], Vars, Strategy)
+    ).
+
+% A search that has begun to take strides may have passed over the least cost, though not by more than its last.
+'$least'(Cost, Vars, Strategy, Least) :-
+    '$bag'(Bag),
+    \+ ( '$label'(Vars, Strategy, below(Cost, Bag)), once(indomain(Cost)), '$improve'(Bag, Cost), fail ),
+    '$bounds_found'(Bag, Low, Best),
+    (   Low == Best -> Least = Best
+    ;   findall(Found, ( Cost in Low..Best, '$least'(Cost, Vars, Strategy, Found) ), [Least])
     ).
 
 % Removes each value that propagation alone refutes.

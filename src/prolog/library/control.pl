@@ -56,7 +56,7 @@ catch(Goal, Catcher, Recovery) :-
 '$recover'(Ball, Recovery) :- Ball = Ball, call(Recovery).
 
 setup_call_cleanup(Setup, Goal, Cleanup) :-
-    once(Setup), '$cleanup'(Cleanup, Level), call(Goal), '$end_catch'(Level, _).
+    '$has_effect', once(Setup), '$cleanup'(Cleanup, Level), call(Goal), '$end_catch'(Level, _).
 
 '$clean'(Cleanup) :- ignore(Cleanup).
 '$clean_and_fail'(Cleanup) :- ignore(Cleanup), fail.
@@ -68,6 +68,12 @@ call_cleanup(Goal, Cleanup) :- setup_call_cleanup(true, Goal, Cleanup).
 call_with_time_limit(Seconds, Goal) :- setup_call_cleanup('$deadline'(Seconds), '$once'(Goal), '$end_deadline').
 
 '$once'(Goal) :- once(Goal).
+
+% Runs a goal of the library that calls the program, and is blamed for errors again afterwards.
+'$on_behalf'(Goal) :- '$caller'(Place, Predicate), '$pass_on'(Goal), '$blame'(Place, Predicate).
+
+'$pass_on'(findall(Template, Goal, Items)) :- findall(Template, Goal, Items).
+'$pass_on'(bagof(Template, Goal, Items)) :- bagof(Template, Goal, Items).
 
 freeze(X, Goal) :- ( var(X) -> '$suspend'([X], determined, freeze(X, Goal)) ; call(Goal) ).
 

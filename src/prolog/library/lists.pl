@@ -133,7 +133,7 @@ min_member(AtMost, Min, [X|Xs]) :- foldl('$lesser'(AtMost), Xs, X, Min).
 '$greater'(AtMost, X, Best, Next) :- ( call(AtMost, X, Best) -> Next = Best ; Next = X ).
 '$lesser'(AtMost, X, Best, Next) :- ( call(AtMost, Best, X) -> Next = Best ; Next = X ).
 
-numlist(Low, High, List) :- '$integer'(Low), '$integer'(High), Low =< High, '$numbers'(Low, High, List).
+numlist(Low, High, List) :- '$integer'(Low), '$integer'(High), Low =< High, '$reserve'(2 * (High - Low)), '$numbers'(Low, High, List).
 
 '$numbers'(N, High, [N|Rest]) :- ( N == High -> Rest = [] ; Next is N + 1, '$numbers'(Next, High, Rest) ).
 

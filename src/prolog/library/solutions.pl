@@ -34,15 +34,15 @@ aggregate_all(Spec, Goal, Result) :-
     '$quantified'(Goal, Plain, _),
     (   Spec == count
     ->  '$bag'(Bag), \+ ( call(Plain), '$bag_count'(Bag), fail ),
-        ( '$bag_number'(Bag, Count) -> Result = Count ; Result = 0 )
-    ;   '$aggregate_template'(Spec, Template), findall(Template, Plain, Items), '$aggregate'(Spec, Items, Result)
+        '$bag_total'(Bag, Result)
+    ;   '$aggregate_template'(Spec, Template), '$on_behalf'(findall(Template, Plain, Items)), '$aggregate'(Spec, Items, Result)
     ).
 aggregate_all(Spec, Discriminator, Goal, Result) :-
-    '$aggregate_template'(Spec, Template), findall(Discriminator-Template, Goal, Pairs),
+    '$aggregate_template'(Spec, Template), '$on_behalf'(findall(Discriminator-Template, Goal, Pairs)),
     sort(1, @<, Pairs, Distinct), pairs_values(Distinct, Items), '$aggregate'(Spec, Items, Result).
 
 aggregate(Spec, Goal, Result) :-
-    '$aggregate_template'(Spec, Template), bagof(Template, Goal, Items), '$aggregate'(Spec, Items, Result).
+    '$aggregate_template'(Spec, Template), '$on_behalf'(bagof(Template, Goal, Items)), '$aggregate'(Spec, Items, Result).
 
 '$aggregate_template'(Spec, _) :- var(Spec), !, instantiation_error(Spec).
 '$aggregate_template'(count, 1) :- !.
@@ -73,7 +73,7 @@ aggregate(Spec, Goal, Result) :-
     pairs_keys_values(Ranked, Ranks, Witnesses), sort(1, Order, Ranked, [Value-Witness|_]).
 
 call_nth(Goal, Nth) :-
-    Counter = count(0),
+    '$has_effect', Counter = count(0),
     (   var(Nth) -> call(Goal), '$increment'(Counter, Nth)
     ;   must_be(nonneg, Nth), Nth > 0, call(Goal), '$increment'(Counter, Nth) -> true
     ).
@@ -105,7 +105,7 @@ order_by(Orders, Goal) :-
 '$order_key'(Place, Keys-_, Key) :- nth1(Place, Keys, Key).
 
 findnsols(Count, Template, Goal, Items) :-
-    must_be(nonneg, Count), State = chunk([], fresh),
+    '$has_effect', must_be(nonneg, Count), State = chunk([], fresh),
     (   Count =:= 0 -> Items = []
     ;   call(Goal), '$arg'(1, State, Before), append(Before, [Template], Chunk),
         (   length(Chunk, Count)

@@ -21,7 +21,7 @@ succ(X, Y) :-
 
 plus(X, Y, Z) :- ( var(Z) -> Z is X + Y ; var(Y) -> Y is Z - X ; X is Z - Y ).
 
-divmod(X, Y, Quotient, Remainder) :- Quotient is X div Y, Remainder is X mod Y.
+divmod(X, Y, Quotient, Remainder) :- '$integer'(X), '$integer'(Y), Quotient is X div Y, Remainder is X mod Y.
 
 arg(N, Term, Arg) :-
     (   var(N) -> must_be(compound, Term), functor(Term, _, Arity), between(1, Arity, N) ; true ),
@@ -154,7 +154,7 @@ statistics(Key, Value) :-
     ).
 
 time(Goal) :-
-    '$inferences'(Calls), Start is cputime,
+    '$has_effect', '$inferences'(Calls), Start is cputime,
     ( call(Goal) *-> '$report_time'(Calls, Start) ; '$report_time'(Calls, Start), fail ).
 
 '$report_time'(Before, Start) :-

@@ -45,11 +45,15 @@ write_canonical(Stream, Term) :-
 % A copy whose variables are named A, B and so on, or _ if they occur once.
 '$named_copy'(Term, Copy, Names) :-
     copy_term_nat(Term, Copy), term_variables(Copy, Vars),
-    ( acyclic_term(Copy) -> '$occurrences'([Copy], All), msort(All, Sorted), clumped(Sorted, Counts) ; Counts = [] ),
-    foldl('$name_variable'(Counts), Vars, Names, 0, _).
+    (   acyclic_term(Copy)
+    ->  '$occurrences'([Copy], All), msort(All, Sorted), clumped(Sorted, Counts),
+        pairs_keys_values(Slots, Vars, Uses), keysort(Slots, Counts)
+    ;   same_length(Vars, Uses)
+    ),
+    foldl('$name_variable', Vars, Uses, Names, 0, _).
 
-'$name_variable'(Counts, Var, Name = Var, Number, Next) :-
-    (   member(Other-1, Counts), Other == Var -> Name = '_', Next = Number
+'$name_variable'(Var, Uses, Name = Var, Number, Next) :-
+    (   Uses == 1 -> Name = '_', Next = Number
     ;   format(atom(Name), '~w', ['$VAR'(Number)]), Next is Number + 1
     ).
 

@@ -1,18 +1,18 @@
 //! Calling predicates and choosing their clauses.
 
 use std::sync::Arc;
-use std::sync::atomic::AtomicBool;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use ozspace_spaces::{Atom, Shape, Term};
 
-use super::{Alternative, Machine, Request};
+use super::{Alternative, LibraryCall, Machine, Request};
 use crate::prolog::Error;
 use crate::prolog::builtins::Native;
 use crate::prolog::compile::{
     Code, Control, Entry, FAIL, PAUSE, Pc, RETURN, Target, qualify_arguments,
 };
 use crate::prolog::database::{Clause, Cursor, first_key};
-use crate::prolog::signal::{Res, Signal};
+use crate::prolog::signal::{Res, Signal, side_effect};
 use crate::prolog::terms::{Args, NAMES};
 
 impl Machine {
@@ -21,7 +21,20 @@ impl Machine {
     pub(super) fn note_call(&mut self, code: &Code, slot: usize, pc: Pc) {
         self.pc = pc;
         if code.slots[slot].is_entry_to_library {
-            self.library_call = pc;
+            self.library_call = LibraryCall { pc, slot: slot + 1 };
+        }
+    }
+
+    /// The same, for a predicate that has just been linked.
+    pub(super) fn note_entry(&mut self, code: &Code, slot: usize) {
+        if code.slots[slot].is_entry_to_library {
+            self.library_call.slot = slot + 1;
+            if code
+                .site_at(self.pc)
+                .is_some_and(|site| site.clause.is_some())
+            {
+                self.library_call.pc = self.pc;
+            }
         }
     }
 
@@ -78,19 +91,13 @@ impl Machine {
                     .iter()
                     .map(|&arg| self.store.resolve(arg))
                     .collect();
-                self.callee = Some(shape);
-                self.run_native(native, &args).inspect_err(|signal| {
-                    self.callee.take_if(|_| !matches!(signal, Signal::Fault(_)));
-                })?;
-                self.callee = None;
+                self.run_native(native, &args, interrupt)?;
                 Ok(RETURN)
             }
             Target::Control(Control::Call) => self.call_goal(code, arity, interrupt),
             Target::Control(Control::Clause) => self.start_scan(code),
             Target::Control(Control::Label) => self.start_labeling(code, interrupt),
-            Target::Control(Control::Load) if code.is_for_engine => {
-                Err(side_effect("consult/1").into())
-            }
+            Target::Control(Control::Load) if code.is_for_engine => Err(side_effect()),
             Target::Control(Control::Load) => Ok(self.ask_for(Request::Load)),
         }
     }
@@ -101,24 +108,19 @@ impl Machine {
     }
 
     #[inline]
-    pub(super) fn run_native(&mut self, native: Native, args: &[Term]) -> Res {
+    pub(super) fn run_native(
+        &mut self,
+        native: Native,
+        args: &[Term],
+        interrupt: &AtomicBool,
+    ) -> Res {
         if native.has_effect && self.code.is_for_engine {
-            return Err(self.refuse(native.name, args.len()));
+            return Err(side_effect());
+        } else if interrupt.load(Ordering::Relaxed) {
+            return Err(Error::Cancelled.into());
         }
-        (native.run)(self, args)
-    }
-
-    /// Names the predicate that the program called, rather than a helper of the library.
-    #[cold]
-    pub fn refuse(&self, name: &str, arity: usize) -> Signal {
-        let called = self
-            .code
-            .site_at(self.library_call)
-            .filter(|_| name.starts_with('$'));
-        let (name, arity) = called.map_or((name, arity), |site| {
-            (site.goal.label().name(), site.goal.arity())
-        });
-        side_effect(&format!("{name}/{arity}")).into()
+        (native.run)(self, args)?;
+        self.check_growth()
     }
 
     /// Runs `call/N`.
@@ -146,8 +148,8 @@ impl Machine {
             if closure.label() != NAMES.call || arity == 0 {
                 return self.call_named(code, module, Shape::of(closure.label(), arity), interrupt);
             }
-            self.fuel = self.fuel.saturating_sub(1).max(1);
-            if self.fuel == 1 {
+            self.fuel -= 1;
+            if self.fuel == 0 {
                 self.refuel(arity, interrupt)?;
             }
         }
@@ -165,6 +167,9 @@ impl Machine {
             .filter(|&slot| !matches!(code.slots[slot].target, Target::Unlinked))
         {
             Some(slot) => {
+                if code.slots[slot].is_entry_to_library {
+                    self.library_call.slot = slot + 1;
+                }
                 self.pass_module(code, slot);
                 self.call(code, slot, interrupt)
             }
@@ -293,6 +298,7 @@ impl Machine {
 
     pub(super) fn match_clause(&mut self, number: i64, clause: &Clause) -> Res<Pc> {
         let (term, number) = (self.store.load(&clause.term), self.store.int(number));
+        self.check_growth()?;
         self.unify(self.regs[1], self.store.arg(term, 0))?;
         self.unify(self.regs[2], self.store.arg(term, 1))?;
         self.unify(self.regs[3], number)?;
@@ -307,10 +313,4 @@ fn next_with_key(entries: &[Entry], mut at: usize, key: Term) -> usize {
         at += 1;
     }
     at
-}
-
-fn side_effect(name: &str) -> Error {
-    Error::Refused(format!(
-        "{name} has a side effect, which needs depth-first search on one thread"
-    ))
 }

@@ -4,12 +4,13 @@
 //! choice point until it has, so that is exactly a free choice made on an empty stack.
 
 use std::sync::Arc;
-use std::sync::atomic::AtomicBool;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use ozspace_spaces::{Atom, Lit, Shape, StoreCheckpoint, Term};
 
 use super::Machine;
 use super::labeling::Labeling;
+use crate::prolog::Error;
 use crate::prolog::compile::{Code, FAIL, Op, PAUSE, Pc};
 use crate::prolog::database::{Clause, Cursor};
 use crate::prolog::signal::Res;
@@ -190,6 +191,9 @@ impl Machine {
                     .site_at(code.entries[entry].start)
                     .map_or(0, |site| site.owner.arity());
                 Ok(self.enter(code, entry, self.first_key(arity), arity))
+            }
+            Alternative::Scan(_) if interrupt.load(Ordering::Relaxed) => {
+                Err(Error::Cancelled.into())
             }
             Alternative::Scan(scan) => self.scan(code, scan),
             Alternative::Match(number, clause) => self.match_clause(number, &clause),

@@ -2,10 +2,10 @@
 
 use std::sync::atomic::AtomicBool;
 
-use ozspace_spaces::Term;
+use ozspace_spaces::{Shape, Term};
 
 use super::{Alternative, Machine};
-use crate::prolog::compile::{Code, Pc, Site};
+use crate::prolog::compile::{Code, Op, Pc, Site};
 use crate::prolog::signal::{Fault, Res};
 use crate::prolog::terms::atom;
 use crate::prolog::{Error, messages};
@@ -40,22 +40,31 @@ impl Machine {
 
     /// The second argument of an error: the predicate that raised it, if that is known.
     pub fn context(&mut self) -> Term {
-        let site = self.culprit_site().map(|site| site.goal);
-        let known = self
-            .callee
-            .take()
-            .filter(|shape| !shape.label().name().starts_with('$'))
-            .or(site);
-        let Some(shape) = known else {
+        let Some(shape) = self.culprit() else {
             return self.store.var();
         };
         let (predicate, detail) = (self.store.indicator(shape), self.store.var());
         self.store.term("context", &[predicate, detail])
     }
 
+    /// The predicate that the program called, rather than a helper of the library.
+    fn culprit(&self) -> Option<Shape> {
+        let is_call = matches!(self.code.ops[self.pc], Op::Call { .. } | Op::Execute { .. });
+        let shape = match self.code.site_at(self.pc) {
+            Some(site) if site.clause.is_some() && !is_call => site.goal,
+            _ => {
+                self.code
+                    .slots
+                    .get(self.library_call.slot.checked_sub(1)?)?
+                    .shape
+            }
+        };
+        Some(shape).filter(|shape| !shape.label().name().starts_with('$'))
+    }
+
     /// The goal of the program that was running.
     fn culprit_site(&self) -> Option<&Site> {
-        let candidates = [self.pc, self.library_call]
+        let candidates = [self.pc, self.library_call.pc]
             .into_iter()
             .chain(self.callers().take(1 << 10));
         candidates
@@ -63,16 +72,20 @@ impl Machine {
             .find(|site| site.clause.is_some())
     }
 
-    /// Adds the place in the program to an error's message.
+    /// Adds the predicate and the place in the program to a refusal.
     pub(super) fn locate(&self, error: Error) -> Error {
-        match error {
-            Error::Refused(message) => Error::Refused(messages::at_site(
-                &self.world,
-                self.culprit_site(),
-                &message,
-            )),
-            other => other,
-        }
+        let Error::Refused(reason) = error else {
+            return error;
+        };
+        let name = self.culprit().map_or("a goal".into(), |shape| {
+            format!("{}/{}", shape.label(), shape.arity())
+        });
+        let message = format!("{name} {reason}");
+        Error::Refused(messages::at_site(
+            &self.world,
+            self.culprit_site(),
+            &message,
+        ))
     }
 
     /// Goes on with the recovery of the innermost running `catch/3` that takes the ball.
@@ -112,8 +125,7 @@ impl Machine {
             self.store.rollback(&choice.checkpoint);
         }
         let ball = self.store.load(&saved);
-        let (store, world) = self.split();
-        let message = messages::describe(store, world, ball);
-        Err(Error::Uncaught(messages::at_site(world, site.as_ref(), &message)).into())
+        let message = messages::describe(self, ball);
+        Err(Error::Uncaught(messages::at_site(&self.world, site.as_ref(), &message)).into())
     }
 }

@@ -137,7 +137,7 @@ impl Machine {
                 }
                 Op::Native { native, ref args } => {
                     let args: Args = args.iter().map(|&arg| self.value(arg)).collect();
-                    attempt!(self.run_native(native, &args));
+                    attempt!(self.run_native(native, &args, interrupt));
                 }
                 Op::Settle { ref saved } => {
                     if !self.store.is_settled() && attempt!(self.propagate(interrupt)) {
@@ -353,17 +353,21 @@ impl Machine {
     /// Returns whether any goal woke.
     #[inline(never)]
     pub(super) fn propagate(&mut self, interrupt: &AtomicBool) -> Res<bool> {
-        self.store.propagate_until(interrupt).inspect_err(|_| {
-            if self.is_recording() {
-                self.record_failure();
-            }
-        })?;
+        let result = match self.deadlines.is_empty() {
+            true => self.store.propagate_until(interrupt).map_err(Signal::from),
+            false => self.propagate_by_deadline(interrupt),
+        };
+        if result.is_err() && self.is_recording() {
+            self.record_failure();
+        }
+        result?;
         Ok(self.store.has_ready())
     }
 
     #[inline(never)]
     fn evaluate(&mut self, term: Term) -> Res<Term> {
         let value = self.store.evaluate(term)?;
+        self.check_growth()?;
         Ok(self.store.number(&value))
     }
 
@@ -371,6 +375,7 @@ impl Machine {
     fn apply(&mut self, function: Binary, left: Term, right: Term) -> Res<Term> {
         let (left, right) = (self.store.evaluate(left)?, self.store.evaluate(right)?);
         let result = function.apply(left, right, &mut self.store)?;
+        self.check_growth()?;
         Ok(self.store.number(&result))
     }
 

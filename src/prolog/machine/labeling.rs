@@ -25,7 +25,7 @@ struct Plan {
     bisects: bool,
     /// Whether it stays with a variable until it has a value.
     enumerates: bool,
-    /// A cost that must stay below the number in a bag.
+    /// A cost that must stay below the costs in a bag.
     bound: Option<(IntVar, usize)>,
 }
 
@@ -120,6 +120,7 @@ impl Machine {
             [cost, bag] => Some((self.store.int_var(cost)?, self.store.natural(bag)?)),
             _ => None,
         };
+        self.reserve_in_network(size_of_val(&vars[..]))?;
         if self.is_recording() && !vars.is_empty() {
             self.record_labelled(self.regs[0]);
         }
@@ -166,9 +167,9 @@ impl Machine {
                 self.store.network_mut().tell(lit);
             }
             if let Some((cost, bag)) = labeling.plan.bound
-                && let Some(best) = self.bags.get(bag).and_then(|bag| bag.number)
+                && let Some((_, passed)) = self.bags.get(bag).and_then(|bag| bag.costs)
             {
-                self.store.network_mut().tell(cost.at_most(best - 1));
+                self.store.network_mut().tell(cost.at_most(passed - 1));
             }
             let has_woken = self.propagate(interrupt);
             if let Some(label) = label {

@@ -5,12 +5,13 @@ mod choices;
 mod exceptions;
 mod interpret;
 mod labeling;
+mod limits;
 mod progress;
 mod task;
 pub mod trace;
 
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::atomic::AtomicBool;
 use std::time::Instant;
 
 use ozspace_spaces::{Atom, Saved, Shape, Term, Wake};
@@ -20,23 +21,22 @@ pub use task::EngineTask;
 
 use super::Error;
 use super::compile::{Code, FAIL, Pc, Site, Target};
-use super::signal::{Fault, Res, Signal, plain};
+use super::signal::{Fault, Res, Signal};
 use super::terms::{NAMES, Terms, shape};
 use super::world::World;
 use choices::ChoicePoint;
-
-/// The calls between two looks at limits and garbage.
-const FUEL: u32 = 1 << 10;
-/// The cells that may be made before it is worth collecting them.
-const NURSERY: usize = 1 << 17;
+use limits::Budget;
 
 /// The answers that `findall/3` and its relatives have gathered.
 #[derive(Clone, Default)]
 pub struct Bag {
     /// Each item, and whether it is a pair of a term and the goals that constrain it.
     pub items: Vec<(Saved, bool)>,
-    /// A count, or the best cost so far.
-    pub number: Option<i64>,
+    /// The solutions so far, where only their number or their cost is kept.
+    pub count: i64,
+    /// The best cost so far, and the lowest that the search now passes over.
+    pub costs: Option<(i64, i64)>,
+    /// What it and all outer bags take.
     pub bytes: usize,
 }
 
@@ -59,7 +59,7 @@ enum Request {
 
 #[derive(Clone, Copy, Default)]
 pub struct Counters {
-    pub calls: u64,
+    calls: u64,
     pub choices: u64,
     /// Those that the gauge knows of.
     gauged: u64,
@@ -96,14 +96,22 @@ pub struct Machine {
     pub deadlines: Vec<Instant>,
     /// The instruction that raised the last signal.
     pc: Pc,
-    /// The last call from the program into the library.
-    library_call: Pc,
-    /// The built-in predicate that `call/N` is running.
-    callee: Option<Shape>,
+    pub library_call: LibraryCall,
+    /// The calls that are left before the next look at the limits.
     fuel: u32,
+    budget: Budget,
     pub counters: Counters,
     frame_label: Atom,
     trace: trace::Trace,
+}
+
+/// The last call from the program into the library, which errors there are blamed on.
+#[derive(Clone, Copy, Default)]
+pub struct LibraryCall {
+    /// The last such instruction. A query has none.
+    pub pc: Pc,
+    /// One more than the slot that was called, by that instruction or by `call/N`; or 0.
+    pub slot: usize,
 }
 
 #[derive(Clone, Copy)]
@@ -116,6 +124,8 @@ pub enum Root {
     Globals,
     /// The number of the explorer's current node, if there is one.
     Node,
+    /// The bytes that propagators keep to themselves, if there are any.
+    Posted,
     /// While it records: the running clauses as `Place-Pairs`, innermost first.
     Scopes,
     /// While it records: the number of constraints that have been posted.
@@ -146,9 +156,9 @@ impl Machine {
             bags: Vec::new(),
             deadlines: Vec::new(),
             pc: FAIL,
-            library_call: FAIL,
-            callee: None,
-            fuel: FUEL,
+            library_call: LibraryCall::default(),
+            fuel: 1,
+            budget: Budget::default(),
             counters: Counters::default(),
             frame_label: NAMES.frame,
             trace: trace::Trace::default(),
@@ -167,7 +177,9 @@ impl Machine {
         self.saved.clear();
         self.bags.clear();
         self.deadlines.clear();
-        (self.continuation, self.next, self.pc, self.library_call) = (Term::NIL, None, FAIL, FAIL);
+        (self.continuation, self.next, self.pc) = (Term::NIL, None, FAIL);
+        self.library_call = LibraryCall::default();
+        self.budget.forget_terms();
     }
 
     /// Makes a goal the query. Older terms stay where they are.
@@ -281,72 +293,10 @@ impl Machine {
             }
             return Err(Fault::Existence("procedure", culprit).into());
         }
-        self.note_call(&Arc::clone(&self.code), slot, self.pc);
+        self.note_entry(&Arc::clone(&self.code), slot);
+        self.look_at_limits_soon();
         self.pass_module(&Arc::clone(&self.code), slot);
         Ok(Some(slot))
-    }
-
-    /// Looks at the limits, and collects garbage. The first `arity` registers are live.
-    #[cold]
-    fn refuel(&mut self, arity: usize, interrupt: &AtomicBool) -> Res {
-        // An uneven period cannot fall in step with a loop of the program.
-        self.counters.calls += u64::from(FUEL);
-        self.fuel = FUEL - 31 + (self.counters.calls / u64::from(FUEL) % 63) as u32;
-        if interrupt.load(Ordering::Relaxed) {
-            return Err(Error::Interrupted.into());
-        }
-        if self.counters.calls.is_multiple_of(u64::from(FUEL) << 9) {
-            self.world.streams().flush()?;
-        }
-        if self.world.gauge.is_some() {
-            self.feed_gauge();
-        }
-        if let Some(deadline) = self
-            .deadlines
-            .iter_mut()
-            .find(|deadline| **deadline <= Instant::now())
-        {
-            *deadline += std::time::Duration::from_secs(1);
-            return Err(Signal::Throw(super::terms::atom("time_limit_exceeded")));
-        }
-        let is_full = |machine: &Machine| machine.memory() > machine.world.memory_limit;
-        let is_urgent = is_full(self);
-        if let Some(newest) = self.choices.last_mut()
-            && self.store.cells_since(&newest.checkpoint)
-                > if is_urgent {
-                    0
-                } else {
-                    NURSERY + 3 * newest.survivors
-                }
-        {
-            let mut roots = [&self.regs[..arity], &[self.continuation]].concat();
-            self.store.collect_garbage(&newest.checkpoint, &mut roots);
-            self.regs[..arity].copy_from_slice(&roots[..arity]);
-            self.continuation = roots[arity];
-            newest.survivors = self.store.cells_since(&newest.checkpoint);
-        }
-        // Collecting again and again just below the limit would be as good as a hang.
-        if is_urgent && self.memory() > self.world.memory_limit / 8 * 7 {
-            return Err(plain("resource_error", "stack_limit"));
-        }
-        Ok(())
-    }
-
-    /// Has the next call look at the limits.
-    pub fn look_at_limits_soon(&mut self) {
-        self.fuel = 1;
-    }
-
-    pub fn calls(&self) -> u64 {
-        (self.counters.calls + u64::from(FUEL)).saturating_sub(self.fuel.into())
-    }
-
-    pub fn memory(&self) -> usize {
-        let network = self.store.network();
-        (self.store.cell_count() + self.saved.len()) * size_of::<Term>()
-            + self.choices.len() * size_of::<ChoicePoint>()
-            + self.bags.last().map_or(0, |bag| bag.bytes)
-            + (network.var_count() + network.propagator_count()) * 128
     }
 
     /// The number that `'$cut'/1` takes to remove every later choice point.

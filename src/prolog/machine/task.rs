@@ -42,7 +42,7 @@ impl EngineTask {
         let start = machine.store.checkpoint();
         let mut held = Vec::new();
         while machine.run(interrupt)? == Exit::Solved {
-            held.push(machine.answer());
+            held.push(machine.answer()?);
             if held.len() > MAX_HELD_ANSWERS {
                 return Err(Error::Refused(format!(
                     "a goal under catch/3, *-> or a pending cut has over {MAX_HELD_ANSWERS} answers; \
@@ -74,7 +74,7 @@ impl Task for EngineTask {
             let result = self.advance(interrupt);
             std::mem::swap(store, &mut self.machine.store.0);
             result.map_err(|error| match error {
-                Error::Interrupted => SpaceError::Interrupted,
+                Error::Cancelled => SpaceError::Interrupted,
                 error => {
                     let message = error.to_string().into();
                     *self.machine.world.search_error() = Some(error);

@@ -1,14 +1,14 @@
 //! Splitting text into tokens.
 
-use num_bigint::BigInt;
 use ozspace_spaces::Atom;
 
-use crate::prolog::arithmetic::Number;
+use super::characters::{is_blank, is_symbol, starts_name, stray, word_length};
+use crate::prolog::arithmetic::{MAX_DIGITS, Number, parse_digits};
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Token<'a> {
     Name(Atom),
-    /// A name in quotes, which is never an operator.
+    /// A name in quotes.
     Quoted(Atom),
     Var(&'a str),
     Number(Number),
@@ -35,32 +35,8 @@ pub struct Lexer<'a> {
     pub position: usize,
     /// Where the last token began.
     pub start: usize,
-}
-
-pub fn is_symbol(c: char) -> bool {
-    matches!(
-        c,
-        '+' | '-'
-            | '*'
-            | '/'
-            | '\\'
-            | '^'
-            | '<'
-            | '>'
-            | '='
-            | '~'
-            | ':'
-            | '.'
-            | '?'
-            | '@'
-            | '#'
-            | '&'
-            | '$'
-    ) || matches!(c, '¬' | '±' | '×' | '÷' | '\u{2190}'..='\u{2BFF}')
-}
-
-pub fn is_word(c: char) -> bool {
-    c.is_alphanumeric() || matches!(c, '_' | '\u{300}'..='\u{36F}')
+    /// A typographic quote that may have been meant to end a text, which instead ran on.
+    pub false_end: Option<usize>,
 }
 
 /// The number that is the whole of a text, but for a sign and leading blanks.
@@ -77,12 +53,26 @@ pub fn parse_number(text: &str) -> Option<Number> {
     })
 }
 
+/// Whether a text has the full stop that ends a clause, or an error that no more text can mend.
+pub fn has_full_stop(text: &str) -> bool {
+    let mut lexer = Lexer::new(text, 0);
+    loop {
+        match lexer.next() {
+            Ok(Token::End) => return true,
+            Ok(Token::EndOfText) => return false,
+            Err(error) => return !error.is_unfinished,
+            Ok(_) => {}
+        }
+    }
+}
+
 impl<'a> Lexer<'a> {
     pub fn new(text: &'a str, position: usize) -> Lexer<'a> {
         Lexer {
             text,
             position,
             start: position,
+            false_end: None,
         }
     }
 
@@ -109,6 +99,12 @@ impl<'a> Lexer<'a> {
         &rest[..length]
     }
 
+    fn word(&mut self) -> &'a str {
+        let word = &self.rest()[..word_length(self.rest())];
+        self.position += word.len();
+        word
+    }
+
     fn error(&self, message: impl Into<String>) -> SyntaxError {
         SyntaxError {
             offset: self.start,
@@ -126,7 +122,7 @@ impl<'a> Lexer<'a> {
 
     fn skip_layout(&mut self) -> Result<(), SyntaxError> {
         loop {
-            self.take_while(|c| c.is_whitespace() || c == '\u{FEFF}');
+            self.take_while(is_blank);
             self.start = self.position;
             if self.eat("%") || self.position == 0 && self.eat("#!") {
                 self.take_while(|c| c != '\n' && c != '\r');
@@ -149,14 +145,14 @@ impl<'a> Lexer<'a> {
         };
         Ok(match first {
             '0'..='9' => Token::Number(self.number()?),
-            _ if first == '_' || first.is_uppercase() => Token::Var(self.take_while(is_word)),
-            _ if is_word(first) => Token::Name(Atom::new(self.take_while(is_word))),
+            _ if first == '_' || first.is_uppercase() => Token::Var(self.word()),
+            _ if starts_name(first) => Token::Name(Atom::new(self.word())),
             _ if is_symbol(first) => match self.take_while(is_symbol) {
                 "." if self
                     .rest()
                     .chars()
                     .next()
-                    .is_none_or(|c| c.is_whitespace() || c == '%') =>
+                    .is_none_or(|c| is_blank(c) || c == '%') =>
                 {
                     Token::End
                 }
@@ -170,27 +166,24 @@ impl<'a> Lexer<'a> {
                     '\'' => Token::Quoted(Atom::new(&self.quoted(first)?)),
                     '"' => Token::String(self.quoted(first)?),
                     '`' => Token::Backquoted(self.quoted(first)?),
-                    '‘' | '’' | '“' | '”' | '„' | '\u{91}'..='\u{94}' => {
-                        return Err(
-                            self.error("this is a typographic quote; write ' or \" instead")
-                        );
-                    }
-                    '–' | '—' | '\u{96}' | '\u{97}' => {
-                        return Err(self.error("this is a typographic dash; write - instead"));
-                    }
-                    _ => {
-                        return Err(self
-                            .error(format!("the character U+{:04X} needs quotes", first as u32)));
-                    }
+                    _ => return Err(self.error(stray(first))),
                 }
             }
         })
     }
 
     fn quoted(&mut self, quote: char) -> Result<String, SyntaxError> {
-        let (mut text, mut fault) = (String::new(), None);
+        let (mut text, mut fault, mut typographic) = (String::new(), None, None);
         loop {
-            match self.bump() {
+            let (offset, next) = (self.position, self.bump());
+            match (next, quote) {
+                (Some('‘' | '’'), '\'') | (Some('“' | '”'), '"') => {
+                    typographic = Some(offset)
+                }
+                (None | Some('\n' | '\r'), _) => self.false_end = self.false_end.or(typographic),
+                _ => {}
+            }
+            match next {
                 None => return Err(self.unfinished("this quote is never closed")),
                 Some(c) if c == quote && !self.eat(quote.encode_utf8(&mut [0; 4])) => {
                     return fault.map_or(Ok(text), Err);
@@ -265,7 +258,7 @@ impl<'a> Lexer<'a> {
             .is_some_and(|rest| rest.starts_with(|c: char| c.is_digit(radix)))
     }
 
-    fn integer(&mut self, radix: u32) -> Number {
+    fn integer(&mut self, radix: u32) -> Result<Number, SyntaxError> {
         let mut digits = std::borrow::Cow::from(self.take_while(|c| c.is_digit(radix)));
         while self.is_digit_after("_", radix) {
             self.position += 1;
@@ -273,12 +266,11 @@ impl<'a> Lexer<'a> {
                 .to_mut()
                 .push_str(self.take_while(|c| c.is_digit(radix)));
         }
-        let big = |_| {
-            BigInt::parse_bytes(digits.as_bytes(), radix)
-                .unwrap_or_default()
-                .into()
-        };
-        i64::from_str_radix(&digits, radix).map_or_else(big, Number::Int)
+        match i64::from_str_radix(&digits, radix) {
+            Ok(value) => Ok(Number::Int(value)),
+            Err(_) if digits.len() <= MAX_DIGITS => Ok(parse_digits(&digits, radix).into()),
+            Err(_) => Err(self.error(format!("an integer may have {MAX_DIGITS} digits at most"))),
+        }
     }
 
     fn number(&mut self) -> Result<Number, SyntaxError> {
@@ -286,6 +278,10 @@ impl<'a> Lexer<'a> {
         if self.eat("0'") {
             let character = match self.bump() {
                 Some('\\') => self.escape()?,
+                Some('\r') => {
+                    self.eat("\n");
+                    Some('\n')
+                }
                 Some('\'') => {
                     self.eat("'");
                     Some('\'')
@@ -299,15 +295,15 @@ impl<'a> Lexer<'a> {
         for (prefix, radix) in [("0x", 16), ("0o", 8), ("0b", 2)] {
             if self.is_digit_after(prefix, radix) {
                 self.position += 2;
-                return Ok(self.integer(radix));
+                return self.integer(radix);
             }
         }
-        let whole = self.integer(10);
+        let whole = self.integer(10)?;
         if let Number::Int(radix @ 2..=36) = whole
             && self.is_digit_after("'", radix as u32)
         {
             self.position += 1;
-            return Ok(self.integer(radix as u32));
+            return self.integer(radix as u32);
         }
         let end_of_whole = self.position;
         if self.is_digit_after(".", 10) {
@@ -330,6 +326,7 @@ impl<'a> Lexer<'a> {
             return Ok(whole);
         }
         let value = self.text[start..self.position]
+            .replace('_', "")
             .parse()
             .ok()
             .filter(|value: &f64| value.is_finite());

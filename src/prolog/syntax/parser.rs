@@ -1,13 +1,12 @@
-//! Reading terms by operator precedence. Only brackets and prefix operators recurse.
+//! Reading terms by operator precedence. Nothing recurses, so terms may nest to any depth.
 
 use ozspace_spaces::{Atom, Shape, Term};
 use rustc_hash::FxHashMap;
 
+use super::characters::is_bare;
 use super::lexer::{Lexer, SyntaxError, Token};
 use super::operators::{Fixity, Operators};
-use crate::prolog::terms::{Args, NAMES, Terms, atom};
-
-const MAX_NESTING: usize = 1000;
+use crate::prolog::terms::{NAMES, Terms, atom};
 
 /// What text in double quotes stands for.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -41,7 +40,53 @@ pub struct Parser<'a, 'b> {
     quotes: Quotes,
     variables: Vec<Variable<'a>>,
     places: FxHashMap<&'a str, usize>,
-    depth: usize,
+    context: Context,
+    /// What waits for the term that is being read, innermost last, with the context outside it.
+    open: Vec<(Open, Context)>,
+    /// The arguments and elements so far of all that is open.
+    items: Vec<Term>,
+}
+
+/// Where a term stands.
+#[derive(Clone, Copy)]
+struct Context {
+    /// The highest priority that it may have.
+    max: u16,
+    /// In an argument, a comma or a bar ends the term, whatever its priority.
+    is_argument: bool,
+}
+
+const TOP: Context = Context {
+    max: 1200,
+    is_argument: false,
+};
+const ARGUMENT: Context = Context {
+    max: 1200,
+    is_argument: true,
+};
+
+/// Operators hold their priority, and sequences the place of their first item.
+#[derive(Clone, Copy)]
+enum Open {
+    Infix(Term, Atom, u16),
+    Prefix(Atom, u16),
+    Parentheses,
+    Braces,
+    Arguments(Atom, usize),
+    List(usize),
+    Tail(usize),
+}
+
+/// A term with its priority, or `None` if something has been opened that waits for a term.
+type Operand = Option<(Term, u16)>;
+
+impl Read<'_> {
+    /// The list of `Name = Variable`.
+    pub fn bindings(&self, store: &mut Terms) -> Term {
+        let pair = |var: &Variable| store.term("=", &[atom(var.name), var.term]);
+        let pairs: Vec<_> = self.variables.iter().map(pair).collect();
+        store.list(&pairs)
+    }
 }
 
 type Parsed<T> = Result<T, Box<SyntaxError>>;
@@ -63,7 +108,9 @@ impl<'a, 'b> Parser<'a, 'b> {
             quotes,
             variables: Vec::new(),
             places: FxHashMap::default(),
-            depth: 0,
+            context: TOP,
+            open: Vec::new(),
+            items: Vec::new(),
         }
     }
 
@@ -74,7 +121,12 @@ impl<'a, 'b> Parser<'a, 'b> {
 
     /// The next clause, or `None` at the end of the text.
     pub fn clause(&mut self, needs_full_stop: bool) -> Result<Option<Read<'a>>, SyntaxError> {
-        self.read(needs_full_stop).map_err(|error| {
+        self.read(needs_full_stop).map_err(|mut error| {
+            if let Some(offset) = self.lexer.false_end {
+                error.offset = offset;
+                error.message =
+                    "a typographic quote does not end a text; write ' or \" instead".into();
+            }
             while !matches!(self.token, Token::End | Token::EndOfText) {
                 let _ = self.advance();
             }
@@ -87,7 +139,13 @@ impl<'a, 'b> Parser<'a, 'b> {
         if self.token == Token::EndOfText {
             return Ok(None);
         }
-        let (offset, term) = (self.lexer.start, self.expression(1200, false)?);
+        // The prompts `| ?-` and `1 ?-` of other systems get pasted with a query.
+        if matches!(self.token, Token::Punct('|') | Token::Number(_))
+            && self.lexer.rest().trim_start().starts_with("?-")
+        {
+            self.advance()?;
+        }
+        let (offset, term) = (self.lexer.start, self.term()?);
         if self.token != Token::End && (needs_full_stop || self.token != Token::EndOfText) {
             return Err(self.unexpected("an operator or a full stop"));
         }
@@ -102,8 +160,16 @@ impl<'a, 'b> Parser<'a, 'b> {
     fn advance(&mut self) -> Parsed<Token<'a>> {
         // After an error the token must not be one that ends recovery.
         let previous = std::mem::replace(&mut self.token, Token::Punct(','));
-        self.token = self.lexer.next()?;
+        self.token = match self.lexer.next()? {
+            Token::Quoted(name) if self.is_quoted_operator(name) => Token::Name(name),
+            token => token,
+        };
         Ok(previous)
+    }
+
+    /// Quotes keep a name from being an operator, unless it cannot be written without them.
+    fn is_quoted_operator(&self, name: Atom) -> bool {
+        self.operators.contains(name) && !is_bare(name.name()) && !matches!(name.name(), "," | "|")
     }
 
     fn error(&self, message: String) -> Box<SyntaxError> {
@@ -130,6 +196,13 @@ impl<'a, 'b> Parser<'a, 'b> {
                     "`{}`; is `:- use_module(library(clpfd)).` missing?",
                     name.name()
                 )
+            }
+            Token::Name(name) if name.name() == "?-" => "the prompt `?-`".into(),
+            Token::Name(name) if name.name().contains(['≤', '≥', '≠', '×', '÷']) => {
+                format!("`{}`; write ≤ ≥ ≠ × ÷ as =< >= \\= * /", name.name())
+            }
+            Token::Punct('|') if self.lexer.rest().starts_with("  ") => {
+                "`|`; is it the prompt of a top level?".into()
             }
             Token::Name(name) | Token::Quoted(name) => format!("`{}`", name.name()),
             Token::Var(name) => format!("`{name}`"),
@@ -158,52 +231,110 @@ impl<'a, 'b> Parser<'a, 'b> {
         }
     }
 
-    /// In an argument, a comma or a bar ends the term, whatever its priority.
-    fn expression(&mut self, mut max: u16, is_argument: bool) -> Parsed<Term> {
-        self.depth += 1;
-        if self.depth > MAX_NESTING {
-            return Err(self.error(format!("terms may nest {MAX_NESTING} deep at most")));
-        }
-        // Left operands that wait for their right ones, with the operator and the limit outside it.
-        let mut waiting: Vec<(Term, Atom, u16, u16)> = Vec::new();
-        let (mut left, mut priority) = self.primary(max, is_argument)?;
+    fn term(&mut self) -> Parsed<Term> {
+        let mut operand = None;
         loop {
+            let Some((left, priority)) = operand else {
+                operand = self.primary()?;
+                continue;
+            };
             let name = match self.token {
                 Token::Name(name) => Some(name),
-                Token::Punct(',') if !is_argument => Some(NAMES.comma.label()),
-                Token::Punct('|') if !is_argument => Some(Atom::new("|")),
+                Token::Punct(',') if !self.context.is_argument => Some(NAMES.comma.label()),
+                Token::Punct('|') if !self.context.is_argument => Some(Atom::new("|")),
                 _ => None,
             };
             let fitting = |fixity| {
                 let operator = self.operators.get(name?, fixity)?;
-                (operator.priority <= max && priority <= operator.left())
+                (operator.priority <= self.context.max && priority <= operator.left())
                     .then_some((name?, operator))
             };
             let (infix, postfix) = (fitting(Fixity::Infix), fitting(Fixity::Postfix));
-            if let Some((name, operator)) =
+            operand = if let Some((name, operator)) =
                 infix.filter(|_| postfix.is_none() || self.is_operand_next())
             {
                 self.advance()?;
-                waiting.push((left, name, operator.priority, max));
-                max = operator.right();
-                (left, priority) = self.primary(max, is_argument)?;
+                self.open_operator(Open::Infix(left, name, operator.priority), operator.right())
             } else if let Some((name, operator)) = postfix {
                 self.advance()?;
-                (left, priority) = (
+                Some((
                     self.store.make(Shape::of(name, 1), &[left]),
                     operator.priority,
-                );
-            } else if let Some((first, name, own, outer)) = waiting.pop() {
-                (left, priority, max) = (
-                    self.store.make(Shape::of(name, 2), &[first, left]),
-                    own,
-                    outer,
-                );
+                ))
+            } else if let Some((open, outer)) = self.open.pop() {
+                self.context = outer;
+                self.complete(open, left)?
             } else {
-                self.depth -= 1;
                 return Ok(left);
+            };
+        }
+    }
+
+    fn open(&mut self, open: Open, inner: Context) -> Operand {
+        self.open
+            .push((open, std::mem::replace(&mut self.context, inner)));
+        None
+    }
+
+    fn open_operator(&mut self, open: Open, max: u16) -> Operand {
+        self.open(
+            open,
+            Context {
+                max,
+                ..self.context
+            },
+        )
+    }
+
+    /// Gives something that is open the term that it waits for.
+    fn complete(&mut self, open: Open, last: Term) -> Parsed<Operand> {
+        if let Open::Arguments(..) | Open::List(_) = open {
+            self.items.push(last);
+            if self.eat(',')? {
+                return Ok(self.open(open, ARGUMENT));
             }
         }
+        Ok(Some(match open {
+            Open::Infix(first, name, priority) => (
+                self.store.make(Shape::of(name, 2), &[first, last]),
+                priority,
+            ),
+            Open::Prefix(name, priority) => {
+                (self.store.make(Shape::of(name, 1), &[last]), priority)
+            }
+            Open::Parentheses => {
+                self.close(')', "an operator or `)`")?;
+                (last, 0)
+            }
+            Open::Braces => {
+                self.close('}', "an operator or `}`")?;
+                (self.store.term("{}", &[last]), 0)
+            }
+            Open::Arguments(_, first) if self.items.len() - first > Shape::MAX_ARITY => {
+                return Err(self.error("there are too many arguments".into()));
+            }
+            Open::Arguments(name, first) => {
+                self.close(')', "an operator, `,` or `)`")?;
+                let args = self.items.drain(first..);
+                (
+                    self.store
+                        .make(Shape::of(name, args.len()), args.as_slice()),
+                    0,
+                )
+            }
+            Open::List(first) if self.eat('|')? => {
+                return Ok(self.open(Open::Tail(first), ARGUMENT));
+            }
+            Open::List(first) => (self.close_list(first, Term::NIL)?, 0),
+            Open::Tail(first) => (self.close_list(first, last)?, 0),
+        }))
+    }
+
+    fn close_list(&mut self, first: usize, tail: Term) -> Parsed<Term> {
+        self.close(']', "an operator, `,` or `]`")?;
+        Ok(self
+            .store
+            .list_onto(self.items.drain(first..).as_slice(), tail))
     }
 
     fn is_operand_next(&self) -> bool {
@@ -226,7 +357,7 @@ impl<'a, 'b> Parser<'a, 'b> {
         }
     }
 
-    fn primary(&mut self, max: u16, is_argument: bool) -> Parsed<(Term, u16)> {
+    fn primary(&mut self) -> Parsed<Operand> {
         if matches!(
             self.token,
             Token::End | Token::EndOfText | Token::Punct(')' | ']' | '}' | ',' | '|')
@@ -234,24 +365,22 @@ impl<'a, 'b> Parser<'a, 'b> {
             return Err(self.unexpected("a term"));
         }
         let (offset, following) = (self.lexer.start, self.lexer.rest().chars().next());
-        let term = match self.advance()? {
+        Ok(match self.advance()? {
             Token::Name(name) | Token::Quoted(name) if following == Some('(') => {
                 self.compound(name)?
             }
-            Token::Name(name) => return self.after_name(name, following, max, is_argument),
-            Token::Punct('(') => {
-                let term = self.expression(1200, false)?;
-                self.close(')', "an operator or `)`")?;
-                term
+            Token::Name(name) => self.after_name(name, following)?,
+            Token::Punct('(') => self.open(Open::Parentheses, TOP),
+            Token::Punct('[') if self.token == Token::Punct(']') => self.bracket_name(Atom::NIL)?,
+            Token::Punct('[') => self.open(Open::List(self.items.len()), ARGUMENT),
+            Token::Punct(_) if self.token == Token::Punct('}') => {
+                self.bracket_name(Atom::new("{}"))?
             }
-            Token::Punct('[') => self.list()?,
-            Token::Punct(_) => self.braces()?,
-            token => self.leaf(token, offset),
-        };
-        Ok((term, 0))
+            Token::Punct(_) => self.open(Open::Braces, TOP),
+            token => Some((self.leaf(token, offset), 0)),
+        })
     }
 
-    #[inline(never)]
     fn leaf(&mut self, token: Token<'a>, offset: usize) -> Term {
         match (token, self.quotes) {
             (Token::Var(name), _) => self.variable(name, offset),
@@ -283,79 +412,41 @@ impl<'a, 'b> Parser<'a, 'b> {
         term
     }
 
-    fn after_name(
-        &mut self,
-        name: Atom,
-        following: Option<char>,
-        max: u16,
-        is_argument: bool,
-    ) -> Parsed<(Term, u16)> {
+    fn after_name(&mut self, name: Atom, following: Option<char>) -> Parsed<Operand> {
         if let Token::Number(number) = &self.token
             && following.is_some_and(|c| c.is_ascii_digit())
             && name == NAMES.minus.label()
         {
             let term = self.store.number(&number.clone().negated());
             self.advance()?;
-            return Ok((term, 0));
+            return Ok(Some((term, 0)));
         }
-        match self.operators.get(name, Fixity::Prefix) {
+        let max = self.context.max;
+        Ok(match self.operators.get(name, Fixity::Prefix) {
             Some(operator) if self.starts_term(&self.token, &self.lexer) => {
-                let operand = self.expression(operator.right().min(max), is_argument)?;
-                Ok((
-                    self.store.make(Shape::of(name, 1), &[operand]),
-                    operator.priority.min(max),
-                ))
+                let open = Open::Prefix(name, operator.priority.min(max));
+                self.open_operator(open, operator.right().min(max))
             }
-            _ => Ok((name.into(), 0)),
-        }
+            _ => Some((name.into(), 0)),
+        })
     }
 
-    fn arguments(&mut self) -> Parsed<Args> {
-        let mut args = Args::new();
-        loop {
-            args.push(self.expression(1200, true)?);
-            if !self.eat(',')? {
-                return Ok(args);
-            }
-        }
-    }
-
-    fn compound(&mut self, name: Atom) -> Parsed<Term> {
+    /// Goes on from the opening parenthesis.
+    fn compound(&mut self, name: Atom) -> Parsed<Operand> {
         self.advance()?;
-        if self.eat(')')? {
-            return Ok(name.into());
-        }
-        let args = self.arguments()?;
-        self.close(')', "an operator, `,` or `)`")?;
-        Ok(self.store.make(Shape::of(name, args.len()), &args))
+        Ok(match self.eat(')')? {
+            true => Some((name.into(), 0)),
+            false => self.open(Open::Arguments(name, self.items.len()), ARGUMENT),
+        })
     }
 
-    fn list(&mut self) -> Parsed<Term> {
-        if self.eat(']')? {
-            return Ok(Term::NIL);
+    /// Goes on from the closing bracket of `[]` or `{}`.
+    fn bracket_name(&mut self, name: Atom) -> Parsed<Operand> {
+        let has_arguments = self.lexer.rest().starts_with('(');
+        self.advance()?;
+        match has_arguments {
+            true => self.compound(name),
+            false => Ok(Some((name.into(), 0))),
         }
-        let items = self.arguments()?;
-        let tail = if self.eat('|')? {
-            self.expression(1200, true)?
-        } else {
-            Term::NIL
-        };
-        self.close(']', "an operator, `,` or `]`")?;
-        Ok(self.store.list_onto(&items, tail))
-    }
-
-    fn braces(&mut self) -> Parsed<Term> {
-        if self.token == Token::Punct('}') {
-            let has_arguments = self.lexer.rest().starts_with('(');
-            self.advance()?;
-            return if has_arguments {
-                self.compound(Atom::new("{}"))
-            } else {
-                Ok(atom("{}"))
-            };
-        }
-        let term = self.expression(1200, false)?;
-        self.close('}', "an operator or `}`")?;
-        Ok(self.store.term("{}", &[term]))
     }
 }

@@ -5,8 +5,9 @@ use std::fmt::Write;
 use ozspace_spaces::{Atom, Shape, Term, View};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::lexer::{is_symbol, is_word};
+use super::characters::{is_bare, is_symbol, is_word};
 use super::operators::{Fixity, Operators};
+use crate::prolog::signal::{Res, out_of_memory};
 use crate::prolog::terms::Terms;
 
 /// After this many pieces a term is checked for cycles.
@@ -51,14 +52,18 @@ enum Piece {
 
 pub struct Writer<'a> {
     store: &'a Terms,
-    operators: &'a Operators,
+    pub operators: &'a Operators,
     style: Style,
     /// Names for variables, and for the compounds at which cycles are cut.
     pub names: FxHashMap<Term, String>,
+    /// A longer text is an error. A small term that shares its parts can have one.
+    pub max_bytes: usize,
     out: String,
     pending: Vec<Piece>,
     /// Whether an opening parenthesis would now be read as the start of arguments.
     is_after_prefix: bool,
+    /// Whether a digit would now be read as part of a negative number.
+    is_after_sign: bool,
 }
 
 /// Compounds that every cycle in a term passes through.
@@ -88,20 +93,25 @@ impl<'a> Writer<'a> {
             operators,
             style,
             names,
+            max_bytes: usize::MAX,
             out,
             pending,
             is_after_prefix: false,
+            is_after_sign: false,
         }
     }
 
     /// The text of a term. A cyclic one is written `@(Term,Equations)`.
-    pub fn write(&mut self, term: Term, priority: u16) -> String {
+    pub fn write(&mut self, term: Term, priority: u16) -> Res<String> {
         self.pending
             .push(Piece::Term(term, priority, priority < 999));
         if self.drain(SUSPICIOUS) {
-            return std::mem::take(&mut self.out);
-        } else if !self.store.is_cyclic(term) {
-            return self.finish();
+            return Ok(std::mem::take(&mut self.out));
+        }
+        match self.store.tree_size(term) {
+            Some(size) if size > self.max_bytes => return Err(out_of_memory()),
+            Some(_) => return self.finish(),
+            None => {}
         }
         self.pending.clear();
         self.out.clear();
@@ -109,21 +119,24 @@ impl<'a> Writer<'a> {
         for (index, &head) in heads.iter().enumerate() {
             self.names.insert(head, format!("_S{}", index + 1));
         }
-        let equation =
-            |&head: &Term| self.names[&head].clone() + "=" + &self.write_definition(head, 699);
-        let equations: Vec<_> = heads.iter().map(equation).collect();
+        let equation = |&head: &Term| {
+            Ok(self.names[&head].clone() + "=" + &self.write_definition(head, 699)?)
+        };
+        let equations = heads.iter().map(equation).collect::<Res<Vec<_>>>()?;
         self.pending.push(Piece::Term(term, 999, false));
-        format!("@({},[{}])", self.finish(), equations.join(","))
+        Ok(format!("@({},[{}])", self.finish()?, equations.join(",")))
     }
 
     /// The text of a term whose cycles all have names, even if it has one itself.
-    pub fn write_definition(&mut self, term: Term, priority: u16) -> String {
+    pub fn write_definition(&mut self, term: Term, priority: u16) -> Res<String> {
         let term = self.store.resolve(term);
         match self.store.inspect(term) {
             View::Compound(shape) => self.compound(term, shape, priority),
             _ => self.pending.push(Piece::Term(term, priority, true)),
         }
-        self.finish()
+        let text = self.finish()?;
+        self.max_bytes = self.max_bytes.saturating_sub(text.len());
+        Ok(text)
     }
 
     /// The text of a term, cut off after about this many pieces.
@@ -136,14 +149,19 @@ impl<'a> Writer<'a> {
         std::mem::take(&mut self.out)
     }
 
-    fn finish(&mut self) -> String {
-        self.drain(usize::MAX);
-        std::mem::take(&mut self.out)
+    fn finish(&mut self) -> Res<String> {
+        match self.drain(usize::MAX) {
+            true => Ok(std::mem::take(&mut self.out)),
+            false => Err(out_of_memory()),
+        }
     }
 
     /// Whether it finished within the limit.
     fn drain(&mut self, limit: usize) -> bool {
         for _ in 0..limit {
+            if self.out.len() > self.max_bytes {
+                break;
+            }
             match self.pending.pop() {
                 None => return true,
                 Some(Piece::Text(text)) => self.token(text),
@@ -176,22 +194,19 @@ impl<'a> Writer<'a> {
         if let (Some(last), Some(first)) = (self.out.chars().next_back(), text.chars().next())
             && (is_word(last) && is_word(first)
                 || is_symbol(last) && is_symbol(first)
-                || self.is_after_prefix && first == '(')
+                || self.is_after_prefix && matches!(first, '(' | '{')
+                || self.is_after_sign && first.is_ascii_digit()
+                || (last.is_ascii_digit() || last == '\'') && first == '\'')
         {
             self.out.push(' ');
         }
-        self.is_after_prefix = false;
+        (self.is_after_prefix, self.is_after_sign) = (false, false);
         self.out.push_str(text);
     }
 
     fn atom(&mut self, name: Atom) {
         let text = name.name();
-        let is_bare = !self.style.is_quoted
-            || text.starts_with(|c: char| c.is_alphabetic() && !c.is_uppercase())
-                && text.chars().all(is_word)
-            || !matches!(text, "" | ".") && !text.starts_with("/*") && text.chars().all(is_symbol)
-            || matches!(text, "[]" | "{}" | "!" | ";");
-        if is_bare {
+        if !self.style.is_quoted || is_bare(text) {
             self.token(text)
         } else {
             self.token(&quote(text, '\''))
@@ -307,23 +322,12 @@ impl<'a> Writer<'a> {
             Fixity::Prefix => {
                 self.atom(name);
                 self.is_after_prefix = true;
-                // Without a blank the sign would become part of a number.
-                if name.name() == "-" && self.starts_with_number(first) {
-                    self.token(" ");
-                }
+                self.is_after_sign = name.name() == "-";
                 self.pending
                     .push(Piece::Term(first, operator.right(), true));
             }
         }
         true
-    }
-
-    fn starts_with_number(&self, term: Term) -> bool {
-        let base = match self.store.parts(term) {
-            ("^" | "**", args) if args.len() == 2 => args[0],
-            _ => term,
-        };
-        self.store.number_of(base).is_some()
     }
 }
 
