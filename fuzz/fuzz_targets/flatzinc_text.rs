@@ -3,3 +3,11 @@
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     ozspace_fuzz::flatzinc(bytes);
 });
+
+libfuzzer_sys::fuzz_mutator!(|data: &mut [u8], size: usize, max_size: usize, seed: u32| {
+    ozspace_fuzz::mutate(data, size, max_size, seed)
+});
+
+libfuzzer_sys::fuzz_crossover!(|ours: &[u8], other: &[u8], out: &mut [u8], seed: u32| {
+    ozspace_fuzz::cross(ours, other, out, seed)
+});

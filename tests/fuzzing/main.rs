@@ -1,26 +1,14 @@
 //! A quick, seeded slice of the fuzzing: small changes to the seeds, through the same targets.
 
+mod mutation;
 mod targets;
 
 use std::fs;
-use std::ops::Range;
 use std::panic::catch_unwind;
 use std::path::Path;
 
 use fastrand::Rng;
-
-const NUMBERS: [&str; 10] = [
-    "0",
-    "1",
-    "2",
-    "-1",
-    "64",
-    "2147483648",
-    "1000000000000000000",
-    "4611686018427387903",
-    "-4611686018427387903",
-    "9223372036854775807",
-];
+use mutation::mutate;
 
 fn seeds(name: &str) -> Vec<Vec<u8>> {
     let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fuzzing/seeds");
@@ -28,37 +16,6 @@ fn seeds(name: &str) -> Vec<Vec<u8>> {
     let mut files: Vec<_> = entries.map(|entry| entry.unwrap().path()).collect();
     files.sort();
     files.iter().map(|file| fs::read(file).unwrap()).collect()
-}
-
-/// Some run of bytes of one kind, such as a number or a name.
-fn pick_run(random: &mut Rng, bytes: &[u8], is_part: fn(&u8) -> bool) -> Range<usize> {
-    let from = random.usize(..=bytes.len());
-    let start = from + bytes[from..].iter().position(is_part).unwrap_or(0);
-    let before = bytes[..start].iter().rev().take_while(|b| is_part(b));
-    start - before.count()..start + bytes[start..].iter().take_while(|b| is_part(b)).count()
-}
-
-fn mutate(random: &mut Rng, bytes: &mut Vec<u8>, other: &[u8]) {
-    let is_name = |byte: &u8| byte.is_ascii_alphanumeric() || *byte == b'_';
-    let at = random.usize(..=bytes.len());
-    let stretch = at..bytes.len().min(at + random.usize(..4));
-    let (old, new) = match random.u8(..8) {
-        0 => (stretch, vec![random.u8(..)]),
-        1 => (stretch, Vec::new()),
-        2 => (
-            at..at,
-            other[pick_run(random, other, |&b| b != b' ')].into(),
-        ),
-        3 | 4 => {
-            let name = bytes[pick_run(random, bytes, is_name)].into();
-            (pick_run(random, bytes, is_name), name)
-        }
-        _ => {
-            let number = NUMBERS[random.usize(..NUMBERS.len())].into();
-            (pick_run(random, bytes, u8::is_ascii_digit), number)
-        }
-    };
-    bytes.splice(old, new);
 }
 
 fn fuzz(name: &str, target: fn(&[u8]) -> bool, rounds: usize) {
