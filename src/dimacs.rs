@@ -38,10 +38,7 @@ pub struct Formula {
 impl Formula {
     /// Loads a file.
     pub fn open(path: impl AsRef<Path>) -> Result<Formula, Diagnostic> {
-        let loaded = input::open(path.as_ref())
-            .map_err(Into::into)
-            .and_then(Formula::read);
-        loaded.map_err(|error| error.in_file(path.as_ref()))
+        input::load(path.as_ref(), Formula::read)
     }
 
     /// Loads from a reader, which need not be buffered.
@@ -170,7 +167,7 @@ impl<'a> Words<'a> {
     /// The next word, even if it starts a comment. It is empty at the end of the line.
     fn next_on_line(&mut self) -> &'a [u8] {
         self.start = self.end;
-        self.take_until(|byte| !matches!(byte, b' ' | b'\t'));
+        self.take_until(|byte| !byte.is_ascii_whitespace() || is_line_end(byte));
         self.start = self.end;
         self.take_until(u8::is_ascii_whitespace)
     }

@@ -6,8 +6,9 @@ use ozspace_propagators::Constraint;
 use ozspace_spaces::{IntSet, IntVar, Lit, MAX_VALUE};
 
 use super::builder::Builder;
+use super::expr::Expr;
 use super::scope::{Value, positions};
-use super::syntax::{Expr, Kind};
+use super::syntax::Kind;
 use crate::input::{Fault, Result};
 
 /// A type that an expression can be read as.

@@ -8,10 +8,11 @@ use rustc_hash::FxHashMap;
 
 use super::Size;
 use super::arguments::{Argument, check_length, checked_range};
+use super::expr::{Expr, Parsed};
 use super::output::Output;
 use super::scope::{Scope, Value, positions};
 use super::strategy::Strategy;
-use super::syntax::{Declaration, Expr, Item, Kind, Parsed, Type};
+use super::syntax::{Declaration, Item, Kind, Type};
 use crate::Model;
 use crate::input::{Diagnostic, Fault, Result};
 

@@ -5,7 +5,7 @@ use ozspace_propagators::{
 };
 
 use super::builder::Builder;
-use super::syntax::Expr;
+use super::expr::Expr;
 use crate::input::Result;
 
 impl Builder {

@@ -10,8 +10,8 @@ use ozspace_propagators::{
 use ozspace_spaces::{IntSet, IntVar};
 
 use super::builder::Builder;
+use super::expr::Expr;
 use super::scope::Value;
-use super::syntax::Expr;
 use crate::input::Result;
 
 impl Builder {

@@ -1,8 +1,9 @@
 //! The reader of FlatZinc JSON. It hands the builder the same items as the text reader does.
 
 use super::builder::Builder;
+use super::expr::Parsed;
 use super::scanner::Scanner;
-use super::syntax::{Declaration, Goal, Item, Kind, NodeId, Parsed, Span, Tree, Type};
+use super::syntax::{Declaration, Goal, Item, Kind, NodeId, Span, Tree, Type};
 use crate::input::{Fault, Result, Source, decode};
 
 /// The sections in the order in which they are built: each uses names from the earlier ones.
@@ -26,7 +27,7 @@ pub(super) fn read(source: &Source, builder: &mut Builder) -> Result<()> {
     // An object's members may come in any order, so sections that come early are revisited.
     let mut starts = [None; SECTIONS.len()];
     let mut built = 0;
-    reader.object(|reader, key| {
+    let whole = reader.object(|reader, key| {
         let Some(section) = SECTIONS.iter().position(|s| reader.is(key, s)) else {
             return reader.skip();
         };
@@ -43,6 +44,8 @@ pub(super) fn read(source: &Source, builder: &mut Builder) -> Result<()> {
     if !reader.scanner.at_end() {
         return Err(reader.scanner.expected("the end of the file"));
     }
+    // Unknown members are skipped, so a misspelt key would give answers to no constraints.
+    required(starts[2], whole, SECTIONS[2])?;
     for (section, start) in starts.into_iter().enumerate().skip(built) {
         if let Some(start) = start {
             reader.scanner.at = start;

@@ -17,6 +17,7 @@
 
 mod arguments;
 mod builder;
+mod expr;
 mod functions;
 mod globals;
 mod json;
@@ -29,6 +30,7 @@ mod strategy;
 mod syntax;
 mod text;
 
+use std::fmt;
 use std::io::Read;
 use std::path::Path;
 
@@ -60,14 +62,18 @@ pub struct Size {
     pub constraints: usize,
 }
 
+impl fmt::Debug for Problem {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut problem = f.debug_struct("Problem");
+        problem.field("size", &self.size).finish_non_exhaustive()
+    }
+}
+
 impl Problem {
     /// Loads a file. Its contents decide whether it is read as text or as JSON.
     pub fn open(path: impl AsRef<Path>) -> Result<Problem, Diagnostic> {
         let path = path.as_ref();
-        let loaded = input::open(path)
-            .map_err(Into::into)
-            .and_then(Problem::read);
-        let mut problem = loaded.map_err(|error| error.in_file(path))?;
+        let mut problem = input::load(path, Problem::read)?;
         let warnings = problem.warnings.into_iter();
         problem.warnings = warnings.map(|warning| warning.in_file(path)).collect();
         Ok(problem)

@@ -6,8 +6,9 @@ use ozspace_spaces::IntVar;
 
 use super::arguments::Argument;
 use super::builder::Builder;
+use super::expr::Expr;
 use super::scope::{Value, positions};
-use super::syntax::{Expr, Kind};
+use super::syntax::Kind;
 use crate::SolutionView;
 use crate::input::Result;
 use crate::json::Quoted;

@@ -4,7 +4,7 @@ use ozspace_propagators::{BinPacking, Cumulative, Disjunctive, NoOverlap, Rectan
 use ozspace_spaces::{IntVar, Lit};
 
 use super::builder::Builder;
-use super::syntax::Expr;
+use super::expr::Expr;
 use crate::input::Result;
 
 impl Builder {

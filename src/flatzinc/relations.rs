@@ -5,7 +5,7 @@ use ozspace_spaces::{IntVar, Lit};
 
 use super::arguments::check_length;
 use super::builder::Builder;
-use super::syntax::Expr;
+use super::expr::Expr;
 use crate::input::Result;
 
 /// Makes a condition of a call's last argument. `None` for a call without such an argument.

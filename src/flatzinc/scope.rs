@@ -5,8 +5,9 @@ use std::ops::Range;
 use ozspace_spaces::{IntSet, IntVar};
 use rustc_hash::FxHashMap;
 
+use super::expr::Expr;
 use super::scanner::{INTRODUCED_PREFIX, unescape};
-use super::syntax::{Expr, Kind};
+use super::syntax::Kind;
 use crate::input::{Result, decode};
 
 /// What a name or an expression stands for.

@@ -6,7 +6,8 @@ use rustc_hash::FxHashSet;
 
 use super::arguments::without_index_sets;
 use super::builder::Builder;
-use super::syntax::{Expr, Goal, Kind, NodeId, Parsed};
+use super::expr::{Expr, Parsed};
+use super::syntax::{Goal, Kind, NodeId};
 use crate::Search;
 use crate::input::Result;
 

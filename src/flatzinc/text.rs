@@ -1,8 +1,9 @@
 //! The reader of FlatZinc text. It hands each item to the builder as soon as it is complete.
 
 use super::builder::Builder;
+use super::expr::Parsed;
 use super::scanner::Scanner;
-use super::syntax::{Declaration, Goal, Item, Kind, NodeId, Parsed, Tree, Type};
+use super::syntax::{Declaration, Goal, Item, Kind, NodeId, Tree, Type};
 use crate::input::{Diagnostic, Fault, Result, Source};
 
 /// No token needs more lookahead, so a fault this far from the window's end is not due to it.
@@ -151,7 +152,7 @@ impl Parser<'_> {
             (Type::Float, None)
         } else if matches!(self.scanner.peek(), b'0'..=b'9' | b'-' | b'+' | b'{') {
             let domain = self.number_or_set()?;
-            match self.tree.kind(domain) {
+            match self.tree.node(domain).kind {
                 Kind::Set { .. } => (Type::Int, Some(domain)),
                 Kind::FloatSet => (Type::Float, None),
                 _ => return Err(self.scanner.expected("`..`")),

@@ -31,6 +31,15 @@ pub(crate) fn open(path: &Path) -> io::Result<File> {
     Ok(file)
 }
 
+/// Reads a file, and names it in any error.
+pub(crate) fn load<T>(
+    path: &Path,
+    read: impl FnOnce(File) -> Result<T, Diagnostic>,
+) -> Result<T, Diagnostic> {
+    let loaded = open(path).map_err(Diagnostic::from).and_then(read);
+    loaded.map_err(|error| error.in_file(path))
+}
+
 fn check_size(bytes: u64) -> io::Result<()> {
     if bytes <= MAX_GIBIBYTES << 30 {
         return Ok(());

@@ -44,6 +44,7 @@ fn a_file_that_could_mean_another_formula_is_refused() {
         ("p cnf 2 1\n1 3 0", "only 2 variables"),
         ("p cnf 2 1\n1 02 0", "leading zero"),
         ("p cnf 2 1 2\n1 0\n", ":1:11: expected the end of the header's line"),
+        ("p cnf 2 1\x0C2\n1 0\n", ":1:11: expected the end of the header's line"),
         ("p cnf 2\n1 2 0\n", "the number of clauses, found the end of the line"),
         ("p wcnf 2 1\n5 1 0\n", "found `wcnf`"),
         ("p cnf 1 1\n1 0\n%\n-1 0\n", ":4:1: expected the end of the file"),

@@ -61,6 +61,7 @@ fn errors_have_a_place() {
             ":14:",
             r#"lacks "objective""#,
         ),
+        ("constraints", "Constraints", ":1:", "lacks \"constraints"),
         (r#""version""#, r#""output""#, ":16:", "given twice"),
     ] {
         solve("", MODEL.replace(from, to)).assert_error(&[place, cause]);

@@ -77,7 +77,8 @@ fn deep_nesting_is_refused() {
     }
     solve("", deep("var ", "{")).assert_error(&["expected a number"]);
     solve("", deep(r#"{"other":"#, "[")).assert_error(&["the end of the file"]);
-    let ignored = deep(r#"{"other":"#, "[") + &deep("", "]") + r#","solve":{"method":"satisfy"}}"#;
+    let rest = r#","constraints":[],"solve":{"method":"satisfy"}}"#;
+    let ignored = deep(r#"{"other":"#, "[") + &deep("", "]") + rest;
     assert_eq!(solve("", ignored).solutions().len(), 1);
 }
 
@@ -127,13 +128,17 @@ fn no_constraint_enumerates_a_wide_domain_or_parameter() {
 fn no_search_annotation_enumerates_a_wide_domain() {
     let selects = ozspace::Select::ALL.iter().cycle();
     for ((branch, _), (select, _)) in ozspace::Branch::ALL.iter().zip(selects) {
-        // By their definition, these exclude one value at each level.
-        if branch.starts_with("outdomain") {
-            continue;
-        }
         let goal = format!("solve :: int_search([w,x,y],{select},{branch},complete) satisfy");
         let model = wide_model("{-B} union 0..B", "int_ne(x,y)", &goal);
         assert_eq!(solve("", model).solutions().len(), 1, "{goal}");
+    }
+}
+
+#[test]
+fn a_wide_objective_is_not_improved_one_by_one() {
+    for call in ["int_eq(x,y)", "int_plus(x,y,z)", "int_max(x,y,z)"] {
+        let run = solve("", wide_model("0..B", call, "solve maximize x"));
+        assert!(run.all_solutions()[0].contains(&format!("x = {HUGE};")));
     }
 }
 

@@ -8,6 +8,9 @@ use super::wide::middle;
 /// Beyond this span, trying values one by one gives way to halving, in the same order.
 const ENUMERABLE: u64 = 1 << 32;
 
+/// Excluding values takes a level for each before the first solution, so it halves far sooner.
+const EXCLUDABLE: u64 = 1 << 12;
+
 /// Which values of a variable to try first. The second alternative has all the others.
 ///
 /// A variable that lacks the bound which the choice needs is searched outwards from zero.
@@ -76,6 +79,14 @@ impl Branch {
         )
     }
 
+    fn excludes(self) -> bool {
+        use Branch::{ExcludeMax, ExcludeMedian, ExcludeMin, ExcludeRandom};
+        matches!(
+            self,
+            ExcludeMin | ExcludeMax | ExcludeMedian | ExcludeRandom
+        )
+    }
+
     /// The first alternative for an open variable, unless it lacks a bound for that.
     #[inline]
     pub(super) fn split(self, network: &mut Network, x: IntVar, dice: Dice) -> Option<Lit> {
@@ -87,6 +98,9 @@ impl Branch {
             Branch::Min | Branch::Ascending => x.at_most(min),
             Branch::Max => x.at_least(max),
             Branch::Split => x.at_most(middle(min, max)),
+            _ if self.excludes() && network.size(x) > EXCLUDABLE => {
+                return self.split_wide(network, x, dice);
+            }
             _ => self.split_bounded(network, x, dice),
         })
     }
@@ -97,6 +111,7 @@ impl Branch {
         let is_bounded = network.is_bounded(x);
         let halving = match self {
             Branch::Min | Branch::Ascending | Branch::ExcludeMax => Branch::Split,
+            Branch::ExcludeMedian => Branch::Split,
             Branch::Max | Branch::ExcludeMin => Branch::ReverseSplit,
             Branch::Random | Branch::ExcludeRandom => Branch::SplitRandom,
             other => other,

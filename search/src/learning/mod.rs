@@ -115,10 +115,25 @@ impl Adaptive {
     }
 }
 
+/// Whether the default strategy could improve the objective by one at a time for minutes or years.
+/// A free search doubles its steps, and no order of the user's stands against it.
+fn could_creep(problem: &Problem) -> bool {
+    const WIDE: u64 = 1 << 24;
+    let network = problem.root.network();
+    let is_wide = |(min, max): (i64, i64)| max.abs_diff(min) > WIDE;
+    let cost = problem.objective.map(|objective| objective.cost());
+    !problem.has_own_search
+        && problem.restarts == Restarts::Never
+        && cost.is_some_and(|cost| is_wide(network.bounds(cost)))
+}
+
 impl Engine for Adaptive {
     fn explore(&self, mut problem: Problem) -> Box<dyn Exploration> {
         if self.learning == Learning::Off || problem.root.task().is_some() {
             return Parallel::new(self.threads).explore(problem);
+        }
+        if !self.is_free && could_creep(&problem) {
+            return self.free(true).explore(problem);
         }
         let (parallel, objective) = (Parallel::new(self.threads), problem.objective);
         if parallel.threads() == 1 {
