@@ -28,6 +28,7 @@ fn answers_as_sat_solvers_do() {
 fn common_layouts_are_read() {
     for text in [
         "cnf by a generator\np  cnf\t2 2 c sizes\n 1\n2 0 -1 0 c both\n",
+        "c a comment\r\np cnf 2 2\r\n1\r\n c another\r\n2 0\t-1 0\r\n",
         "p cnf 2 2\n+1 2 0\n-1 0\n%\n0\n\n",
     ] {
         assert_eq!(solve("--input cnf", text).out, "s SATISFIABLE\nv -1 2 0\n");
@@ -49,7 +50,9 @@ fn a_file_that_could_mean_another_formula_is_refused() {
         ("p wcnf 2 1\n5 1 0\n", "found `wcnf`"),
         ("p cnf 1 1\n1 0\n%\n-1 0\n", ":4:1: expected the end of the file"),
         ("p cnf 2 1\nx1 2 0\n", "found `x1`"),
-        ("1 2 0\n", "expected the header"),
+        ("1 2 0\n", ":1:1: expected the header"),
+        ("p cnf -1 0", ":1:7: expected the number of variables, found `-1`"),
+        ("p cnf 2 1\n1 -9223372036854775808 0", ":2:3: the header declares only"),
     ];
     for (text, cause) in cases {
         solve("--input cnf", text).assert_error(&[cause]);
