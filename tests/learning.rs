@@ -2,7 +2,6 @@
 
 use fastrand::Rng;
 use ozspace::Answer;
-use ozspace::dimacs::Formula;
 use ozspace::prelude::*;
 
 /// `pigeons` in one hole fewer, by Booleans, unless `escape` holds.
