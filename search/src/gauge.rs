@@ -3,6 +3,8 @@
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, Mutex};
 
+use ozspace_spaces::{Choice, Comparison, Domains, Lit, Space};
+
 use crate::cancel::lock;
 
 /// A handle on the progress of one search. Clones show the same search.
@@ -33,8 +35,8 @@ pub struct Reading {
     pub solutions: u64,
     /// The objective in the best of them.
     pub objective: Option<i64>,
-    /// The share of the tree that is done, from 0 to 1, if every choice halved the work. A search
-    /// that both learns and restarts has none, nor has one in rounds or by interleaving.
+    /// The share of the tree that is done, from 0 to 1, if all values of a variable took equal work.
+    /// A search that both learns and restarts has none, nor has one in rounds or by interleaving.
     pub explored: Option<f64>,
 }
 
@@ -81,7 +83,26 @@ impl Gauge {
     }
 }
 
-/// The share of a binary tree that lies under one node at this depth.
-pub(crate) fn share_at(depth: u64) -> f64 {
-    0.5_f64.powi(depth.min(2000) as i32)
+/// How a node's share of the tree divides between its first alternative and each of the others.
+pub(crate) fn divide(space: &Space, share: f64, alternatives: usize) -> (f64, f64) {
+    match space.choice() {
+        Some(Choice::Split(lit)) => {
+            let first = share * weight(lit, space.network());
+            (first, share - first)
+        }
+        _ => (share / alternatives as f64, share / alternatives as f64),
+    }
+}
+
+/// About the part of its variable's values that a literal leaves.
+pub(crate) fn weight(lit: Lit, domains: &Domains) -> f64 {
+    let (x, value) = (lit.var(), lit.value());
+    let ((min, max), one) = (domains.bounds(x), 1.0 / domains.size(x) as f64);
+    let part = |from: i64, to: i64| (to.abs_diff(from) + 1) as f64 / (max.abs_diff(min) + 1) as f64;
+    match lit.comparison() {
+        Comparison::AtMost if value > min => part(min, value),
+        Comparison::AtLeast if value < max => part(value, max),
+        Comparison::Differs => 1.0 - one,
+        _ => one,
+    }
 }

@@ -291,10 +291,15 @@ impl Monitor {
         }
     }
 
+    #[inline]
+    pub(crate) fn is_gauged(&self) -> bool {
+        self.shared.limits.gauge.is_some()
+    }
+
     /// Whether it is time for [`set_share_left`](Monitor::set_share_left).
     #[inline]
     pub(crate) fn wants_share(&self) -> bool {
-        self.granted == 0 && self.shared.limits.gauge.is_some()
+        self.granted == 0 && self.is_gauged()
     }
 
     pub(crate) fn set_share_left(&mut self, share: f64) {

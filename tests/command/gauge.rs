@@ -66,9 +66,27 @@ fn prolog_has_the_share_of_its_labeling() {
     };
     let wakes = "Xs = [A, B|_], freeze(A, true), freeze(B, true)";
     for before in ["true", wakes] {
-        let query = format!("length(Xs, 15), Xs ins 0..1, {before}, label(Xs)");
+        let query = format!("length(Xs, 5), Xs ins 0..7, {before}, label(Xs)");
         let share = share_after(&query, 20_000).unwrap();
         assert!((share - 20_000.0 / 32_768.0).abs() < 0.04, "{share}");
     }
     assert_eq!(share_after("between(1, inf, _)", 5000), None);
+}
+
+#[test]
+fn a_value_counts_for_its_part_of_the_domain() {
+    let engines: [Box<dyn Engine>; 3] = [
+        Box::new(Dfs),
+        Box::new(Adaptive::new()),
+        Box::new(Adaptive::new().learning(Learning::On)),
+    ];
+    // By symmetry, half of the solutions lie in the first half of the tree.
+    for (number, engine) in engines.into_iter().enumerate() {
+        let (model, gauge) = (queens_model(10).0, Gauge::new());
+        let search = model.search(engine).distribute(naive()).gauge(&gauge);
+        let mut solutions = search.solve().unwrap();
+        assert_eq!(solutions.by_ref().take(362).count(), 362);
+        let share = gauge.read().explored.unwrap();
+        assert!((0.4..0.6).contains(&share), "engine {number}: {share}");
+    }
 }

@@ -7,6 +7,7 @@ use ozspace_spaces::{Space, Status};
 
 use super::Bound;
 use crate::engine::{Engine, Exploration, Problem, SearchError};
+use crate::gauge::divide;
 use crate::monitor::Monitor;
 
 /// Breadth-first search: level by level, from left to right.
@@ -61,8 +62,8 @@ struct Node {
     space: Box<Space>,
     alternatives: usize,
     depth: u64,
-    /// The share of the tree under each alternative.
-    share: f64,
+    /// The share of the tree under its first alternative, and under each of the others.
+    shares: (f64, f64),
     bytes: usize,
 }
 
@@ -152,7 +153,8 @@ impl<A: Agenda> Frontier<A> {
             return Ok(self.root.take().map(|root| (root, 0, 1.0)));
         };
         let depth = parent.depth + u64::from(parent.alternatives > 1);
-        let share = parent.share;
+        let (first, other) = parent.shares;
+        let share = if alternative == 0 { first } else { other };
         let mut child = if alternative + 1 == parent.alternatives {
             parent.space
         } else {
@@ -194,11 +196,15 @@ impl<A: Agenda> Frontier<A> {
             let bytes = space.memory();
             self.bytes += bytes;
             monitor.hold(self.bytes)?;
+            let shares = match monitor.is_gauged() {
+                true => divide(&space, share, alternatives.max(1)),
+                false => (0.0, 0.0),
+            };
             self.agenda.add(Node {
                 space,
                 alternatives,
                 depth,
-                share: share / alternatives.max(1) as f64,
+                shares,
                 bytes,
             });
         }

@@ -6,7 +6,7 @@ use ozspace_spaces::{Checkpoint, Space, Status};
 
 use super::{Bound, Walker, copy_into};
 use crate::engine::SearchError;
-use crate::gauge::share_at;
+use crate::gauge::divide;
 use crate::monitor::Monitor;
 
 /// The bytes that a walk may spend on turning checkpoints into copies.
@@ -24,6 +24,17 @@ pub(super) struct Place {
     pub discrepancies: u64,
     /// The times that a goal above it paused without a choice.
     pub pauses: u64,
+    /// The share of the tree below it, if a gauge asks. In a frame, below each alternative left.
+    share: f64,
+}
+
+impl Place {
+    fn root() -> Place {
+        Place {
+            share: 1.0,
+            ..Place::default()
+        }
+    }
 }
 
 /// A choice point with alternatives left.
@@ -65,6 +76,7 @@ impl Walk {
     pub fn new(root: Space, always_copies: bool) -> Walk {
         Walk {
             space: root,
+            place: Place::root(),
             is_pending: true,
             always_copies,
             ..Walk::default()
@@ -75,7 +87,7 @@ impl Walk {
     pub fn restart(&mut self, root: &mut Space) {
         self.frames.clear();
         copy_into(&mut self.space, root);
-        (self.place, self.is_pending) = (Place::default(), true);
+        (self.place, self.is_pending) = (Place::root(), true);
     }
 
     #[inline]
@@ -136,10 +148,16 @@ impl Walk {
 
     #[cold]
     fn share_left(&self) -> f64 {
-        let waiting = self.frames.iter().map(|frame| {
-            share_at(frame.place.depth) * (frame.count - frame.next) as f64 / frame.count as f64
-        });
-        waiting.sum::<f64>() + share_at(self.place.depth)
+        let waiting = |frame: &Frame| frame.place.share * (frame.count - frame.next) as f64;
+        self.frames.iter().map(waiting).sum::<f64>() + self.place.share
+    }
+
+    #[cold]
+    fn divide_share(&mut self, alternatives: usize) {
+        if let Some(frame) = self.frames.back_mut() {
+            (self.place.share, frame.place.share) =
+                divide(&self.space, self.place.share, alternatives);
+        }
     }
 
     fn affordable_copies(&self) -> usize {
@@ -214,6 +232,9 @@ impl Walker for Walk {
                     count,
                     place: self.place,
                 });
+                if monitor.is_gauged() {
+                    self.divide_share(count);
+                }
                 self.place.depth += 1;
                 self.space.commit(0)?;
             }

@@ -14,17 +14,32 @@ pub(crate) struct Decision {
     pub lit: Lit,
     /// The work that its negation took, or `None` while that is still to be explored.
     pub closed: Option<u64>,
+    /// For a gauge: the parts of its node's work that are left under it, and under its negation.
+    pub weights: [f32; 2],
 }
 
 impl Decision {
     pub fn open(lit: Lit) -> Decision {
-        Decision { lit, closed: None }
+        Decision {
+            lit,
+            closed: None,
+            weights: [0.5; 2],
+        }
     }
 
     /// A decision whose negation must never be visited.
     pub fn given(lit: Lit) -> Decision {
-        let closed = Some(u64::MAX);
-        Decision { lit, closed }
+        Decision {
+            lit,
+            closed: Some(u64::MAX),
+            weights: [1.0, 0.0],
+        }
+    }
+
+    #[inline]
+    fn negate(&mut self) {
+        self.lit = !self.lit;
+        self.weights.reverse();
     }
 }
 
@@ -45,6 +60,8 @@ pub(super) struct Path {
     pub frames: Vec<Frame>,
     /// Decisions to make before any new one.
     pub pending: VecDeque<Decision>,
+    /// For a gauge: the part of the root's work that backjumps to it have left.
+    pub root_weight: f32,
     /// The frames before this one are all closed.
     given_away: usize,
 }
@@ -56,6 +73,7 @@ impl Path {
             learner: Learner::new(),
             frames: Vec::new(),
             pending: VecDeque::new(),
+            root_weight: 1.0,
             given_away: 0,
         }
     }
@@ -142,9 +160,10 @@ impl Path {
         self.roll_back(depth);
         self.frames.truncate(depth + 1);
         let frame = &mut self.frames[depth];
-        let lit = !frame.decision.lit;
-        let closed = Some(now - std::mem::replace(&mut frame.entered, now));
-        (frame.decision, frame.floor) = (Decision { lit, closed }, depth + 1);
+        frame.decision.negate();
+        frame.decision.closed = Some(now - std::mem::replace(&mut frame.entered, now));
+        frame.floor = depth + 1;
+        let lit = frame.decision.lit;
         self.tell(lit);
     }
 
@@ -180,11 +199,12 @@ impl Path {
     pub fn give_away(&mut self) -> Option<Vec<Decision>> {
         let depth = self.first_open()?;
         for frame in &mut self.frames[..=depth] {
-            frame.decision = Decision::given(frame.decision.lit);
+            frame.decision.closed = Some(u64::MAX);
         }
         self.given_away = depth + 1;
         let mut way: Vec<_> = self.decisions().take(depth + 1).collect();
-        way[depth].lit = !way[depth].lit;
+        way[depth].negate();
+        way[0].weights[0] *= self.root_weight;
         Some(way)
     }
 

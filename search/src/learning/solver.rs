@@ -178,7 +178,11 @@ impl Solver {
                     .map_or(lit, |tactics| tactics.adjust(lit, &self.path))
             }
         };
-        self.path.push(Decision::open(lit), now);
+        let mut decision = Decision::open(lit);
+        if monitor.is_gauged() {
+            self.weigh(&mut decision);
+        }
+        self.path.push(decision, now);
         Ok(GOES_ON)
     }
 
@@ -296,6 +300,9 @@ impl Solver {
         };
         monitor.counters().backjumps += u64::from(target + 1 < self.path.depth());
         self.cause = Return::Backjump;
+        if monitor.is_gauged() {
+            self.keep_share(target);
+        }
         self.path.retreat(target);
     }
 
@@ -359,6 +366,7 @@ impl Solver {
     pub fn adopt(&mut self, way: Vec<Decision>) {
         self.cause = Return::Replay;
         self.path.start_over(way);
+        self.path.root_weight = 1.0;
         (self.is_exhausted, self.is_at_solution) = (false, false);
     }
 }

@@ -2,8 +2,9 @@
 
 use ozspace_spaces::{Choice, Status};
 
+use super::path::Decision;
 use super::solver::Solver;
-use crate::gauge::share_at;
+use crate::gauge::weight;
 use crate::monitor::Monitor;
 use crate::observer::{Arrival, Return, Verdict};
 
@@ -42,9 +43,37 @@ impl Solver {
         if self.tactics.is_some() || self.is_on_trial() || !self.path.pending.is_empty() {
             return;
         }
-        let open = (1..).zip(self.path.decisions());
-        let open = open.filter(|(_, decision)| decision.closed.is_none());
-        let waiting: f64 = open.map(|(depth, _)| share_at(depth)).sum();
-        monitor.set_share_left(waiting + share_at(self.path.depth() as u64));
+        let (waiting, current) = self.shares_below(0);
+        monitor.set_share_left(f64::from(self.path.root_weight) * (waiting + current));
+    }
+
+    /// The parts of the node at `depth` that lie under open alternatives, and under the current node.
+    fn shares_below(&self, depth: usize) -> (f64, f64) {
+        let (mut waiting, mut current) = (0.0, 1.0);
+        for frame in &self.path.frames[depth..] {
+            let [own, other] = frame.decision.weights.map(f64::from);
+            waiting += current * frame.decision.closed.map_or(other, |_| 0.0);
+            current *= own;
+        }
+        (waiting, current)
+    }
+
+    #[cold]
+    pub(super) fn weigh(&self, decision: &mut Decision) {
+        let own = weight(decision.lit, self.path.space.network());
+        decision.weights = [own as f32, (1.0 - own) as f32];
+    }
+
+    /// A backjump to `depth` drops decisions, but what was done under them stays done.
+    #[cold]
+    pub(super) fn keep_share(&mut self, depth: usize) {
+        if self.is_on_trial() {
+            return;
+        }
+        let left = self.shares_below(depth).0 as f32;
+        match depth.checked_sub(1) {
+            Some(above) => self.path.frames[above].decision.weights[0] *= left,
+            None => self.path.root_weight *= left,
+        }
     }
 }

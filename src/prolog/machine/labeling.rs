@@ -35,14 +35,24 @@ pub struct Labeling {
     /// The variables before this one have values.
     start: usize,
     last: Option<IntVar>,
-    /// The number of decisions so far.
-    depth: u32,
+    /// The share of its tree that lies below it, if a gauge asks.
+    pub share: f32,
+    /// In a second alternative: the share of the first.
+    pub first_share: f32,
 }
 
 impl Labeling {
-    /// The share of its tree that lies below it, if every decision halves the work.
-    pub fn share(&self) -> f64 {
-        0.5_f64.powf(self.depth.into())
+    /// For a gauge: leaves this one the share of a decision, and returns that of its negation.
+    #[cold]
+    fn divide(&mut self, lit: Lit, network: &Network) -> f32 {
+        let ways = if self.plan.bisects {
+            2
+        } else {
+            network.size(lit.var())
+        };
+        let whole = self.share;
+        self.share /= ways as f32;
+        whole - self.share
     }
 
     fn select(&mut self, network: &Network) -> Option<IntVar> {
@@ -86,7 +96,7 @@ impl Labeling {
 
 impl Machine {
     /// Runs `'$label'(Vars, strategy(Selection, Order, Branching), Bound)`, where the bound is
-    /// `none` or `below(Cost, Bag)`. When it starts again, the strategy ends in its depth.
+    /// `none` or `below(Cost, Bag)`. When it starts again, the strategy ends in its share's bits.
     pub(super) fn start_labeling(&mut self, code: &Code, interrupt: &AtomicBool) -> Res<Pc> {
         let options: Vec<_> = self
             .store
@@ -121,11 +131,12 @@ impl Machine {
             _ => None,
         };
         self.reserve_in_network(size_of_val(&vars[..]))?;
-        if self.is_recording() && !vars.is_empty() {
+        if self.is_recording() {
             self.record_labelled(self.regs[0]);
         }
-        let depth = self.store.fields(self.regs[1]).nth(3);
-        let depth = depth.and_then(Term::as_small).unwrap_or(0) as u32;
+        let share = self.store.fields(self.regs[1]).nth(3);
+        let share =
+            (share.and_then(Term::as_small)).map_or(1.0, |bits| f32::from_bits(bits as u32));
         let has = |option| options.contains(&option);
         let plan = Plan {
             vars,
@@ -141,7 +152,8 @@ impl Machine {
                 plan: Arc::new(plan),
                 start: 0,
                 last: None,
-                depth,
+                share,
+                first_share: 0.0,
             },
             None,
             interrupt,
@@ -180,7 +192,7 @@ impl Machine {
                 if self.world.gauge.is_some() {
                     let mut strategy = self.store.parts(self.regs[1]).1;
                     strategy.truncate(3);
-                    strategy.push(Term::from_index(labeling.depth as usize));
+                    strategy.push(Term::from_index(labeling.share.to_bits() as usize));
                     self.regs[1] = self.store.term("strategy", &strategy);
                 }
                 let again = self.store.term("$label", &self.regs[..3]);
@@ -196,8 +208,12 @@ impl Machine {
             if self.is_recording() {
                 self.record_split(lit);
             }
-            labeling.depth = labeling.depth.saturating_add(1);
-            let other = Alternative::Decide(Box::new((labeling.clone(), !lit)));
+            let mut other = labeling.clone();
+            if self.world.gauge.is_some() {
+                other.share = labeling.divide(lit, self.store.network());
+                other.first_share = labeling.share;
+            }
+            let other = Alternative::Decide(Box::new((other, !lit)));
             if self.is_offering(code) {
                 return Ok(self.offer([Alternative::Decide(Box::new((labeling, lit))), other]));
             }

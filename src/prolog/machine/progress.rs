@@ -20,13 +20,15 @@ impl Machine {
         const MAX_CHOICES: usize = 256;
         let choices = self.choices.iter().take(MAX_CHOICES);
         let mut open = choices.filter_map(|choice| match &choice.alternative {
-            Alternative::Decide(other) => Some((self.saved[choice.saved], other.0.share())),
+            Alternative::Decide(other) => Some((self.saved[choice.saved], &other.0)),
             _ => None,
         });
         let (variables, first) = open.next()?;
         let deeper = open.take_while(|&(others, _)| others == variables);
-        let (waiting, running) =
-            deeper.fold((first, first), |(sum, _), (_, share)| (sum + share, share));
-        Some(waiting + running)
+        let (mut waiting, mut running) = (first.share, first.first_share);
+        for (_, other) in deeper {
+            (waiting, running) = (waiting + other.share, other.first_share);
+        }
+        Some((waiting + running).into())
     }
 }
