@@ -68,7 +68,7 @@ impl Page {
         if let Some(graph) = graph.take()
             && !graph.write(|file| self.explorer.write_dot(file))?
         {
-            log("warning: the graph is empty: no labeling or answer had a constraint pending");
+            log("warning: the graph is empty: no labeling or answer had any constraint");
         }
         Ok(())
     }
@@ -90,11 +90,23 @@ pub fn write_dot(model: &Model, flags: &Flags) -> Result<(), Failure> {
 
 /// Catches `--explore model.mzn data.dzn`, which forgot to name the page.
 pub fn protect_inputs(flags: &Flags, inputs: &[PathBuf]) -> Result<(), Failure> {
+    if flags.explore.is_some() && flags.explore == flags.dot {
+        return Err("--explore and --dot need a file each".into());
+    }
     for output in flags.explore.iter().chain(&flags.dot) {
+        if output == Path::new("-") {
+            return Err(
+                "--explore and --dot need a file: standard output has the solutions".into(),
+            );
+        }
         let real = output.canonicalize().ok();
         let is_input = real.is_some() && inputs.iter().any(|file| file.canonicalize().ok() == real);
         let is_model = |extension| super::has_extension(output, extension);
-        if is_input || ["mzn", "dzn", "fzn", "cnf", "pl"].into_iter().any(is_model) {
+        if is_input
+            || ["mzn", "dzn", "fzn", "json", "cnf", "pl"]
+                .into_iter()
+                .any(is_model)
+        {
             let path = output.display();
             return Err(
                 format!("{path} is a model; name a new file after --explore or --dot").into(),

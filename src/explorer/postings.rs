@@ -4,8 +4,10 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use ozspace_spaces::{IntVar, Network};
+use rustc_hash::FxHashMap;
 
 use super::counted::family;
+use super::dot::Graph;
 use super::profile::{Profile, Subject, culprits};
 use super::recording::Recording;
 use super::text::{either, list};
@@ -116,6 +118,24 @@ impl Postings {
         });
         posting.rows = rows;
         Arc::make_mut(self.0.get_or_insert_default()).push(Arc::new(posting));
+    }
+
+    /// The constraints as they were when they were posted.
+    pub fn graph(&self) -> Graph {
+        let sources = self.all().iter().map(|posting| &posting.source);
+        let (mut places, mut names) = (FxHashMap::default(), Vec::new());
+        for (index, name) in sources.clone().flat_map(|source| &source.variables) {
+            places.entry(index).or_insert_with(|| {
+                names.push(name.clone());
+                names.len() - 1
+            });
+        }
+        let mut graph = Graph::new(names);
+        for source in sources.filter(|source| !source.variables.is_empty()) {
+            let variables = source.variables.iter().map(|(index, _)| places[index]);
+            graph.add_constraint(&source.text, variables);
+        }
+        graph
     }
 
     /// Counts a constraint that failed as it was posted. Returns the number of its description.

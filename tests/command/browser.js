@@ -74,6 +74,15 @@ function large() {
   press("0");
 }
 
+function labeling() {
+  expect("a labelled variable", shown("values").includes("Vs[3]"));
+  expect("the table", shown("rows").includes("all_different(Vs)"));
+  expect("a long goal takes one line", byId("path").firstElementChild.offsetHeight < 30);
+  select(kind.indexOf(FAILED));
+  expect("the cause", shown("story").includes("Failed in "));
+  expect("whose bindings", shown("values-heading"), "Bindings at its parent");
+}
+
 function proof() {
   expect("the answer", shown("values"), "Whodee");
   press("Home");

@@ -72,3 +72,13 @@ fn a_proof_shows_its_clauses() {
     assert_eq!(session.query("grand(ann, Who)").unwrap().count(), 1);
     check(&explorer, "proof");
 }
+
+#[test]
+#[ignore = "needs Chromium"]
+fn a_proof_shows_its_constraints() {
+    let (mut session, explorer) = (ozspace::prolog::Session::new(), Explorer::new("sum"));
+    session.explore(&explorer);
+    let query = "Vs = [A, B, _], Vs ins 1..4, all_different(Vs), sum(Vs, #=, 9), A #> B, label(Vs)";
+    assert_eq!(session.query(query).unwrap().count(), 3);
+    check(&explorer, "labeling");
+}

@@ -10,7 +10,7 @@ function element(tag, properties, ...children) {
   return made;
 }
 
-const nodeButton = (node, text, className = "") => element("button", { className, onclick: () => select(node) }, text);
+const nodeButton = (node, text, className = "") => element("button", { className, title: text, onclick: () => select(node) }, text);
 
 const nameOf = (shape) => (data.isProof && { [CHOICE]: "step", [LEFT]: "stopped", [REPEAT]: "inner solution" }[shape]) || SHAPES[shape].name;
 
@@ -99,7 +99,7 @@ function showNode(node) {
 
 function showValues(node) {
   const now = valuesAt(node), before = parentOf[node] ? valuesAt(parentOf[node]) : now;
-  const isInherited = node >= recorded || (kind[node] === FAILED && !data.isProof);
+  const isInherited = node >= recorded || (kind[node] === FAILED && (!data.isProof || (data.cause[node] && !data.clause[node])));
   byId("values-heading").textContent = (data.isProof ? "Bindings" : "Domains") + (isInherited ? " at its parent" : "");
   const wanted = byId("filter").value, hasChanged = (x) => now[x] !== before[x];
   let shown = [...now.keys()].filter((x) => now[x] && data.variables[x].includes(wanted));

@@ -47,6 +47,10 @@ fn a_stopped_run_writes_its_page_and_a_wrong_path_is_an_error() {
 
     let missing = run(ozspace("--explore no/tree.html model.fzn").current_dir(&folder));
     missing.assert_error(&["cannot write no/tree.html"]);
+    for flags in ["--dot -", "--explore -", "--explore both --dot both"] {
+        run(ozspace(flags).arg("m.fzn").current_dir(&folder)).assert_error(&["need a file"]);
+    }
+    run(ozspace("--dot a.fzn.json b.fzn.json").current_dir(&folder)).assert_error(&["is a model"]);
     fs::write(folder.join("model.mzn"), "precious").unwrap();
     run(ozspace("--explore model.mzn data.dzn").current_dir(&folder)).assert_error(&["is a model"]);
     assert_eq!(

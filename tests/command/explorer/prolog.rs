@@ -193,3 +193,17 @@ fn recording_leaves_cuts_and_conditions_as_they_are() {
     let (run, _) = written("control", program, &flags, "tree.html");
     assert_eq!(run.out, "X = [2, 3].\nX = 3.\nX = 2.\nX = 3.\n");
 }
+
+#[test]
+fn constraints_that_propagation_has_solved_are_drawn_as_they_were_posted() {
+    let program =
+        "main :- Vs = [X, Y], Vs ins 1..9, X + Y #= 10, X #> Y, X #< 7, Y #< 5, label(Vs).";
+    let program = format!(":- use_module(library(clpfd)).\n{program}");
+    let (_, graph) = written("solved graph", &program, &["--dot", "g.dot"], "g.dot");
+    for label in ["X+Y#=10", "X#>Y"] {
+        assert!(
+            graph.contains(&format!("\"{label}\" shape = box")),
+            "{graph}"
+        );
+    }
+}

@@ -134,10 +134,16 @@ impl Machine {
     #[cold]
     pub(in crate::prolog::machine) fn record_labelled(&mut self, list: Term) {
         let (list, known) = (self.store.resolve(list), self.root(Root::Labelled));
-        if self.store.fields(known).next() == Some(list) {
-            return;
-        }
         let items = self.store.items(list).unwrap_or_default();
+        if self.store.fields(known).next() != Some(list)
+            && items.iter().any(|item| item.is_variable())
+        {
+            self.name_labelled(list, items);
+        }
+        self.record_graph();
+    }
+
+    fn name_labelled(&mut self, list: Term, items: Vec<Term>) {
         let names = self.naming().find_soon(&items);
         let mut pairs = Vec::new();
         for (at, item) in (1..).zip(items).filter(|(_, item)| item.is_variable()) {
@@ -148,10 +154,10 @@ impl Machine {
         let pairs = self.store.list(&pairs);
         let labelled = self.store.make(NAMES.minus, &[list, pairs]);
         self.set_root(Root::Labelled, labelled);
-        self.record_graph();
     }
 
-    /// Draws the constraints that are pending, unless an earlier moment had some.
+    /// Draws the constraints that are pending, or if propagation has solved them all, those that
+    /// were posted. The first moment that has any counts.
     pub(super) fn record_graph(&mut self) {
         let recorder = self.world.explorer.clone();
         let Some(recorder) = recorder.filter(|recorder| recorder.lock().graph.is_empty()) else {
@@ -163,7 +169,9 @@ impl Machine {
         let all = self.store.list(&goals);
         goals.retain(|&goal| self.store.parts(goal).0 != "in");
         let variables = self.store.variables(all);
-        if variables.is_empty() {
+        if goals.is_empty() {
+            self.update_postings();
+            recorder.lock().graph = self.trace.postings.graph();
             return;
         }
         let mut naming = self.naming();
