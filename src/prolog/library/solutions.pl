@@ -88,10 +88,18 @@ limit(Count, Goal) :-
 offset(Count, Goal) :- call_nth(Goal, Nth), Nth > Count.
 
 distinct(Goal) :- distinct(Goal, Goal).
-distinct(Witness, Goal) :-
-    flag('$distinct', Search, Search + 1), '$make_dynamic'('$distinct':seen(_, _)), call(Goal),
-    copy_term_nat(Witness, Copy), numbervars(Copy, 0, _), format(atom(Key), '~k', [Copy]),
-    \+ '$clause'('$distinct', seen(Key, Search), _, _), assertz('$distinct':seen(Key, Search)).
+distinct(Witness, Goal) :- '$with_notes'(Search, '$first_of_each'(Witness, Goal, Search)).
+
+'$first_of_each'(Witness, Goal, Search) :-
+    call(Goal), copy_term_nat(Witness, Copy), numbervars(Copy, 0, _), format(atom(Key), '~k', [Copy]),
+    \+ '$clause'('$notes', note(Key, Search), _, _), assertz('$notes':note(Key, Search)), assertz('$notes':note(Search, Key)).
+
+% Runs a goal of the library that may keep notes under a number of its own, until it is left.
+'$with_notes'(Search, Goal) :-
+    flag('$notes', Search, Search + 1), '$make_dynamic'('$notes':note(_, _)),
+    call_cleanup(call(system:Goal), '$drop_notes'(Search)).
+
+'$drop_notes'(Search) :- forall(retract('$notes':note(Search, Key)), ( atom(Key) -> retractall('$notes':note(Key, Search)) ; true )).
 
 order_by(Orders, Goal) :-
     term_variables(Goal, Vars), findall(Orders-Vars, Goal, Rows),
@@ -104,16 +112,18 @@ order_by(Orders, Goal) :-
 
 '$order_key'(Place, Keys-_, Key) :- nth1(Place, Keys, Key).
 
+% A copy of the goal runs, so that a chunk leaves no variable bound.
 findnsols(Count, Template, Goal, Items) :-
-    '$has_effect', must_be(nonneg, Count), State = chunk([], fresh),
-    (   Count =:= 0 -> Items = []
-    ;   call(Goal), '$arg'(1, State, Before), append(Before, [Template], Chunk),
-        (   length(Chunk, Count)
-        ->  nb_setarg(1, State, []), nb_setarg(2, State, used), copy_term(Chunk, Items)
-        ;   nb_setarg(1, State, Chunk), fail
-        )
-    ;   State = chunk(Rest, Use), \+ ( Rest == [], Use == used ), Items = Rest
-    ).
+    '$has_effect', must_be(nonneg, Count), copy_term(Template-Goal, Item-Copy),
+    ( Count =:= 0 -> Items = [] ; '$with_notes'(Search, '$chunks'(Count, Item, Copy, Search, Items)) ).
+
+'$chunks'(Count, Item, Goal, Search, Items) :-
+    Counter = count(0),
+    (   call(Goal), copy_term(Item, Plain, Goals), assertz('$notes':note(Search, Plain-Goals)),
+        '$increment'(Counter, Nth), Nth mod Count =:= 0
+    ;   Counter = count(Total), ( Total =:= 0 -> true ; Total mod Count > 0 )
+    ),
+    findall(Found, ( retract('$notes':note(Search, Found-Constraints)), '$call_all'(Constraints) ), Chunk), Items = Chunk.
 
 foreach(Generator, Goal) :-
     term_variables(Generator, Own), term_variables(Own-Goal, All), append(Own, Shared, All),
