@@ -4,7 +4,7 @@ use std::fmt;
 
 use super::machine::{Machine, Root};
 use super::signal::{Res, out_of_memory};
-use super::syntax::{Style, Writer, cycle_heads};
+use super::syntax::{Style, Writer};
 use super::{Error, library, messages};
 
 /// The values of a query's variables, and the constraints that remain on them.
@@ -64,7 +64,7 @@ impl Machine {
         let heads = match self.store.tree_size(everything) {
             Some(size) if size > self.world.longest_text() => return Err(out_of_memory()),
             Some(_) => Vec::new(),
-            None => cycle_heads(&self.store, everything),
+            None => self.store.cycle_heads(everything),
         };
         let mut writer = Writer::new(&self.store, &self.world.operators, Style::SPACED);
         writer.max_bytes = self.world.longest_text();

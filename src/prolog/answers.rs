@@ -3,7 +3,7 @@
 use std::any::Any;
 use std::time::Instant;
 
-use ozspace_search::{Outcome, Run, Statistics};
+use ozspace_search::{Cancel, Outcome, Run, Statistics};
 
 use super::machine::{EngineTask, Exit};
 use super::streams::USER_OUTPUT;
@@ -15,6 +15,7 @@ pub struct Answers<'a> {
     session: &'a mut Session,
     /// The engine's search, unless the machine runs by itself.
     run: Option<Run>,
+    cancel: Cancel,
     started: Instant,
     count: u64,
     is_over: bool,
@@ -25,6 +26,7 @@ pub struct Answers<'a> {
 impl<'a> Answers<'a> {
     pub(super) fn new(session: &'a mut Session, run: Option<Run>) -> Answers<'a> {
         Answers {
+            cancel: session.machine.world.cancel.clone(),
             session,
             run,
             started: Instant::now(),
@@ -43,7 +45,7 @@ impl<'a> Answers<'a> {
             None => self
                 .session
                 .machine
-                .run(self.session.cancel.flag())
+                .run(self.cancel.flag())
                 .map(|exit| exit == Exit::Solved),
             Some(run) => {
                 let task = run

@@ -20,7 +20,6 @@ use crate::{Explorer, Gauge, input};
 /// A Prolog program with its database, operators and streams.
 pub struct Session {
     pub(super) machine: Machine,
-    pub(super) cancel: Cancel,
 }
 
 impl Default for Session {
@@ -49,13 +48,12 @@ impl Session {
         let world = World::new(Streams::new(Box::new(output), Box::new(errors)));
         Session {
             machine: Machine::new(Arc::new(world), Arc::new(Code::new(false))),
-            cancel: Cancel::new(),
         }
     }
 
     /// Has all later loading and queries end with [`Error::Cancelled`] once `cancel` is used.
     pub fn cancel_with(&mut self, cancel: &Cancel) {
-        self.cancel = cancel.clone();
+        self.machine.world_mut().cancel = cancel.clone();
     }
 
     /// Records the proof tree of all that runs from now on, in place of whatever the explorer held.
@@ -105,13 +103,14 @@ impl Session {
         text: impl Into<String>,
     ) -> Result<(), Error> {
         let (path, before) = (path.as_ref(), self.machine.world.load_errors);
+        let cancel = self.machine.world.cancel.clone();
         let result = self.machine.load(
             File {
                 path: path.into(),
                 text: text.into(),
             },
             NAMES.user,
-            self.cancel.flag(),
+            cancel.flag(),
         );
         self.flush()?;
         self.machine.import(result?, NAMES.user, |_| true);
@@ -128,6 +127,7 @@ impl Session {
     /// Runs the program's own entry point, and says whether it succeeded: the goal of
     /// `initialization(Goal, main)`, or else `main/0` unless loading has run or printed something.
     /// `None` if the program has done nothing and has no entry point.
+    #[doc(hidden)]
     pub fn run_main(&mut self) -> Result<Option<bool>, Error> {
         self.machine.reset();
         let (store, world) = self.machine.split();
@@ -167,7 +167,7 @@ impl Session {
         let mut space = Space::from(store);
         *space.task_mut() = Some(Box::new(task));
         let mut limits = Limits::default();
-        limits.cancel = self.cancel.clone();
+        limits.cancel = self.machine.world.cancel.clone();
         limits.gauge = self.machine.world.gauge.clone();
         limits.memory = self.machine.world.memory_limit;
         let run = SpaceSearch::new(space, engine).start_with(Monitor::new(limits));

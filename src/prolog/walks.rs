@@ -3,7 +3,7 @@
 use std::cmp::Ordering;
 
 use ozspace_spaces::{Atom, Term, View};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::terms::Terms;
 
@@ -43,6 +43,25 @@ impl Terms {
             }
         }
         Some(total)
+    }
+
+    /// Compounds that every cycle in a term passes through.
+    pub fn cycle_heads(&self, root: Term) -> Vec<Term> {
+        let (mut is_open, mut heads) = (FxHashMap::default(), Vec::new());
+        let (mut pending, mut listed) = (vec![(self.resolve(root), false)], FxHashSet::default());
+        while let Some((term, is_leaving)) = pending.pop() {
+            match is_open.get(&term) {
+                _ if is_leaving => drop(is_open.insert(term, false)),
+                Some(true) if listed.insert(term) => heads.push(term),
+                None if term.is_structure() => {
+                    is_open.insert(term, true);
+                    pending.push((term, true));
+                    pending.extend(self.fields(term).map(|field| (field, false)));
+                }
+                _ => {}
+            }
+        }
+        heads
     }
 
     /// Whether two terms are the same but for the names of their variables.

@@ -18,7 +18,7 @@ use super::streams::Streams;
 use super::syntax::{Operators, Quotes};
 use super::terms::{NAMES, Terms, shape};
 use crate::explorer::Recorder;
-use crate::{Gauge, input};
+use crate::{Cancel, Gauge, input};
 
 pub struct File {
     pub path: PathBuf,
@@ -63,6 +63,7 @@ pub struct World {
     pub has_initialization: bool,
     pub explorer: Option<Recorder>,
     pub gauge: Option<Gauge>,
+    pub cancel: Cancel,
     search_error: Arc<Mutex<Option<Error>>>,
     library_names: FxHashSet<Atom>,
 }
@@ -92,6 +93,7 @@ impl World {
             has_initialization: false,
             explorer: None,
             gauge: None,
+            cancel: Cancel::new(),
             search_error: Arc::default(),
             library_names: FxHashSet::default(),
         }
@@ -193,6 +195,11 @@ impl World {
         if self.library_names.insert(shape.label()) {
             library::load(shape.label().name(), &mut self.database);
         }
+        self.is_in_library_so_far(shape)
+    }
+
+    /// The same as far as the library has been read, which under an engine is all of it.
+    pub fn is_in_library_so_far(&self, shape: Shape) -> bool {
         let (name, arity) = (shape.label().name(), shape.arity());
         self.database.get(NAMES.system, shape).is_some()
             || builtins::find(shape).is_some()

@@ -181,3 +181,9 @@ fn cut_means_the_same_compiled_interpreted_and_under_every_engine() {
     }
     assert!(total > 300, "{total}");
 }
+
+#[test]
+fn an_engine_knows_the_library_s_predicates() {
+    let query = "member(_G, [append(_, _, _), absent]), predicate_property(_G, built_in), functor(_G, N, _)";
+    assert_eq!(Program::new("").search(query, Bfs), ["N = append"]);
+}

@@ -6,7 +6,7 @@ use super::{Builtin, effect, pure};
 use crate::prolog::compile::check_body;
 use crate::prolog::database::Clause;
 use crate::prolog::machine::{Machine, Root};
-use crate::prolog::signal::{Fault, Res, Signal, plain};
+use crate::prolog::signal::{Fault, Res, Signal, ensure, plain};
 use crate::prolog::terms::{NAMES, Terms, atom};
 
 pub const TABLE: &[Builtin] = &[
@@ -32,6 +32,11 @@ pub const TABLE: &[Builtin] = &[
                 (owner, "dynamic")
             }
             Some(owner) => (owner, "static"),
+            // The spaces of a search share the world, and changing it would copy it.
+            None if m.code.is_for_engine => {
+                ensure(m.world.is_in_library_so_far(shape))?;
+                (NAMES.system, "built_in")
+            }
             None => (
                 m.world_mut().resolve(module, shape).ok_or(Signal::Fail)?,
                 "built_in",

@@ -5,6 +5,7 @@ mod control;
 mod database;
 mod format;
 mod io;
+mod sorting;
 mod system;
 mod terms;
 mod text;
@@ -57,6 +58,7 @@ static BUILTINS: LazyLock<FxHashMap<Shape, Native>> = LazyLock::new(|| {
         control::TABLE,
         database::TABLE,
         io::TABLE,
+        sorting::TABLE,
         system::TABLE,
         terms::TABLE,
         text::TABLE,

@@ -1,13 +1,11 @@
-//! Inspecting, comparing, copying and sorting terms.
-
-use std::cmp::Ordering;
+//! Inspecting, comparing and copying terms.
 
 use ozspace_spaces::{Shape, Term, View};
 
 use super::{Builtin, effect, pure};
 use crate::prolog::machine::Machine;
-use crate::prolog::signal::{Fault, Res, Signal, domain_error, ensure, plain};
-use crate::prolog::terms::{NAMES, atom};
+use crate::prolog::signal::{Fault, Res, Signal, ensure, plain};
+use crate::prolog::terms::atom;
 
 pub const TABLE: &[Builtin] = &[
     pure("@<", 2, |m, a| ensure(m.store.order(a[0], a[1]).is_lt())),
@@ -89,28 +87,6 @@ pub const TABLE: &[Builtin] = &[
         let cells = m.store.evaluate(a[0])?.to_float();
         m.reserve_cells(cells as usize)
     }),
-    pure("sort", 2, |m, a| sort(m, 0, "@<", a[0], a[1])),
-    pure("msort", 2, |m, a| sort(m, 0, "@=<", a[0], a[1])),
-    pure("sort", 4, |m, a| {
-        sort(
-            m,
-            m.store.natural(a[0])?,
-            m.store.atom_of(a[1])?.name(),
-            a[2],
-            a[3],
-        )
-    }),
-    pure("keysort", 2, |m, a| {
-        match m
-            .store
-            .items(a[0])?
-            .into_iter()
-            .find(|&item| !m.store.is_record_of(item, NAMES.minus))
-        {
-            Some(item) => Err(m.store.expected("pair", item)),
-            None => sort(m, 1, "@=<", a[0], a[1]),
-        }
-    }),
 ];
 
 /// The index of the field `a[0]` of the compound `a[1]`.
@@ -173,70 +149,4 @@ fn univ(m: &mut Machine, a: &[Term]) -> Res {
         .map_or(a[0], |shape| shape.label().into());
     let items: Vec<_> = std::iter::once(name).chain(m.store.fields(a[0])).collect();
     m.unify_list(a[1], &items)
-}
-
-/// Sorts stably by a field, or by the whole term if `key` is 0.
-fn sort(m: &mut Machine, key: usize, order: &str, list: Term, sorted: Term) -> Res {
-    let (is_descending, is_strict) = match order {
-        "@<" => (false, true),
-        "@=<" => (false, false),
-        "@>" => (true, true),
-        "@>=" => (true, false),
-        _ => return Err(domain_error("order", atom(order))),
-    };
-    let keyed = |item: Term| match key {
-        0 => Ok((item, item)),
-        _ if !item.is_structure() => Err(m.store.expected("compound", item)),
-        _ => Ok((
-            m.store
-                .fields(item)
-                .nth(key - 1)
-                .ok_or(Fault::Existence("argument", item))?,
-            item,
-        )),
-    };
-    let mut items = m
-        .store
-        .items(list)?
-        .into_iter()
-        .map(keyed)
-        .collect::<Res<Vec<_>>>()?;
-    let compare = |a: &(Term, Term), b: &(Term, Term)| {
-        let order = m.store.order(a.0, b.0);
-        if is_descending {
-            order.reverse()
-        } else {
-            order
-        }
-    };
-    merge_sort(&mut items, compare);
-    if is_strict {
-        items.dedup_by(|a, b| compare(a, b).is_eq());
-    }
-    m.unify_list(
-        sorted,
-        &items.into_iter().map(|(_, item)| item).collect::<Vec<_>>(),
-    )
-}
-
-/// The standard library's sort may panic on an order that is not total, as that of cyclic terms is.
-fn merge_sort<T: Copy>(items: &mut Vec<T>, compare: impl Fn(&T, &T) -> Ordering) {
-    let (mut merged, mut width) = (Vec::with_capacity(items.len()), 1);
-    while width < items.len() {
-        for pair in items.chunks(2 * width) {
-            let (mut left, mut right) = pair.split_at(width.min(pair.len()));
-            while let (Some(a), Some(b)) = (left.first(), right.first()) {
-                let side = if compare(a, b).is_gt() {
-                    &mut right
-                } else {
-                    &mut left
-                };
-                merged.extend(side.split_off_first().copied());
-            }
-            merged.extend(left.iter().chain(right).copied());
-        }
-        std::mem::swap(items, &mut merged);
-        merged.clear();
-        width *= 2;
-    }
 }

@@ -6,8 +6,8 @@ use ozspace_propagators::{
 use ozspace_spaces::{INFINITY, IntSet, IntVar, Term};
 
 use super::Poster;
+use super::comparisons::Comparison;
 use super::expressions::Sum;
-use super::formulas::Comparison;
 use crate::prolog::signal::{Fault, Res, Signal, domain_error, ensure};
 use crate::prolog::terms::NAMES;
 

@@ -1,5 +1,6 @@
 //! CLP(FD): goals that post the kernel's constraints.
 
+mod comparisons;
 mod domains;
 mod expressions;
 mod formulas;
@@ -16,7 +17,7 @@ use super::builtins::{Builtin, pure};
 use super::machine::{Machine, Root};
 use super::signal::{Res, ensure, out_of_memory, out_of_range, plain};
 use super::terms::Terms;
-use formulas::Comparison;
+use comparisons::Comparison;
 
 /// How deep non-linear functions and connectives may nest.
 pub const MAX_NESTING: usize = 500;

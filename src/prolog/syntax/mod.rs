@@ -10,4 +10,4 @@ pub use characters::is_symbol;
 pub use lexer::{Lexer, SyntaxError, Token, has_full_stop, parse_number};
 pub use operators::{Operator, Operators};
 pub use parser::{Parser, Quotes, Read};
-pub use writer::{Style, Writer, cycle_heads};
+pub use writer::{Style, Writer};

@@ -3,7 +3,7 @@
 use std::fmt::Write;
 
 use ozspace_spaces::{Atom, Shape, Term, View};
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
 use super::characters::{is_bare, is_symbol, is_word};
 use super::operators::{Fixity, Operators};
@@ -66,25 +66,6 @@ pub struct Writer<'a> {
     is_after_sign: bool,
 }
 
-/// Compounds that every cycle in a term passes through.
-pub fn cycle_heads(store: &Terms, root: Term) -> Vec<Term> {
-    let (mut is_open, mut heads) = (FxHashMap::default(), Vec::new());
-    let (mut pending, mut listed) = (vec![(store.resolve(root), false)], FxHashSet::default());
-    while let Some((term, is_leaving)) = pending.pop() {
-        match is_open.get(&term) {
-            _ if is_leaving => drop(is_open.insert(term, false)),
-            Some(true) if listed.insert(term) => heads.push(term),
-            None if term.is_structure() => {
-                is_open.insert(term, true);
-                pending.push((term, true));
-                pending.extend(store.fields(term).map(|field| (field, false)));
-            }
-            _ => {}
-        }
-    }
-    heads
-}
-
 impl<'a> Writer<'a> {
     pub fn new(store: &'a Terms, operators: &'a Operators, style: Style) -> Writer<'a> {
         let (names, out, pending) = Default::default();
@@ -115,7 +96,7 @@ impl<'a> Writer<'a> {
         }
         self.pending.clear();
         self.out.clear();
-        let heads = cycle_heads(self.store, term);
+        let heads = self.store.cycle_heads(term);
         for (index, &head) in heads.iter().enumerate() {
             self.names.insert(head, format!("_S{}", index + 1));
         }
