@@ -138,8 +138,10 @@ impl Monitor {
         self.own.failures += u64::from(status == Status::Failed);
         self.own.stuck += u64::from(status == Status::Stuck);
         if status == Status::Alternatives(1) {
-            // A goal that pauses has run for long, and may have grown much.
-            self.check_memory(space.memory() + space.shared_memory())?;
+            // A goal that pauses has run for long, and may have grown much. What the engine
+            // holds may include this space.
+            let in_use = space.memory() + space.shared_memory();
+            self.check_memory(in_use.saturating_sub(self.held_bytes))?;
         }
         if self.is_observed() {
             self.enter(space, Arrival::Commit(status));
@@ -219,6 +221,11 @@ impl Monitor {
     /// The limits that it enforces.
     pub fn limits(&self) -> &Limits {
         &self.shared.limits
+    }
+
+    /// Whether no other thread has a clone, and so work that is still to be counted.
+    pub(crate) fn is_alone(&self) -> bool {
+        Arc::strong_count(&self.shared) == 1
     }
 
     /// Why the flag was raised.

@@ -1,5 +1,7 @@
 //! A search under way: the part that is the same for every engine.
 
+use std::time::Duration;
+
 use ozspace_spaces::{INFINITY, Space, SpaceError};
 
 use crate::engine::{Engine, Exploration, Objective, Problem, SearchError};
@@ -7,6 +9,9 @@ use crate::limits::{Limit, Outcome};
 use crate::monitor::Monitor;
 use crate::projection::Repeats;
 use crate::statistics::Statistics;
+
+/// After this long, freeing the open nodes could take a search past its time limit.
+const LONG_RUN: Duration = Duration::from_millis(50);
 
 /// A lazy stream of solved spaces.
 ///
@@ -105,8 +110,16 @@ impl Run {
     }
 
     fn finish(&mut self, end: Result<Outcome, SearchError>) {
-        // Dropping the exploration waits for its threads, whose work then is in the totals.
-        let open_nodes = self.exploration.take().map_or(0, |e| e.open_nodes());
+        let exploration = self.exploration.take();
+        let open_nodes = exploration.as_ref().map_or(0, |e| e.open_nodes());
+        let is_urgent = matches!(end, Ok(Outcome::Stopped(Limit::Time | Limit::Cancelled)));
+        if is_urgent && self.monitor.is_alone() && self.monitor.statistics().solve_time > LONG_RUN {
+            // Without a thread, the closure is dropped here, which frees it too.
+            drop(std::thread::Builder::new().spawn(move || drop(exploration)));
+        } else {
+            // This waits for its threads, whose work then is in the totals.
+            drop(exploration);
+        }
         self.facts = self.statistics();
         self.facts.open_nodes = open_nodes as u64;
         if end == Ok(Outcome::Exhausted) {

@@ -1,6 +1,10 @@
 //! Goals that never end, or that panic.
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::mpsc::{self, Sender};
+use std::thread::{self, ThreadId};
 use std::time::Duration;
 
 use ozspace::goals::*;
@@ -55,12 +59,12 @@ fn growing() -> [Goal; 9] {
 
 #[track_caller]
 fn assert_outgrows(query: Query, engine: impl Engine, case: impl std::fmt::Debug) {
-    let query = query.memory_limit(1 << 18).node_limit(1_000_000);
+    let query = query.memory_limit(1 << 17).node_limit(1_000_000);
     let mut answers = query.search(engine);
     let Some(Err(error)) = answers.next() else {
         panic!("{case:?} went on")
     };
-    let expected = "the search needs more than its memory limit of 262144 bytes";
+    let expected = "the search needs more than its memory limit of 131072 bytes";
     assert_eq!(error.to_string(), expected);
     assert!(answers.next().is_none() && answers.outcome().is_err());
 }
@@ -94,13 +98,54 @@ fn the_memory_of_all_branches_counts_together() {
 fn a_time_limit_stops_an_endless_goal() {
     let endless = [never(), thrash(), not(not(never()))];
     for goal in endless.into_iter().chain(growing()) {
-        let query = Query::new(|[]| goal).time_limit(Duration::from_millis(5));
+        let query = Query::new(|[]| goal).time_limit(Duration::from_millis(2));
         for engine in engines() {
             let mut answers = query.search(engine);
             assert!(answers.next().is_none());
             assert_eq!(answers.outcome().unwrap(), Outcome::Stopped(Limit::Time));
         }
     }
+}
+
+#[test]
+fn a_limit_stops_a_goal_at_its_next_step() {
+    fn spin(calls: Arc<AtomicUsize>, cancel: Cancel) -> Goal {
+        delay(move || {
+            if calls.fetch_add(1, Ordering::Relaxed) == 9 {
+                cancel.cancel();
+            }
+            spin(calls.clone(), cancel.clone())
+        })
+    }
+    let (calls, cancel) = (Arc::<AtomicUsize>::default(), Cancel::new());
+    let query = Query::new(|[]| spin(calls.clone(), cancel.clone())).cancel_with(&cancel);
+    assert!(query.search(Dfs).next().is_none());
+    assert_eq!(calls.load(Ordering::Relaxed), 10);
+}
+
+#[test]
+fn the_caller_does_not_wait_while_a_stopped_search_is_freed() {
+    struct Witness(Sender<ThreadId>);
+
+    impl Drop for Witness {
+        fn drop(&mut self) {
+            let _ = self.0.send(thread::current().id());
+        }
+    }
+
+    let ((sender, freed), cancel) = (mpsc::channel(), Cancel::new());
+    let (witness, handle) = (Witness(sender), cancel.clone());
+    let slow = delay(move || {
+        let _ = &witness;
+        thread::sleep(Duration::from_millis(60));
+        handle.cancel();
+        succeed()
+    });
+    let mut answers = Query::new(|[]| conj([slow, never()]))
+        .cancel_with(&cancel)
+        .search(Dfs);
+    assert!(answers.next().is_none());
+    assert_ne!(freed.recv().unwrap(), thread::current().id());
 }
 
 #[test]

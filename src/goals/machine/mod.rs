@@ -229,6 +229,10 @@ impl Machine {
         run.settle()?;
         while run.fuel > 0 {
             run.fuel -= 1;
+            // A step can take long: it may run a closure, or unify large terms.
+            if run.interrupt.load(Ordering::Relaxed) {
+                return Err(SpaceError::Interrupted);
+            }
             if run.store.has_ready() {
                 self.wake(run.store);
             }
@@ -239,9 +243,6 @@ impl Machine {
             if let Some(step) = outcome? {
                 return Ok(step);
             }
-        }
-        if run.interrupt.load(Ordering::Relaxed) {
-            return Err(SpaceError::Interrupted);
         }
         run.settle().map(|_| YIELD)
     }

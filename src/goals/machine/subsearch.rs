@@ -5,7 +5,7 @@
 //! other repeats the slices so far, which gives the same state.
 
 use std::sync::atomic::AtomicBool;
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use ozspace_search::Interleaving;
 use ozspace_spaces::{Origin, Space, SpaceError, Status, Store, Term, Wake};
@@ -39,6 +39,12 @@ struct Start {
     /// What to copy from every answer. Without it, a slice ends at an answer.
     template: Option<Term>,
     progress: Mutex<Option<Progress>>,
+}
+
+impl Start {
+    fn progress(&self) -> MutexGuard<'_, Option<Progress>> {
+        self.progress.lock().unwrap_or_else(PoisonError::into_inner)
+    }
 }
 
 struct Progress {
@@ -81,11 +87,7 @@ impl Subsearch {
     /// Runs one more slice.
     fn advance(&mut self, interrupt: &AtomicBool) -> Result<(Progress, i32), SpaceError> {
         let start = &*self.start;
-        let kept = start
-            .progress
-            .lock()
-            .unwrap_or_else(PoisonError::into_inner)
-            .take();
+        let kept = start.progress().take();
         let mut progress = kept
             .filter(|kept| kept.slices <= self.slices)
             .unwrap_or_else(|| Progress {
@@ -98,7 +100,15 @@ impl Subsearch {
         self.slices += 1;
         let mut turns = 0;
         while progress.slices < self.slices {
-            (turns, self.answer) = progress.slice(start, interrupt)?;
+            match progress.slice(start, interrupt) {
+                Ok(slice) => (turns, self.answer) = slice,
+                Err(error) => {
+                    // Nobody can go on from half a slice, but freeing it now would delay a stop.
+                    progress.slices = u64::MAX;
+                    *start.progress() = Some(progress);
+                    return Err(error);
+                }
+            }
         }
         self.has_answered |= self.answer.is_some();
         self.memory = progress.engine.memory()
@@ -201,11 +211,7 @@ impl Machine {
             }
             (_, false) if is_over => self.conclude(block, search, &state, progress, run.store),
             (_, has_answer) => {
-                *state
-                    .start
-                    .progress
-                    .lock()
-                    .unwrap_or_else(PoisonError::into_inner) = Some(progress);
+                *state.start.progress() = Some(progress);
                 self.keep(state);
                 Ok((!has_answer).then_some(YIELD))
             }

@@ -149,8 +149,9 @@ impl<W: Walker> Leader<W> {
             let (team, jobs) = (Arc::clone(&self.worker.team), self.jobs.clone());
             let (monitor, stop, running) = (monitor.clone(), stop.clone(), running.clone());
             pool.spawn(move || {
-                Worker::help(&team, move || helper(member), &jobs, monitor, &stop);
+                let stopped = Worker::help(&team, move || helper(member), &jobs, monitor, &stop);
                 drop(running);
+                drop(stopped);
             });
         }
         self.crew = Some(Crew {

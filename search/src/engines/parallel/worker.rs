@@ -121,14 +121,15 @@ impl<W: Walker> Worker<W> {
         }
     }
 
-    /// The life of a helper thread: it takes jobs until none is left.
+    /// The life of a helper thread: it takes jobs until none is left. Gives back a worker that was
+    /// stopped, as freeing its nodes can take long and nobody need wait for that.
     pub fn help(
         team: &Arc<Team>,
         walker: impl FnOnce() -> W,
         jobs: &Receiver<Job<W>>,
         mut monitor: Monitor,
         stop: &Cancel,
-    ) {
+    ) -> Option<Self> {
         let mut slot = None;
         let outcome = catch_unwind(AssertUnwindSafe(|| {
             let worker = slot.insert(Worker::idle(Arc::clone(team), walker()));
@@ -144,15 +145,16 @@ impl<W: Walker> Worker<W> {
             Ok(())
         }));
         let trouble = match outcome {
-            Ok(Ok(())) => return,
+            Ok(Ok(())) => return None,
             Ok(Err(error)) => Trouble::Error(error),
             Err(payload) => Trouble::Panic(payload),
         };
         // The report must come before the work is dropped, or the search would look exhausted.
         team.outbox.report(trouble);
         stop.cancel();
-        drop(slot);
+        slot.iter_mut().for_each(Worker::abandon);
         jobs.iter().for_each(drop);
+        slot
     }
 
     pub fn is_busy(&self) -> bool {
