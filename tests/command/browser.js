@@ -85,6 +85,17 @@ function labeling() {
 
 function proof() {
   expect("the answer", shown("values"), "Whodee");
+  const pen = canvas.getContext("2d"), covered = [];
+  pen.fillText = (text, x, y) => {
+    const isUnder = (node) => Math.abs(screenY(node) - y) < 8 && Math.abs(screenX(node) - x) < pen.measureText(text).width / 2;
+    covered.push(...drawn.filter(isUnder));
+  };
+  width[0] *= 8;
+  view.zoom = 1;
+  draw();
+  expect("nodes under a label, where columns are narrow", covered.length, 0);
+  delete pen.fillText;
+  layOut();
   press("Home");
   press("ArrowDown");
   for (const part of ["grand(ann, Who)", "family.pl:4", "parent(Middle, Young).", "Old = ann"]) expect(part, shown("step").includes(part));

@@ -121,12 +121,30 @@ function paintJump(pen, node, opacity) {
   pen.globalAlpha = 1;
 }
 
+/** The pixels between each node and the next on its row. */
+function roomsBeside(nodes, radius) {
+  const sorted = [...new Set(nodes)].sort((a, b) => level[a] - level[b] || centre[a] - centre[b]);
+  const endOf = (node, next) => (level[next] === level[node] ? screenX(next) - 1.4 * radius : view.width);
+  return new Map(sorted.map((node, at) => [node, endOf(node, sorted[at + 1]) - screenX(node) - radius - 14]));
+}
+
+/** The start of a label that fits, or nothing if that would be too little to read. */
+function shorten(pen, label, room) {
+  const start = (length) => (length < label.length ? label.slice(0, length - 1) + "…" : label);
+  for (let length = Math.min(label.length, LABEL); length >= Math.min(label.length, 6) && room > 0; length--) {
+    const excess = pen.measureText(start(length)).width / room;
+    if (excess <= 1) return start(length);
+    length = Math.min(length, Math.ceil(length / excess) + 2);
+  }
+  return "";
+}
+
 function paintLabels(pen, nodes, radius) {
   Object.assign(pen, { font: "11px system-ui, sans-serif", textAlign: "center", lineWidth: 4, lineJoin: "round" });
   pen.strokeStyle = colours.paper;
-  const taken = new Map();
+  const taken = new Map(), rooms = data.isProof ? roomsBeside(nodes, radius) : null;
   for (const node of nodes) {
-    const label = labelOf(node), text = label.length > LABEL ? label.slice(0, LABEL - 1) + "…" : label;
+    const text = shorten(pen, labelOf(node), rooms?.get(node) ?? Infinity);
     const half = pen.measureText(text).width / 2 + 2;
     // A proof is mostly chains, which have room beside them rather than above.
     const [x, y] = data.isProof ? [screenX(node) + radius + 8 + half, screenY(node) + 4] : [screenX(node), screenY(node) - radius * 1.3 - 8];

@@ -1,11 +1,12 @@
 //! The notes through which traced code tells the explorer where it is.
 
-use ozspace_spaces::{Pattern, Var};
-
 use super::{Compiler, Problem};
 use crate::goals::code::Op;
 use crate::goals::goal::{Form, Goal};
 use crate::goals::trace::{Note, Topic};
+
+/// A note has only the outermost of more variables than this.
+const MAX_VARIABLES: usize = 64;
 
 impl Compiler<'_> {
     /// Adds the notes that are due before a goal.
@@ -42,8 +43,18 @@ impl Compiler<'_> {
 
     fn note(&mut self, topic: Topic) -> Result<(), Problem> {
         self.fill_all();
-        let mut variables: Vec<(Var, Pattern)> = self.visible()?.into();
-        variables.sort_by_key(|(var, _)| self.places[var]);
+        let places = self.places.iter().map(|(&var, &place)| (place, var));
+        let mut vars: Vec<_> = places.collect();
+        if vars.len() > MAX_VARIABLES {
+            vars.select_nth_unstable(MAX_VARIABLES);
+            vars.truncate(MAX_VARIABLES);
+        }
+        vars.sort_unstable();
+        let mut variables = Vec::new();
+        for (_, var) in vars {
+            let place = self.pattern(&var.into())?;
+            variables.extend(self.names.as_ref().map(|names| (names.of(var), place)));
+        }
         self.ops.push(Op::Note(Box::new(Note {
             topic,
             variables,

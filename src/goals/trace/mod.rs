@@ -3,10 +3,12 @@
 //! A recorded search runs code that is compiled with notes. Each space carries a [`Tracer`] that
 //! knows its node, so the tree is right under every engine.
 
+mod scopes;
 mod tracer;
 mod writer;
 
-use std::sync::{Arc, OnceLock};
+use std::fmt;
+use std::sync::OnceLock;
 
 use ozspace_spaces::{Pattern, Var};
 use rustc_hash::FxHashMap;
@@ -22,7 +24,7 @@ pub(super) const ANSWER: &str = "answer";
 pub(super) struct Note {
     pub topic: Topic,
     /// The variables in scope, outermost first.
-    pub variables: Vec<(Var, Pattern)>,
+    pub variables: Vec<(Name, Pattern)>,
     /// In the body of a relation, how many of them are its parameters.
     pub parameters: Option<usize>,
 }
@@ -75,39 +77,53 @@ impl Op {
     }
 }
 
-/// The names of a block's variables. Those that no macro has named are `v1`, `v2` and so on.
+#[derive(Clone, Copy)]
+pub(super) enum Name {
+    /// As a macro has kept it.
+    Written(&'static str),
+    Numbered(usize),
+    Forgotten,
+}
+
+impl fmt::Display for Name {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Name::Written(name) => f.write_str(name),
+            Name::Numbered(number) => write!(f, "v{number}"),
+            Name::Forgotten => f.write_str("_"),
+        }
+    }
+}
+
+/// The names of a block's variables.
 #[derive(Clone, Default)]
 pub(super) struct Names {
-    known: FxHashMap<Var, Arc<str>>,
-    unnamed: usize,
+    known: FxHashMap<Var, Name>,
+    numbered: usize,
 }
 
 impl Names {
-    pub fn add(&mut self, vars: &[Var], written: &[&str]) {
+    pub fn add(&mut self, vars: &[Var], written: &[&'static str]) {
         for (index, &var) in vars.iter().enumerate() {
-            self.known
-                .entry(var)
-                .or_insert_with(|| match written.get(index) {
-                    Some(&name) => name.into(),
-                    None => {
-                        self.unnamed += 1;
-                        format!("v{}", self.unnamed).into()
-                    }
-                });
+            let name = written.get(index).map(|&name| Name::Written(name));
+            self.known.entry(var).or_insert_with(|| {
+                self.numbered += usize::from(name.is_none());
+                name.unwrap_or(Name::Numbered(self.numbered))
+            });
         }
     }
 
     /// For a delayed goal, which may have captured them. A deep recursion forgets them at times.
     pub fn inherited(&self) -> Names {
         const MAX_INHERITED: usize = 256;
-        let mut names = self.clone();
-        if names.known.len() > MAX_INHERITED {
-            names.known = FxHashMap::default();
+        let known = Some(&self.known).filter(|known| known.len() <= MAX_INHERITED);
+        Names {
+            known: known.cloned().unwrap_or_default(),
+            ..*self
         }
-        names
     }
 
-    fn of(&self, var: Var) -> Arc<str> {
-        self.known.get(&var).cloned().unwrap_or_else(|| "_".into())
+    pub fn of(&self, var: Var) -> Name {
+        self.known.get(&var).copied().unwrap_or(Name::Forgotten)
     }
 }

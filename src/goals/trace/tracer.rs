@@ -1,27 +1,20 @@
 //! A space's place in the proof tree.
 
-use std::path::Path;
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
 use ozspace_spaces::{Choice, Lit, SpaceError, Step, Store, Term};
 
-use super::writer::{TermWriter, capped, source};
+use super::scopes::{Scopes, source};
+use super::writer::{TermWriter, capped, goal_text};
 use super::{ANSWER, Note, Rule, Topic};
 use crate::explorer::{
-    Kind, LEFT_OUT, Naming, Postings, Recorder, Size, Source, TOP, Variables, as_written,
-    domain_text, name_decision,
+    Kind, LEFT_OUT, Postings, Recorder, Size, TOP, as_written, domain_text, name_decision,
 };
 use crate::goals::Answer;
 use crate::goals::code::{Block, Slots};
 use crate::goals::domains::CONSTRAIN;
 use crate::goals::goal::Action;
-
-type Named = Arc<[(Arc<str>, Term)]>;
-
-fn borrow(named: &Named) -> Variables<'_> {
-    named.iter().map(|(name, term)| (&**name, *term)).collect()
-}
 
 /// What has become of a tracer's node.
 #[derive(Clone, PartialEq)]
@@ -43,10 +36,7 @@ pub struct Tracer {
     node: u32,
     state: State,
     answer: Term,
-    /// The variables of the query, of the running rule, and of the last distribution.
-    outer: Named,
-    inner: Named,
-    labelled: Named,
+    scopes: Scopes,
     postings: Postings,
     /// The text for a constraint that has failed as it was posted.
     cause: u32,
@@ -59,9 +49,7 @@ impl Tracer {
             node: TOP,
             state: State::Parent,
             answer,
-            outer: Named::default(),
-            inner: Named::default(),
-            labelled: Named::default(),
+            scopes: Scopes::default(),
             postings: Postings::default(),
             cause: 0,
         }
@@ -88,8 +76,10 @@ impl Tracer {
         });
         if let Some(answer) = answer {
             tree.bind(ANSWER, &answer);
-            for (name, term) in self.labelled.iter().filter(|(name, _)| **name != *ANSWER) {
-                tree.bind(name, &domain_text(store, *term));
+            for (name, term) in self.scopes.labelled.variables() {
+                if name != ANSWER {
+                    tree.bind(name, &domain_text(store, term));
+                }
             }
         }
         (self.node, self.state) = (number.unwrap_or(LEFT_OUT), State::Leaf);
@@ -101,15 +91,6 @@ impl Tracer {
         });
     }
 
-    /// Names variables by the query's, or by their places in its answer, or else by the rule's.
-    fn naming<'a>(&'a self, store: &'a Store) -> Naming<'a> {
-        Naming {
-            store,
-            scopes: vec![borrow(&self.outer), borrow(&self.inner)],
-            base: 0,
-        }
-    }
-
     #[cold]
     pub(in crate::goals) fn note(
         &mut self,
@@ -119,44 +100,20 @@ impl Tracer {
         slots: &mut Slots,
     ) {
         let Some(names) = &block.names else { return };
-        let variables = note.variables.iter();
-        self.inner = (variables
-            .map(|(var, place)| (names.of(*var), store.instantiate(place, slots))))
-        .collect();
-        if block.name.is_empty() && block.scope.is_none() {
-            // A place in the answer says more than a name like `v1`.
-            let is_written = |name: &str| {
-                name.strip_prefix('v')
-                    .is_none_or(|rest| rest.parse::<u64>().is_err())
-            };
-            self.outer = self
-                .inner
-                .iter()
-                .filter(|(name, _)| is_written(name))
-                .cloned()
-                .collect();
-        }
+        self.scopes.enter(block, note, store, slots);
         match &note.topic {
             Topic::Scope => {}
             Topic::Rule(rule) => {
-                let text = rule.text.get_or_init(|| source(&rule.goal, names, store));
+                let text = rule
+                    .text
+                    .get_or_init(|| goal_text(&rule.goal, names, store));
                 self.add_rule(block, note.parameters, rule, text, store);
             }
             Topic::Labelling(list) => {
                 let list = store.instantiate(list, slots);
                 let items = store.view(list).items().unwrap_or_default();
                 let items: Vec<_> = items.iter().map(|item| item.term()).collect();
-                let names = self.naming(store).find_soon(&items);
-                let open = (0..).zip(items).filter(|(_, item)| item.is_variable());
-                let name = |at, item| {
-                    names
-                        .get(&item)
-                        .cloned()
-                        .unwrap_or_else(|| format!("item {at}"))
-                };
-                self.labelled = open
-                    .map(|(at, item)| (name(at, item).into(), item))
-                    .collect();
+                self.scopes.labelled = self.scopes.name(store, &items);
                 self.add_label(Kind::Left, store, "distribute");
             }
         }
@@ -170,9 +127,9 @@ impl Tracer {
         text: &str,
         store: &Store,
     ) {
-        let variables = self.inner.clone();
+        let variables = self.scopes.rule.clone();
         self.add(Kind::Left, store, |writer| {
-            let (names, terms): (Vec<_>, Vec<_>) = borrow(&variables).into_iter().unzip();
+            let (names, terms): (Vec<_>, Vec<_>) = variables.variables().into_iter().unzip();
             let (goal, owner) = match parameters {
                 Some(count) => (
                     writer.call(store, block.name, &terms[..count]),
@@ -201,36 +158,13 @@ impl Tracer {
         store: &mut Store,
     ) -> Result<(), SpaceError> {
         let before = Size::of(store.network());
-        let names = self.naming(store).find_soon(terms);
-        let name = |term| names.get(&term).map_or("_", |name| name).to_string();
-        let open: Vec<_> = terms
-            .iter()
-            .copied()
-            .filter(|term| term.is_variable())
-            .collect();
+        let variables = self.scopes.name(store, terms);
         let result = (action.tell)(store, terms);
-        let file = Path::new(action.place.file())
-            .file_name()
-            .unwrap_or_default();
-        let index = |term| store.domain_of(term).map(|x| x.index());
-        let source = Source {
-            place: format!("{}:{}", file.display(), action.place.line()),
-            text: action.name.into(),
-            variables: (open
-                .into_iter()
-                .filter_map(|term| Some((index(term)?, name(term)))))
-            .collect(),
-        };
-        let mut recording = self.recorder.lock();
-        match result {
-            Ok(()) | Err(SpaceError::Failed) if result.is_err() || store.network().is_failed() => {
-                self.cause = Postings::refuse(&mut recording, source);
-            }
-            Ok(()) if action.name == CONSTRAIN => {
-                self.postings
-                    .add(&mut recording, store.network_mut(), before, source)
-            }
-            _ => {}
+        let (source, recording) = (source(action, &variables, store), &mut self.recorder.lock());
+        if matches!(result, Err(SpaceError::Failed)) || store.network().is_failed() {
+            self.cause = Postings::refuse(recording, source);
+        } else if action.name == CONSTRAIN {
+            (self.postings).add(recording, store.network_mut(), before, source);
         }
         result
     }
@@ -279,8 +213,8 @@ impl Tracer {
         }
         match *result {
             Ok(Step::Choice(Choice::Split(lit))) => {
-                let (written, labelled) =
-                    (as_written(lit, store.network()), borrow(&self.labelled));
+                let written = as_written(lit, store.network());
+                let labelled = self.scopes.labelled.variables();
                 let sides = [written, !written].map(|side| name_decision(store, &labelled, side));
                 self.recorder.lock().split(self.node, &sides);
                 self.state = State::Split(lit, Arc::new(sides));

@@ -2,7 +2,7 @@
 
 use std::fmt::{self, Write};
 
-use ozspace_spaces::{Feature, Kind, Pattern, Place, Store, Term, TermError, Type, Value};
+use ozspace_spaces::{Feature, Kind, Pattern, Place, Store, Term, TermError, Type, Value, Wake};
 use rustc_hash::FxHashMap;
 
 use super::Names;
@@ -35,7 +35,7 @@ pub fn capped(write: impl FnOnce(&mut dyn Write) -> fmt::Result) -> String {
 /// Free variables without a name are numbered as they are met, and show their domains in braces.
 #[derive(Default)]
 pub struct TermWriter {
-    pub names: FxHashMap<Term, String>,
+    names: FxHashMap<Term, String>,
     /// Whether it writes source, where atoms are strings and a variable without a name is `_`.
     is_source: bool,
 }
@@ -109,7 +109,7 @@ impl TermWriter {
 }
 
 /// A goal much as it was written, with a line for each part of its conjunction.
-pub fn source(goal: &Goal, names: &Names, store: &mut Store) -> String {
+pub fn goal_text(goal: &Goal, names: &Names, store: &mut Store) -> String {
     let mut writer = GoalWriter {
         names,
         store,
@@ -161,7 +161,7 @@ impl GoalWriter<'_> {
             Form::Expand(None, _) => ("delay", vec![]),
             Form::Act(list, action) => (action.name, vec![list]),
             Form::Distribute(list, _) => ("distribute", vec![list]),
-            Form::Wait(term, ozspace_spaces::Wake::Determined) => ("when_determined", vec![term]),
+            Form::Wait(term, Wake::Determined) => ("when_determined", vec![term]),
             Form::Wait(term, _) => ("when_changed", vec![term]),
             Form::Guarded(Keep::None) => {
                 parts = &parts[..1];
