@@ -67,10 +67,23 @@ impl SubsetSums {
         let is_sum = |&sum: &i64| sums[sum as usize / 64] >> (sum % 64) & 1 == 1;
         let min = (least.max(0)..=room).find(is_sum).unwrap_or(room + 1);
         let max = (0..=room).rfind(is_sum).unwrap_or(0);
+        // A candidate must leave a remainder that the others can make up.
+        let is_misfit =
+            |weight: i64| !((least - weight).max(0)..=room - weight).any(|sum| is_sum(&sum));
+        let mut why = None;
+        let mut reason = |domains: &mut Domains| {
+            *why.get_or_insert_with(|| domains.share(|p| self.explain_sums(p, bin, load, room)))
+        };
         if min > least || max < room {
-            let why = domains.share(|premises| self.explain_sums(premises, bin, load, room));
+            let why = reason(domains);
             domains.set_min(load, packed + min, why)?;
             domains.set_max(load, packed + max, why)?;
+        }
+        for &(x, weight) in self.items.iter().filter(|item| item.1 < least) {
+            if !domains.is_fixed(x) && domains.contains(x, bin) && is_misfit(weight) {
+                let why = reason(domains);
+                domains.remove(x, bin, why)?;
+            }
         }
         Ok(())
     }

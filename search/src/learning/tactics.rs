@@ -17,6 +17,10 @@ const FREE_SCHEDULE: Restarts = Restarts::Luby { scale: 100 };
 /// The conflicts that a free search spends on one neighbourhood.
 const NEIGHBOURHOOD_CONFLICTS: u64 = 100;
 
+/// A model's search often starts where the objective is best and no solution is, and saved values
+/// keep every other run there too. Until one is found, some runs reverse this many decisions.
+const REVERSALS: u32 = 10;
+
 /// The best solution so far.
 #[derive(Clone)]
 pub(super) struct Incumbent {
@@ -41,6 +45,8 @@ pub(super) struct Tactics {
     is_refuted: bool,
     /// A bound on the cost beyond the required one, to decide next unless it is false.
     probe: Option<Lit>,
+    /// How many more of this run's decisions by activity go against their last value.
+    reversals: u32,
     cost: Option<IntVar>,
     incumbent: Option<Incumbent>,
     neighbourhoods: Neighbourhoods,
@@ -98,6 +104,7 @@ impl Tactics {
             assumed_at: Vec::new(),
             is_refuted: false,
             probe: None,
+            reversals: 0,
             cost: None,
             incumbent: None,
             neighbourhoods: Neighbourhoods::default(),
@@ -176,6 +183,8 @@ impl Tactics {
         };
         self.assumptions.truncate(self.premises);
         self.assumed_at.clear();
+        let is_lost = self.cost.is_some() && self.incumbent.is_none() && account.runs % 4 == 3;
+        self.reversals = if is_lost { REVERSALS } else { 0 };
         let (Some(incumbent), Some(cost)) = (&self.incumbent, self.cost) else {
             return;
         };
@@ -209,6 +218,10 @@ impl Tactics {
         match self.tactic() {
             Tactic::Model => None,
             Tactic::Neighbourhood if !self.is_free => None,
+            Tactic::Activity if self.reversals > 0 => {
+                self.reversals -= 1;
+                path.learner.most_active(None).map(|lit| !lit)
+            }
             _ => path.learner.most_active(guide),
         }
     }
