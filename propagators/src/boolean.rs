@@ -1,7 +1,7 @@
 //! Constraints over literals.
 
 use ozspace_spaces::{
-    Domains, Fail, Lazy, Lit, Network, Premises, Progress, Propagator, Subscriptions,
+    Cells, Domains, Fail, Lazy, Lit, Network, Premises, Progress, Propagator, Subscriptions,
 };
 
 use crate::family::{Assignment, Condition, Family, Visitor};
@@ -93,7 +93,8 @@ impl Family for Parity {
             if !is_odd {
                 lits[0] = !lits[0];
             }
-            return network.post(OddCount { guard, lits });
+            let open = network.new_cells([0, 1]);
+            return network.post(OddCount { guard, lits, open });
         }
         for row in (0..1_u32 << lits.len()).filter(|row| (row.count_ones() % 2 == 1) != is_odd) {
             let escape = |(i, &lit): (usize, &Lit)| if row >> i & 1 == 1 { !lit } else { lit };
@@ -120,6 +121,8 @@ impl Family for Parity {
 struct OddCount {
     guard: Lit,
     lits: Vec<Lit>,
+    /// The places of two literals that were undecided when last seen.
+    open: Cells,
 }
 
 impl Propagator for OddCount {
@@ -129,15 +132,26 @@ impl Propagator for OddCount {
     }
 
     fn propagate(&self, domains: &mut Domains) -> Result<Progress, Fail> {
+        let is_open = |place: i64| {
+            let lit = self.lits[place as usize];
+            !domains.is_true(lit) & !domains.is_false(lit)
+        };
+        if is_open(domains.get(self.open.at(0))) && is_open(domains.get(self.open.at(1))) {
+            return Ok(Progress::Fixpoint);
+        }
         let (mut is_odd, mut open) = (false, None);
-        for &lit in &self.lits {
+        // Searches mostly go from the left, so the last literals stay open longest.
+        for (place, &lit) in self.lits.iter().enumerate().rev() {
             if domains.is_true(lit) {
                 is_odd = !is_odd;
-            } else if !domains.is_false(lit) && open.replace(lit).is_some() {
+            } else if !domains.is_false(lit)
+                && let Some(other) = open.replace(place)
+            {
+                (domains.row_untrailed(self.open)).copy_from_slice(&[place as i64, other as i64]);
                 return Ok(Progress::Fixpoint);
             }
         }
-        match open {
+        match open.map(|place| self.lits[place]) {
             None if is_odd => {}
             None => domains.enforce(!self.guard, Lazy(0))?,
             Some(_) if !domains.is_true(self.guard) => return Ok(Progress::Fixpoint),

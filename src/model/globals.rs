@@ -197,13 +197,7 @@ impl Model {
         xs: impl IntoIterator<Item: Into<Expr>>,
         ys: impl IntoIterator<Item: Into<Expr>>,
     ) {
-        let (xs, ys) = (self.vars_of(xs), self.vars_of(ys));
-        self.add(Lex {
-            xs,
-            ys,
-            is_strict: true,
-            condition: Condition::Always,
-        });
+        self.lex(xs, ys, true);
     }
 
     /// `xs` does not come after `ys` in dictionary order.
@@ -212,12 +206,22 @@ impl Model {
         xs: impl IntoIterator<Item: Into<Expr>>,
         ys: impl IntoIterator<Item: Into<Expr>>,
     ) {
+        self.lex(xs, ys, false);
+    }
+
+    fn lex(
+        &mut self,
+        xs: impl IntoIterator<Item: Into<Expr>>,
+        ys: impl IntoIterator<Item: Into<Expr>>,
+        is_strict: bool,
+    ) {
         let (xs, ys) = (self.vars_of(xs), self.vars_of(ys));
+        let condition = Condition::Always;
         self.add(Lex {
             xs,
             ys,
-            is_strict: false,
-            condition: Condition::Always,
+            is_strict,
+            condition,
         });
     }
 

@@ -1,6 +1,7 @@
 //! Products, quotients, remainders, powers and absolute values.
 
 mod bounds;
+mod product;
 mod rules;
 
 use ozspace_spaces::{IntVar, Network};
@@ -8,6 +9,7 @@ use ozspace_spaces::{IntVar, Network};
 use crate::family::{Assignment, Family, Strength, Visitor};
 use crate::{Linear, Lookup, Maximum, Parity, Relation};
 use bounds::OnBounds;
+use product::Product;
 
 /// Declares a constraint `result = x op y`, given its definition on wide integers.
 macro_rules! operation {
@@ -94,6 +96,9 @@ fn post_times(network: &mut Network, x: IntVar, y: IntVar, result: IntVar) {
         if network.bounds(switch) == (0, 1) && network.min(amount) >= 0 {
             return post_switched(network, switch, amount, result);
         }
+    }
+    if let Some(product) = Product::new(network, x, y, result) {
+        return network.post(product);
     }
     let zero = result.equals(0);
     network.post_clause([x.differs(0), zero]);

@@ -183,8 +183,9 @@ impl Family for BinPacking {
         let items = self.bins.iter().copied().zip(self.weights.iter().copied());
         let items: Vec<_> = items.collect();
         let totals = (self.first..).zip(self.loads.iter().copied());
-        tally::post(network, items.clone(), totals.collect());
-        subset_sums::post(network, &items, self.first, &self.loads);
+        if let Some(weights) = tally::post(network, items.clone(), totals.collect()) {
+            subset_sums::post(network, &items, self.first, &self.loads, weights);
+        }
     }
 
     fn holds(&self, assignment: &Assignment) -> bool {

@@ -1,23 +1,34 @@
-//! Moving the bounds of a bin's load to sums that its candidate items can really make.
+//! Moving the bounds of a bin's load to sums that its candidate items can really make, and
+//! barring the items that leave a gap which no others fill.
 //!
 //! The room that a bin cannot use then shows in the sum of all loads, which is what refutes a
 //! packing that is too tight.
 
 use ozspace_spaces::{
-    Change, Domains, Fail, IntVar, Network, Premises, Priority, Progress, Propagator, Subscriptions,
+    Cells, Change, Domains, Fail, IntVar, Network, Premises, Priority, Progress, Propagator,
+    Subscriptions,
 };
 
 /// Only a bin with less room than this many words have bits is looked at.
 const WORDS: usize = 8;
 
-/// Posts the reasoning for bins that are numbered from `first`.
-pub(super) fn post(network: &mut Network, items: &[(IntVar, i64)], first: i64, loads: &[IntVar]) {
+/// Posts the reasoning for bins that are numbered from `first`, given the tally's `weights`.
+pub(super) fn post(
+    network: &mut Network,
+    items: &[(IntVar, i64)],
+    first: i64,
+    loads: &[IntVar],
+    weights: [Cells; 2],
+) {
     let items: Box<[_]> = items.iter().copied().filter(|item| item.1 > 0).collect();
     if items.iter().any(|item| item.1 > 1) && !network.is_failed() {
+        let seen = network.new_cells(loads.iter().map(|_| -1));
         network.post(SubsetSums {
             items,
             first,
             loads: loads.into(),
+            weights,
+            seen,
         });
     }
 }
@@ -27,6 +38,9 @@ struct SubsetSums {
     items: Box<[(IntVar, i64)]>,
     first: i64,
     loads: Box<[IntVar]>,
+    weights: [Cells; 2],
+    /// By bin, what was open when it was last filtered. Any change to it makes that less.
+    seen: Cells,
 }
 
 /// The sums up to `room` that some of the weights add up to, as bits.
@@ -110,8 +124,13 @@ impl Propagator for SubsetSums {
     }
 
     fn propagate(&self, domains: &mut Domains) -> Result<Progress, Fail> {
-        for (bin, &load) in (self.first..).zip(&self.loads) {
-            self.filter(domains, bin, load)?;
+        for (place, &load) in self.loads.iter().enumerate() {
+            let [packed, possible] = self.weights.map(|cells| domains.get(cells.at(place)));
+            let open = (possible - packed) + (domains.max(load) - domains.min(load));
+            if packed < possible && open != domains.get(self.seen.at(place)) {
+                domains.set(self.seen.at(place), open);
+                self.filter(domains, self.first + place as i64, load)?;
+            }
         }
         Ok(Progress::Rerun)
     }

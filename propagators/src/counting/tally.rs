@@ -13,23 +13,26 @@ use crate::{Family, Linear, Relation};
 
 scratch!(STALE: Vec<u64>);
 
-/// Posts the totals of distinct ascending values, given weights that are not negative.
+/// Posts the totals of distinct ascending values, given weights that are not negative. Returns
+/// the cells that hold, by value, the weight of the items that take it and of those that can.
 pub(super) fn post(
     network: &mut Network,
     mut items: Vec<(IntVar, i64)>,
     mut totals: Vec<(i64, IntVar)>,
-) {
+) -> Option<[Cells; 2]> {
     items.retain(|&(_, weight)| weight > 0);
     items.sort_by_key(|&(_, weight)| Reverse(weight));
     let sum: i128 = items.iter().map(|item| i128::from(item.1)).sum();
     if sum > MAX_VALUE.into() {
-        return network.overflow();
+        network.overflow();
+        return None;
     }
     let is_in_range = |value: i64| value.unsigned_abs() <= MAX_VALUE as u64;
     for &(value, total) in &totals {
         network.tell(total.at_least(0));
         network.tell(total.at_most(if is_in_range(value) { sum as i64 } else { 0 }));
     }
+    let given = totals.len();
     totals.retain(|&(value, _)| is_in_range(value));
     let values: IntSet = totals.iter().map(|total| total.0).collect();
     let others = values.complement();
@@ -66,7 +69,9 @@ pub(super) fn post(
         windows,
         numbers,
     };
+    let weights = (tally.totals.len() == given).then_some([tally.least, tally.most]);
     network.post(tally);
+    weights
 }
 
 struct Tally {

@@ -82,6 +82,11 @@ crate::families! {
         Times { x, y, result }
     }
 
+    fn times_of_naturals(draw) {
+        let [x, y] = [(); 2].map(|()| draw.within(0..=6));
+        Times { x, y, result: draw.within(-2..=30) }
+    }
+
     fn times_of_signs(draw) {
         Times { x: draw.among(&[-1, 1]), y: draw.among(&[-1, 1]), result: draw.among(&[-1, 0, 1]) }
     }

@@ -142,6 +142,17 @@ crate::families! {
         }
     }
 
+    fn tight_bin_packing(draw) {
+        let weights: Vec<i64> = (0..5).map(|_| draw.rng.i64(2..9)).collect();
+        let third = weights.iter().sum::<i64>() / 3;
+        BinPacking {
+            loads: draw.several(3, third - 1..=third + 1),
+            bins: draw.several(5, 0..=2),
+            weights,
+            first: 0,
+        }
+    }
+
     fn cardinality(draw) {
         let values: Vec<i64> = (0..draw.rng.usize(..4)).map(|_| draw.value()).collect();
         let pool = [&values[..], &[draw.value()]].concat();

@@ -1,0 +1,93 @@
+//! The product of two variables that are not negative, which is the common case and needs neither
+//! signs nor saturation.
+
+use ozspace_spaces::{
+    Change, Domains, Fail, IntVar, MAX_VALUE, Priority, Progress, Propagator, Subscriptions,
+};
+
+pub(super) struct Product {
+    x: IntVar,
+    y: IntVar,
+    result: IntVar,
+}
+
+impl Product {
+    /// `None` unless all products are natural numbers in range.
+    pub fn new(domains: &Domains, x: IntVar, y: IntVar, result: IntVar) -> Option<Product> {
+        let is_natural = |x| domains.min(x) >= 0 && domains.is_bounded(x);
+        let most = domains.max(x).checked_mul(domains.max(y))?;
+        let fits = is_natural(x) && is_natural(y) && most <= MAX_VALUE;
+        fits.then_some(Product { x, y, result })
+    }
+
+    /// Bounds one factor by the result and the other, and says whether it has changed.
+    #[inline(always)]
+    fn divide(&self, domains: &mut Domains, x: IntVar, other: IntVar) -> Result<bool, Fail> {
+        let ((min, max), (low, high)) = (domains.bounds(x), domains.bounds(other));
+        let (least, most) = domains.bounds(self.result);
+        let (is_too_low, is_too_high) = (min * high < least, max * low > most);
+        if is_too_low {
+            let needed = (least - 1) / high.max(1) + 1;
+            let why = [
+                self.result.at_least((needed - 1) * high + 1),
+                other.at_most(high),
+            ];
+            domains.set_min(x, needed, why)?;
+        }
+        if is_too_high {
+            let allowed = most / low;
+            let why = [
+                self.result.at_most((allowed + 1) * low - 1),
+                other.at_least(low),
+            ];
+            domains.set_max(x, allowed, why)?;
+        }
+        Ok(is_too_low || is_too_high)
+    }
+
+    /// Bounds the result, and says whether a hole has moved a bound further than that.
+    #[inline(always)]
+    fn multiply(&self, domains: &mut Domains) -> Result<bool, Fail> {
+        let Product { x, y, result } = *self;
+        let ((x_min, x_max), (y_min, y_max)) = (domains.bounds(x), domains.bounds(y));
+        let (min, max) = domains.bounds(result);
+        let (least, most) = (x_min * y_min, x_max * y_max);
+        domains.set_min(result, least, [x.at_least(x_min), y.at_least(y_min)])?;
+        match (x_max, y_max) {
+            (0, _) => domains.set_max(result, 0, [x.at_most(0)])?,
+            (_, 0) => domains.set_max(result, 0, [y.at_most(0)])?,
+            _ => domains.set_max(result, most, [x.at_most(x_max), y.at_most(y_max)])?,
+        }
+        Ok(domains.bounds(result) != (min.max(least), max.min(most)))
+    }
+}
+
+impl Propagator for Product {
+    fn subscribe(&self, to: &mut Subscriptions) {
+        to.on_each(&[self.x, self.y, self.result], Change::Bounds);
+    }
+
+    fn propagate(&self, domains: &mut Domains) -> Result<Progress, Fail> {
+        let Product { x, y, result } = *self;
+        self.multiply(domains)?;
+        let has_changed = [self.divide(domains, x, y)?, self.divide(domains, y, x)?];
+        let has_skipped = has_changed != [false; 2] && self.multiply(domains)?;
+        Ok(
+            if domains.max(result) == 0 && (domains.max(x) == 0 || domains.max(y) == 0) {
+                Progress::Entailed
+            } else if has_skipped || (has_changed[1] && !domains.is_fixed(x)) {
+                Progress::Rerun
+            } else {
+                Progress::Fixpoint
+            },
+        )
+    }
+
+    fn priority(&self) -> Priority {
+        Priority::Constant
+    }
+
+    fn name(&self) -> &'static str {
+        "times"
+    }
+}
