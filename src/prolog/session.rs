@@ -11,7 +11,7 @@ use super::arithmetic::STARTED;
 use super::compile::Code;
 use super::machine::{EngineTask, Machine, Root};
 use super::streams::Streams;
-use super::syntax::{Lexer, Parser, SyntaxError, Token, has_full_stop};
+use super::syntax::{Lexer, Parser, SyntaxError, Token, has_false_end, has_full_stop};
 use super::terms::{NAMES, atom, shape};
 use super::world::{File, World};
 use super::{Answers, Error, messages};
@@ -177,7 +177,7 @@ impl Session {
     /// Whether a text has the full stop that ends a query.
     #[doc(hidden)]
     pub fn is_complete(query: &str) -> bool {
-        has_full_stop(query)
+        has_full_stop(query) || has_false_end(query)
     }
 
     /// The next line of standard input, which the program reads from too.

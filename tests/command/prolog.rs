@@ -151,6 +151,17 @@ fn standard_input_is_read_in_any_encoding() {
     }
 }
 
+#[test]
+fn a_typographic_quote_does_not_swallow_the_next_query() {
+    let ended = Run::from(repl("X = 'a’.\nY = 1.\n").wait_with_output().unwrap());
+    assert_eq!(ended.out, "Y = 1.\n");
+    assert!(
+        ended
+            .err
+            .contains("query:1:7: syntax error: a typographic quote")
+    );
+}
+
 fn repl(input: impl AsRef<[u8]>) -> Child {
     let mut child = ozspace("repl").stdin(Stdio::piped()).spawn().unwrap();
     child

@@ -66,6 +66,13 @@ pub fn has_full_stop(text: &str) -> bool {
     }
 }
 
+/// Whether a text ends in a full stop, after a quote that a typographic one was meant to close.
+pub fn has_false_end(text: &str) -> bool {
+    let mut lexer = Lexer::new(text, 0);
+    while lexer.next().is_ok_and(|token| token != Token::EndOfText) {}
+    lexer.false_end.is_some() && text.trim_end().ends_with('.')
+}
+
 impl<'a> Lexer<'a> {
     pub fn new(text: &'a str, position: usize) -> Lexer<'a> {
         Lexer {
