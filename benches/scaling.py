@@ -2,7 +2,7 @@
 """Shows how time and memory grow when a file grows tenfold: scaling.py OZSPACE SIZE [SHAPE...]
 
 Each shape is solved at SIZE and at ten times SIZE. All are easy, so the figures are those of
-reading, simplifying, posting, one descent and printing. Times are processor times.
+reading, simplifying, posting, one descent and printing. Times are processor times. Needs GNU time.
 """
 
 import json
@@ -12,7 +12,7 @@ import tempfile
 from collections.abc import Callable, Iterable
 from pathlib import Path
 
-MAX_SECONDS = 20
+MAX_SECONDS = 120
 SATISFY = "solve satisfy;\n"
 
 
@@ -123,7 +123,7 @@ SHAPES: dict[str, tuple[str, Callable[[int], str]]] = {
 def measure(ozspace: str, file: Path) -> tuple[float, float] | None:
     """Seconds and peak megabytes, unless no solution came in time."""
     # GNU time, because a child of this process would start with its peak memory.
-    command = ["time", "-f", "%U %S %M", ozspace, "-t", str(1000 * MAX_SECONDS), file]
+    command = ["time", "-f", "%U %S %M", ozspace, "-t", str(1000 * MAX_SECONDS), str(file)]
     run = subprocess.run(command, capture_output=True, text=True, check=False)
     user, system, kilobytes = map(float, run.stderr.split()[-3:])
     is_solved = "----------" in run.stdout or "s SATISFIABLE" in run.stdout

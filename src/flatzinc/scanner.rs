@@ -8,6 +8,8 @@ use crate::input::{Fault, Result, decode, describe_start, first_char, is_line_en
 /// What MiniZinc starts the name of each variable with that the modeller did not declare.
 pub(super) const INTRODUCED_PREFIX: &[u8; 13] = b"X_INTRODUCED_";
 
+const SHORT_NAME: usize = 24;
+
 static NAME_BYTES: [bool; 256] = {
     let mut table = [false; 256];
     let mut byte = 0;
@@ -121,25 +123,32 @@ impl<'a> Scanner<'a> {
     #[inline]
     pub fn name(&mut self) -> Result<Span> {
         let first = self.peek();
-        if !first.is_ascii_alphabetic() && first != b'_' {
-            return self.unusual_name(self.at);
-        }
         let start = self.at;
-        if self.text[start..].first_chunk() == Some(INTRODUCED_PREFIX) {
-            self.at += INTRODUCED_PREFIX.len();
+        if !first.is_ascii_alphabetic() && first != b'_' {
+            return self.unusual_name();
         }
-        self.skip_while(|byte| NAME_BYTES[usize::from(byte)]);
-        if !self.byte(0).is_ascii() {
-            return self.unusual_name(start);
+        let rest = &self.text[start..];
+        let known = match rest.first_chunk() == Some(INTRODUCED_PREFIX) {
+            true => INTRODUCED_PREFIX.len(),
+            false => 1,
+        };
+        // A fixed length lets the loop be unrolled, without a look at the end of the text.
+        if let Some(next) = rest[known..].first_chunk::<SHORT_NAME>()
+            && let Some(more) = next.iter().position(|&b| !NAME_BYTES[usize::from(b)])
+            && next[more].is_ascii()
+        {
+            self.at += known + more;
+            return Ok(self.span_from(start));
         }
-        Ok(self.span_from(start))
+        self.unusual_name()
     }
 
-    /// The rest of a name that is in quotes, or has letters beyond ASCII.
-    #[cold]
-    fn unusual_name(&mut self, start: usize) -> Result<Span> {
-        let first = first_char(&self.text[self.at..]);
-        if self.at == start && !first.is_some_and(|(c, _)| c == '\'' || is_xid_start(c)) {
+    /// A name that is long, in quotes, or has letters beyond ASCII.
+    #[inline(never)]
+    fn unusual_name(&mut self) -> Result<Span> {
+        let start = self.at;
+        let first = first_char(&self.text[start..]);
+        if !first.is_some_and(|(c, _)| matches!(c, '\'' | '_') || is_xid_start(c)) {
             return Err(self.expected("a name"));
         }
         if self.byte(0) == b'\'' {
@@ -151,6 +160,7 @@ impl<'a> Scanner<'a> {
             self.at += 1;
             return Ok(self.span_from(start));
         }
+        self.skip_while(|byte| NAME_BYTES[usize::from(byte)]);
         while let Some((c, length)) = first_char(&self.text[self.at..])
             && is_xid_continue(c)
         {

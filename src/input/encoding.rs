@@ -143,7 +143,11 @@ pub(crate) fn decode(bytes: &[u8]) -> String {
 }
 
 /// The first character, and how many bytes it takes.
+#[inline]
 pub(crate) fn first_char(bytes: &[u8]) -> Option<(char, usize)> {
+    if let [ascii @ 0..0x80, ..] = *bytes {
+        return Some((ascii.into(), 1));
+    }
     let chunk = bytes[..bytes.len().min(4)].utf8_chunks().next()?;
     match chunk.valid().chars().next() {
         Some(c) => Some((c, c.len_utf8())),
