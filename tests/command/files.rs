@@ -128,6 +128,15 @@ fn pasted_characters_are_named() {
 }
 
 #[test]
+fn only_a_file_starts_with_a_line_for_the_shell() {
+    let script = "#!/usr/bin/env ozspace
+        :- op(200, fy, #).
+        main :- term_to_atom(T, '#!'), T = #(A), writeq(A).";
+    let run = solve("-g main", script);
+    assert_eq!((run.code, &*run.out), (Some(0), "!"), "{run:?}");
+}
+
+#[test]
 fn what_is_no_model_is_named() {
     let noise = fastrand::Rng::with_seed(1).choose_multiple((0..=255).cycle().take(9999), 3000);
     let folder = scratch("mistakes");

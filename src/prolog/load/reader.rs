@@ -76,7 +76,9 @@ impl Loader<'_> {
 
     pub fn read_clauses(&mut self, file: usize) -> Result<(), Error> {
         let source = Arc::clone(&self.machine.world.files[file]);
-        let (mut position, open_conditions) = (0, self.conditions.len());
+        // A script's first line is for the shell.
+        let shebang = source.text.lines().next().filter(|l| l.starts_with("#!"));
+        let (mut position, open_conditions) = (shebang.map_or(0, str::len), self.conditions.len());
         let at = |offset| Origin { file, offset };
         let is_end = |term: Term| {
             term.as_atom()

@@ -131,7 +131,7 @@ impl<'a> Lexer<'a> {
         loop {
             self.take_while(is_blank);
             self.start = self.position;
-            if self.eat("%") || self.position == 0 && self.eat("#!") {
+            if self.eat("%") {
                 self.take_while(|c| c != '\n' && c != '\r');
             } else if self.eat("/*") {
                 let Some(length) = self.rest().find("*/") else {
