@@ -83,8 +83,10 @@ impl LookedUp {
             words.fill(0);
         }
         if woken_by >> INDEX & 1 == 1 {
-            for position in domains.values(self.index) {
-                set_bit(words, self.bit_at(position));
+            for from in (min..max + 1).step_by(64) {
+                for place in bits(domains.window(self.index, from)) {
+                    set_bit(words, self.bit_at(from + place as i64));
+                }
             }
             (self.windows).retain(domains, self.result, words, Lazy(RESULT))?;
         }

@@ -6,6 +6,7 @@ mod learning;
 mod lit;
 mod network;
 mod propagator;
+mod sorted;
 mod var;
 
 pub use domains::{

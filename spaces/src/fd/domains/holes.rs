@@ -28,6 +28,12 @@ impl Holes {
         }
     }
 
+    /// Whether they have ever been too far apart for bits.
+    #[inline]
+    pub fn is_sparse(&self) -> bool {
+        self.is_sparse
+    }
+
     pub fn bytes(&self) -> usize {
         size_of::<Holes>() + 8 * self.words.capacity() + 16 * self.ranges.capacity()
     }
@@ -156,14 +162,52 @@ impl Holes {
     /// Adds `from..=to`, none of which is a hole yet.
     #[inline]
     pub fn insert(&mut self, from: i64, to: i64) {
-        let end = self.first + self.words.len() as i64;
-        if !self.is_sparse && (from >> 6 < self.first || to >> 6 >= end) {
-            self.grow(from >> 6, to >> 6);
-        }
+        self.make_room(from, to);
         if self.is_sparse {
             self.insert_range(from, to);
         } else {
             self.toggle(from, to);
+        }
+    }
+
+    /// Adds `from + i` for each set bit `i`. There is one, and none is a hole yet.
+    #[inline]
+    pub fn insert_window(&mut self, from: i64, bits: u64) {
+        let (first, last) = (bits.trailing_zeros(), bits.ilog2());
+        self.make_room(from + i64::from(first), from + i64::from(last));
+        if self.is_sparse {
+            values_in(from, bits).for_each(|value| self.insert_range(value, value));
+        } else {
+            self.toggle_window(from, bits);
+        }
+    }
+
+    /// Undoes [`insert_window`](Holes::insert_window).
+    #[inline]
+    pub fn erase_window(&mut self, from: i64, bits: u64) {
+        if self.is_sparse {
+            values_in(from, bits).for_each(|value| self.erase(value, value));
+        } else {
+            self.toggle_window(from, bits);
+        }
+    }
+
+    #[inline]
+    fn make_room(&mut self, from: i64, to: i64) {
+        let end = self.first + self.words.len() as i64;
+        if !self.is_sparse && (from >> 6 < self.first || to >> 6 >= end) {
+            self.grow(from >> 6, to >> 6);
+        }
+    }
+
+    #[inline]
+    fn toggle_window(&mut self, from: i64, bits: u64) {
+        let (place, pair) = ((from >> 6) - self.first, u128::from(bits) << (from & 63));
+        for (place, bits) in [(place, pair as u64), (place + 1, (pair >> 64) as u64)] {
+            // A word that is not stored has no bit to change.
+            if let Some(word) = self.words.get_mut(place as usize) {
+                *word ^= bits;
+            }
         }
     }
 
@@ -219,6 +263,12 @@ impl Holes {
         self.words = Vec::new();
         self.is_sparse = true;
     }
+}
+
+fn values_in(from: i64, bits: u64) -> impl Iterator<Item = i64> {
+    (0..64)
+        .filter(move |bit| bits >> bit & 1 == 1)
+        .map(move |bit| from + bit)
 }
 
 /// The bits of the word at `place` that stand for values in `from..=to`.

@@ -12,6 +12,7 @@ use crate::fd::var::Slot;
 /// | a bound | the bound before | the bound after |
 /// | `NARROW_HOLES` | the hole bits before | the hole bits after |
 /// | `WIDE_HOLES` | the first value removed | the last value removed |
+/// | the same, with `is_window` | the start of a window | the bits removed from it |
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Event {
     pub old: i64,
@@ -19,6 +20,8 @@ pub(crate) struct Event {
     pub slot: Slot,
     /// Whether this is the change that left one value.
     pub fixes: bool,
+    /// Never while explaining, when each value has a reason of its own.
+    pub is_window: bool,
 }
 
 impl Event {
@@ -50,9 +53,11 @@ impl Domains {
     #[inline]
     pub(crate) fn removed_by(&self, event: &Event) -> impl Iterator<Item = (i64, i64)> + use<> {
         let is_wide = event.slot.aspect() == Event::WIDE_HOLES;
-        let base = self.vars[event.slot.var()].base();
-        let mut range = is_wide.then_some((event.old, event.new));
-        let mut bits = if is_wide { 0 } else { event.old ^ event.new };
+        let mut range = (is_wide && !event.is_window).then_some((event.old, event.new));
+        let (base, mut bits) = match is_wide {
+            true => (event.old, if event.is_window { event.new } else { 0 }),
+            false => (self.vars[event.slot.var()].base(), event.old ^ event.new),
+        };
         std::iter::from_fn(move || {
             if bits == 0 {
                 return range.take();
@@ -70,7 +75,11 @@ impl Domains {
         for event in self.log[mark.events as usize..].iter().rev() {
             let domain = &mut self.vars[event.slot.var()];
             if event.slot.aspect() == Event::WIDE_HOLES {
-                self.wide_holes[domain.holes() as usize - 1].erase(event.old, event.new);
+                let holes = &mut self.wide_holes[domain.holes() as usize - 1];
+                match event.is_window {
+                    true => holes.erase_window(event.old, event.new as u64),
+                    false => holes.erase(event.old, event.new),
+                }
             } else {
                 domain.0[event.slot.aspect() as usize] = event.old;
             }

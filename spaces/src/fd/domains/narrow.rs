@@ -181,6 +181,7 @@ impl Domains {
             new,
             slot,
             fixes,
+            is_window: false,
         });
     }
 
@@ -225,14 +226,10 @@ impl Domains {
     }
 
     /// Removes values that are all left, given as a window on the underlying variable.
-    fn punch_window(&mut self, var: usize, from: i64, mut bits: u64) -> Result<(), Fail> {
+    fn punch_window(&mut self, var: usize, from: i64, bits: u64) -> Result<(), Fail> {
         let domain = self.vars[var];
         if domain.is_wide() {
-            while bits != 0 {
-                self.punch(var, from + i64::from(bits.trailing_zeros()))?;
-                bits &= bits - 1;
-            }
-            return Ok(());
+            return self.punch_wide_window(var, from, bits);
         }
         let base = domain.base();
         let bits = bits.rotate_left((from - base) as u32 & 63);
@@ -251,6 +248,26 @@ impl Domains {
         let inner = bits & bit_range(first, last);
         if inner != 0 {
             self.punch_narrow(var, inner);
+        }
+        Ok(())
+    }
+
+    fn punch_wide_window(&mut self, var: usize, from: i64, bits: u64) -> Result<(), Fail> {
+        let domain = self.vars[var];
+        let kept = self.underlying_window(&domain, from) & !bits;
+        // With nothing kept, these lie just beyond the window.
+        let first = from + i64::from(kept.trailing_zeros());
+        let last = from + 63 - i64::from(kept.leading_zeros());
+        if (from..first).contains(&domain.min()) {
+            self.raise(Slot::new(var, Slot::LOWER), first)?;
+        }
+        if (last + 1..from + 64).contains(&domain.max()) {
+            self.raise(Slot::new(var, Slot::UPPER), -last)?;
+        }
+        let inner = bits & self.underlying_window(&self.vars[var], from);
+        if inner != 0 {
+            self.holes_to_punch(var).insert_window(from, inner);
+            self.log_wide_holes(var, from, inner as i64, true);
         }
         Ok(())
     }
@@ -280,22 +297,34 @@ impl Domains {
             new: *holes,
             slot: Slot::new(var, Event::NARROW_HOLES),
             fixes: false,
+            is_window: false,
         });
     }
 
     /// Removes inner values of a wide domain that are all left.
     fn punch_wide_run(&mut self, var: usize, from: i64, to: i64) {
+        self.holes_to_punch(var).insert(from, to);
+        self.log_wide_holes(var, from, to, false);
+    }
+
+    #[inline]
+    fn holes_to_punch(&mut self, var: usize) -> &mut Holes {
         let handle = &mut self.vars[var].0[Domain::HOLES];
         if *handle == 0 {
             self.wide_holes.push(Holes::new(var));
             *handle = self.wide_holes.len() as i64;
         }
-        self.wide_holes[*handle as usize - 1].insert(from, to);
+        &mut self.wide_holes[*handle as usize - 1]
+    }
+
+    #[inline]
+    fn log_wide_holes(&mut self, var: usize, old: i64, new: i64, is_window: bool) {
         self.log.push(Event {
-            old: from,
-            new: to,
+            old,
+            new,
             slot: Slot::new(var, Event::WIDE_HOLES),
             fixes: false,
+            is_window,
         });
     }
 }

@@ -1,5 +1,7 @@
 //! The record of why each event happened, kept only while explaining.
 
+use rustc_hash::FxHashMap;
+
 use super::{Domains, Event};
 use crate::fd::lit::Lit;
 use crate::fd::var::Slot;
@@ -72,10 +74,13 @@ pub(crate) struct Proof {
     /// One for each event, once [`Domains::link_events`] has caught up.
     links: Vec<Link>,
     /// By slot, the newest linked event. The aspect `UNEQUAL`, which has no chain of its own,
-    /// holds where the variable's part of `hole_events` starts.
+    /// holds where a narrow variable's block of `hole_events` starts. For a wide one it is set once
+    /// some event was left out of them.
     latest: Vec<u32>,
-    /// For each narrow variable with holes, the event that last removed each of its 64 values.
+    /// Blocks of 64 values of a variable, with the event that last removed each.
     hole_events: Vec<u32>,
+    /// Where the block starts, by a wide variable and the block's place from the value 0.
+    wide_blocks: FxHashMap<(usize, i64), u32>,
     pub running: u32,
     pub spare: Vec<Lit>,
 }
@@ -116,6 +121,41 @@ impl Proof {
             self.hole_events[(*start + bits.trailing_zeros()) as usize] = index;
             bits &= bits - 1;
         }
+    }
+
+    /// Long ranges and scattered values would take too many blocks.
+    fn link_wide_holes(&mut self, event: &Event, index: u32, is_sparse: bool) {
+        if is_sparse || event.new.abs_diff(event.old) >= 64 {
+            self.latest[event.slot.0 as usize] = index;
+            return;
+        }
+        for value in event.old..event.new + 1 {
+            let block = self.wide_blocks.entry((event.slot.var(), value >> 6));
+            let start = *block.or_insert_with(|| {
+                self.hole_events.extend([NONE; 64]);
+                self.hole_events.len() as u32 - 64
+            });
+            self.hole_events[start as usize + (value & 63) as usize] = index;
+        }
+    }
+
+    /// The event that removed a hole of a wide variable, unless that was before explaining began.
+    fn wide_hole_event(&self, var: usize, value: i64, log: &[Event]) -> Option<u32> {
+        let slot = Slot::new(var, Event::WIDE_HOLES);
+        let linked = &log[..self.links.len()];
+        // An entry may be of an event that has been undone.
+        let removed_it = |&index: &u32| {
+            let event = linked.get(index as usize);
+            event.is_some_and(|e| e.slot == slot && (e.old..=e.new).contains(&value))
+        };
+        let block = self.wide_blocks.get(&(var, value >> 6));
+        let entry = block.map(|&start| self.hole_events[start as usize + (value & 63) as usize]);
+        entry
+            .filter(removed_it)
+            .or_else(|| match self.latest[slot.0 as usize] {
+                NONE => None,
+                _ => self.history(slot).find(removed_it),
+            })
     }
 
     /// The linked events on a bound, or with any other aspect on the holes, newest first.
@@ -221,14 +261,7 @@ impl Domains {
         let slot = Slot::new(var, Slot::UNEQUAL);
         Some(self.proof.as_ref().and_then(|proof| {
             if domain.is_wide() {
-                return proof.history(slot).find(|&index| {
-                    let Event {
-                        old: first,
-                        new: last,
-                        ..
-                    } = self.log[index as usize];
-                    first <= value && value <= last
-                });
+                return proof.wide_hole_event(var, value, &self.log);
             }
             let place = proof.latest[slot.0 as usize] as usize + bit as usize;
             proof
@@ -262,8 +295,14 @@ impl Domains {
             let latest = &mut proof.latest[chain(self.log[index].slot)];
             let previous = std::mem::replace(latest, index as u32);
             proof.links.push(proof.link_after(previous, deduction));
-            if self.log[index].slot.aspect() == Event::NARROW_HOLES {
-                proof.link_holes(&self.log[index], index as u32);
+            let event = &self.log[index];
+            match event.slot.aspect() {
+                Event::NARROW_HOLES => proof.link_holes(event, index as u32),
+                Event::WIDE_HOLES => {
+                    let holes = &self.wide_holes[self.vars[event.slot.var()].holes() as usize - 1];
+                    proof.link_wide_holes(event, index as u32, holes.is_sparse());
+                }
+                _ => {}
             }
         }
     }

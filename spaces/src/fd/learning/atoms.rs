@@ -11,6 +11,7 @@ use smallvec::SmallVec;
 
 use crate::fd::domains::{Domains, Event};
 use crate::fd::lit::Lit;
+use crate::fd::sorted::first_from;
 use crate::fd::var::Slot;
 
 /// A variable with no more atoms than this keeps them, and so their activity, when unused.
@@ -53,17 +54,7 @@ struct Row(SmallVec<[(i64, Code); 1]>);
 impl Row {
     #[inline]
     fn position(&self, value: i64) -> usize {
-        let entries = self.0.as_slice();
-        match entries.first() {
-            Some(&(first, _)) if first < value => {
-                let guess = value.abs_diff(first) as usize;
-                match entries.get(guess) {
-                    Some(entry) if entry.0 == value => guess,
-                    _ => entries.partition_point(|entry| entry.0 < value),
-                }
-            }
-            _ => 0,
-        }
+        first_from(&self.0, value, |entry| entry.0)
     }
 
     #[inline]
@@ -273,6 +264,7 @@ fn read_event(event: &Event, bounds: &Row, values: &Row, domains: &Domains, trut
         old,
         new,
         fixes,
+        ..
     } = event;
     match slot.aspect() {
         Slot::LOWER => bounds

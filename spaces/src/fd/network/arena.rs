@@ -13,6 +13,7 @@ impl Span {
         self.len == 0
     }
 
+    #[inline]
     pub fn len(self) -> usize {
         self.len as usize
     }

@@ -10,6 +10,7 @@ use super::queue::Wake;
 use crate::fd::domains::Cell;
 use crate::fd::lit::Lit;
 use crate::fd::propagator::{Priority, Propagator};
+use crate::fd::sorted::first_from;
 use crate::fd::var::{IntVar, Slot};
 
 /// The watchers of one slot, in lists of one kind each so that their loops do not branch.
@@ -167,17 +168,7 @@ impl Program {
     #[inline]
     pub fn atoms_between(&self, span: Span, from: i64, to: i64) -> impl Iterator<Item = &Atom> {
         let atoms = self.atoms.get(span);
-        let start = match atoms.first() {
-            Some(first) if first.value < from => {
-                // Watched values are often consecutive, and then their place is known.
-                let guess = from.abs_diff(first.value) as usize;
-                match atoms.get(guess) {
-                    Some(atom) if atom.value == from => guess,
-                    _ => atoms.partition_point(|atom| atom.value < from),
-                }
-            }
-            _ => 0,
-        };
+        let start = first_from(atoms, from, |atom| atom.value);
         atoms[start..]
             .iter()
             .take_while(move |atom| atom.value <= to)
