@@ -78,7 +78,9 @@ impl LookedUp {
                     let bit = self.bit_at(from + place as i64);
                     lost |= (!words[bit / 64] >> (bit % 64) & 1) << place;
                 }
-                domains.remove_window(self.index, from, lost, Lazy(INDEX))?;
+                if lost != 0 {
+                    domains.remove_window(self.index, from, lost, Lazy(INDEX))?;
+                }
             }
             words.fill(0);
         }

@@ -75,7 +75,8 @@ impl Adaptive {
 
     /// Lets it take turns between the given distribution, branching on conflict activity and
     /// searching near the best solution. That needs learning, and does not apply when solutions
-    /// are listed under a projection.
+    /// are listed under a projection. A search for one solution or the best that is given no
+    /// distribution and no restarts is always free.
     #[must_use]
     pub fn free(self, is_free: bool) -> Adaptive {
         Adaptive { is_free, ..self }
@@ -115,16 +116,11 @@ impl Adaptive {
     }
 }
 
-/// Whether the default strategy could improve the objective by one at a time for minutes or years.
-/// A free search doubles its steps, and no order of the user's stands against it.
-fn could_creep(problem: &Problem) -> bool {
-    const WIDE: u64 = 1 << 24;
-    let network = problem.root.network();
-    let is_wide = |(min, max): (i64, i64)| max.abs_diff(min) > WIDE;
-    let cost = problem.objective.map(|objective| objective.cost());
-    !problem.has_own_search
-        && problem.restarts == Restarts::Never
-        && cost.is_some_and(|cost| is_wide(network.bounds(cost)))
+/// Whether it wants one solution or the best, and says nothing of how to find it. A free search
+/// then does better than the default strategy on most models, and often by far.
+fn leaves_search_open(problem: &Problem) -> bool {
+    let is_guided = problem.restarts != Restarts::Never || problem.neighbourhood.is_some();
+    !problem.has_own_search && !problem.enumerates && !is_guided
 }
 
 impl Engine for Adaptive {
@@ -132,7 +128,7 @@ impl Engine for Adaptive {
         if self.learning == Learning::Off || problem.root.task().is_some() {
             return Parallel::new(self.threads).explore(problem);
         }
-        if !self.is_free && could_creep(&problem) {
+        if !self.is_free && leaves_search_open(&problem) {
             return self.free(true).explore(problem);
         }
         let (parallel, objective) = (Parallel::new(self.threads), problem.objective);

@@ -117,7 +117,8 @@ struct Sliced {
     problem: Problem,
     named: FixedBitSet,
     pieces: usize,
-    /// The search's own, kept so that its limits also hold for the cutting.
+    /// The search's own, kept so that its limits also hold for the cutting. While it is shared, a
+    /// run drops this on the caller's thread, who needs the leftover straight afterwards.
     monitor: Option<Monitor>,
     timer: Monitor,
     has_expired: bool,
