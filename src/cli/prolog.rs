@@ -26,6 +26,7 @@ struct Watch {
     /// Whoever ends the run holds the lock, and the other then leaves the ending to it.
     is_over: Mutex<bool>,
     memory_limit: usize,
+    is_json: bool,
 }
 
 pub fn run(cli: &Cli, started: Instant) -> Result<ExitCode, Failure> {
@@ -50,6 +51,7 @@ pub fn run(cli: &Cli, started: Instant) -> Result<ExitCode, Failure> {
         limit: OnceLock::new(),
         is_over: Mutex::new(false),
         memory_limit: flags.memory_limit(),
+        is_json: flags.json,
     });
     let mut ending = Ending::default();
     let result = Tripwires::new(flags, started)
@@ -147,18 +149,24 @@ impl Watch {
             let is_over = watch.is_over.lock().unwrap_or_else(PoisonError::into_inner);
             if !*is_over {
                 flush();
+                if watch.is_json {
+                    let _ = answers::print(&json::text("error", "message", &watch.cause()));
+                }
                 watchdog::exit(watch.report(), &page);
             }
         })
     }
 
-    fn report(&self) -> u8 {
-        let cause = match self.limit.get() {
+    fn cause(&self) -> String {
+        match self.limit.get() {
             Some(Limit::Time) => "the time limit was reached".into(),
             Some(Limit::Memory) => memory::limit_message(self.memory_limit),
             _ => "interrupted".into(),
-        };
-        log(format_args!("error: {cause}"));
+        }
+    }
+
+    fn report(&self) -> u8 {
+        log(format_args!("error: {}", self.cause()));
         ERROR
     }
 }

@@ -28,6 +28,19 @@ fn a_time_limit_holds_while_input_is_awaited() {
     );
 }
 
+#[test]
+fn json_tells_of_a_prolog_run_that_had_to_be_ended_from_outside() {
+    let mut command = ozspace("--json -t 300 -g read(_)");
+    let mut child = command.stdin(std::process::Stdio::piped()).spawn().unwrap();
+    let _held_open = child.stdin.take();
+    let run = Run::from(child.wait_with_output().unwrap());
+    assert_eq!(run.code, Some(2));
+    assert!(
+        run.out.contains("the time limit was reached") || run.out.contains("UNKNOWN"),
+        "{run:?}"
+    );
+}
+
 #[cfg(unix)]
 #[test]
 fn a_signal_prints_the_best_so_far() {

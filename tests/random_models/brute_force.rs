@@ -3,10 +3,10 @@
 use ozspace::spaces::{IntVar, Lit};
 use ozspace_propagators::{Assignment, Constraint, Family, Visitor};
 
-use crate::generator::Case;
+use crate::generator::{Case, MAX_TOTAL};
 
-const MAX_NODES: usize = 400_000;
-const MAX_SOLUTIONS: usize = 3_000;
+const MAX_NODES: usize = 100_000;
+const MAX_SOLUTIONS: usize = 1_000;
 
 /// Finds the greatest variable index in a constraint.
 struct Last(usize);
@@ -64,12 +64,22 @@ impl Search<'_> {
             self.solutions.push(assignment.values(&self.case.vars));
             return Some(());
         }
-        for value in self
+        let domain = self
             .case
             .model
             .domains()
-            .values(IntVar::from_index(values.len()))
-        {
+            .values(IntVar::from_index(values.len()));
+        let sum = || {
+            (self.case.weights.iter().zip(&values[1..]))
+                .map(|(w, v)| w * v)
+                .sum()
+        };
+        let only: Option<i64> = (values.len() == self.case.vars.len()).then(sum);
+        let (sum, all) = (
+            only.filter(|sum| sum.abs() <= MAX_TOTAL),
+            domain.take_while(|_| only.is_none()),
+        );
+        for value in all.chain(sum) {
             values.push(value);
             self.extend(values)?;
             values.pop();

@@ -5,6 +5,9 @@ use ozspace::Model;
 use ozspace::spaces::{IntSet, IntVar, Lit};
 use ozspace_propagators::*;
 
+/// The greatest magnitude of the sum that is optimised.
+pub const MAX_TOTAL: i64 = 400;
+
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Size {
     /// Full of what simplification looks for.
@@ -17,6 +20,7 @@ pub struct Case {
     pub model: Model,
     /// The last is a weighted sum of others, to optimise.
     pub vars: Vec<IntVar>,
+    pub weights: Vec<i64>,
     pub constraints: Vec<Constraint>,
 }
 
@@ -31,6 +35,7 @@ impl Case {
         let mut case = Case {
             model: Model::new(),
             vars: Vec::new(),
+            weights: Vec::new(),
             constraints: Vec::new(),
         };
         let mut hidden = vec![0];
@@ -62,7 +67,8 @@ impl Case {
             }
         }
         let mut terms: Vec<_> = case.vars.iter().map(|&x| (rng.i64(-2..=2), x)).collect();
-        let total = case.model.int(-400..=400).var();
+        case.weights = terms.iter().map(|term| term.0).collect();
+        let total = case.model.int(-MAX_TOTAL..=MAX_TOTAL).var();
         terms.push((-1, total));
         case.vars.push(total);
         case.constraints

@@ -1,6 +1,7 @@
 //! Seeded random models, solved by every setting of the search and by brute force.
 //!
-//! `OZSPACE_MODELS=100000 cargo test --release --test random_models` runs more of them.
+//! `OZSPACE_MODELS=100000 cargo test --release --test random_models` runs that many small ones,
+//! and the others in proportion.
 
 mod brute_force;
 mod generator;
@@ -14,9 +15,13 @@ use generator::{Case, Size};
 use ozspace::prelude::*;
 use ozspace::spaces::IntVar;
 
+const SMALL: u64 = 400;
+
+/// The seeds for a test that takes `default` of them beside the usual number of small models.
 fn seeds(default: u64) -> std::ops::Range<u64> {
     let given = std::env::var("OZSPACE_MODELS").ok();
-    0..given.map_or(default, |count| count.parse().expect("a number of models"))
+    let small = given.map_or(SMALL, |count| count.parse().expect("a number of models"));
+    0..default * small / SMALL
 }
 
 fn learners() -> [Adaptive; 4] {
@@ -179,7 +184,7 @@ fn check_all(size: Size, models: u64) {
 
 #[test]
 fn small_models_agree_with_brute_force() {
-    check_all(Size::Small, 400);
+    check_all(Size::Small, SMALL);
 }
 
 #[test]
