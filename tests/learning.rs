@@ -1,7 +1,7 @@
 //! What learning gives users: sessions, explanations, DIMACS input, and switching by measurement.
 
 use fastrand::Rng;
-use ozspace::Answer;
+use ozspace::Verdict;
 use ozspace::prelude::*;
 
 /// `pigeons` in one hole fewer, by Booleans, unless `escape` holds.
@@ -42,14 +42,14 @@ fn a_session_agrees_with_fresh_searches() {
             }
             let assumed = [(); 2].map(|()| random_clause(&mut rng, &vars)).concat();
             match session.solve_assuming(assumed.clone()).unwrap() {
-                Answer::Solution(solution) => {
+                Verdict::Solution(solution) => {
                     assert!(
                         assumed
                             .iter()
                             .all(|lit| lit.accepts(solution.value(lit.var())))
                     );
                 }
-                Answer::Conflict(places) => {
+                Verdict::Conflict(places) => {
                     let mut fresh = model.clone();
                     places.iter().for_each(|&place| fresh.post(assumed[place]));
                     assert_eq!(
@@ -89,7 +89,7 @@ fn a_session_keeps_what_it_has_learned() {
     assert_eq!(session.entails(x.eq(4)), Ok(Some(false)));
     session.extend(|model| model.post(x.ne(3)));
     for _ in 0..2 {
-        assert_eq!(session.solve(), Ok(Answer::Conflict(Vec::new())));
+        assert_eq!(session.solve(), Ok(Verdict::Conflict(Vec::new())));
     }
 }
 

@@ -6,8 +6,8 @@ use ozspace::Statistics;
 use ozspace::prolog::{Answer, Answers, Error, Session};
 
 use super::args::Flags;
+use super::json;
 use super::terminal::Beside;
-use super::{json, log};
 use crate::json::{List, Quoted};
 
 /// What a run has come to so far, for the last lines of `--json`.
@@ -98,20 +98,22 @@ pub fn print_answers(
 }
 
 pub fn print_count(answers: &mut Answers, flags: &Flags, ending: &mut Ending) -> Result<(), Error> {
-    let mut count = 0;
-    while count < limit(flags) {
-        let so_far = |_: &Error| log(format_args!("note: {count} answers so far"));
-        if !answers.advance().inspect_err(so_far)? {
-            ending.is_exhausted = true;
-            break;
-        }
-        count += 1;
-        ending.has_solution = true;
+    let (mut count, mut result) = (0, Ok(true));
+    while count < limit(flags) && matches!(result, Ok(true)) {
+        result = answers.advance();
+        count += u64::from(matches!(result, Ok(true)));
     }
-    match flags.json {
-        true => Ok(print(&json::count(count, ending.is_exhausted))?),
-        false => print_text(answers, &count.to_string()),
-    }
+    (ending.has_solution, ending.is_exhausted) = (count > 0, matches!(result, Ok(false)));
+    let line = match (flags.json, ending.is_exhausted) {
+        (true, is_exact) => json::count(count, is_exact),
+        (false, true) => count.to_string(),
+        (false, false) => format!("at least {count}"),
+    };
+    let printed = match flags.json {
+        true => print(&line).map_err(Error::from),
+        false => print_text(answers, &line),
+    };
+    result.and(printed)
 }
 
 impl Ending {

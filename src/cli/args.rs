@@ -37,8 +37,7 @@ Exit codes:
     arg_required_else_help = true,
     args_conflicts_with_subcommands = true,
     args_override_self = true,
-    subcommand_negates_reqs = true,
-    disable_help_subcommand = true
+    subcommand_negates_reqs = true
 )]
 pub struct Cli {
     #[command(subcommand)]
@@ -53,8 +52,14 @@ pub struct Cli {
     pub goal: Vec<String>,
 
     /// Print the answers to a Prolog query
-    #[arg(short, long, value_name = "QUERY", allow_hyphen_values = true)]
-    pub query: Option<String>,
+    #[arg(
+        id = "query",
+        short,
+        long,
+        value_name = "QUERY",
+        allow_hyphen_values = true
+    )]
+    pub queries: Vec<String>,
 
     #[command(flatten)]
     pub flags: Flags,
@@ -69,6 +74,12 @@ pub struct Cli {
 
     #[command(flatten)]
     pub part: PartFlags,
+}
+
+impl Cli {
+    pub fn query(&self) -> Option<&str> {
+        self.queries.first().map(String::as_str)
+    }
 }
 
 #[derive(Subcommand)]
@@ -138,7 +149,7 @@ pub struct Flags {
     #[arg(short, long, value_name = "MS")]
     pub time_limit: Option<u64>,
 
-    /// Stop when the run takes more memory, in megabytes or as 500M or 2G [default: 4G a thread]
+    /// Stop when the run takes more memory, in megabytes or as 500M or 2G; 0 means no limit
     #[arg(long, value_name = "SIZE", value_parser = memory::parse_size)]
     pub memory_limit: Option<usize>,
 
@@ -215,12 +226,15 @@ impl Flags {
     }
 
     /// The bytes that the process may take.
-    pub fn memory_limit(&self) -> usize {
-        let threads = match self.parallel {
-            Some(0) => std::thread::available_parallelism().map_or(1, usize::from),
-            threads => threads.unwrap_or(1).into(),
-        };
-        (self.memory_limit).unwrap_or(Limits::default().memory.saturating_mul(threads))
+    pub fn process_limit(&self) -> usize {
+        self.memory_limit
+            .or_else(memory::available)
+            .unwrap_or(usize::MAX)
+    }
+
+    /// The bytes that the spaces of one thread may take.
+    pub fn space_limit(&self) -> usize {
+        (self.memory_limit).unwrap_or_else(|| self.process_limit().min(Limits::default().memory))
     }
 
     /// Refuses what no engine can do, rather than ignoring a flag.

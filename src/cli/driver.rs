@@ -2,6 +2,8 @@
 
 use std::path::{Path, PathBuf};
 use std::process::{self, Command, ExitCode, Stdio};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::SystemTime;
 use std::{env, fs, io};
 
@@ -9,7 +11,7 @@ use clap::ValueEnum;
 
 use super::args::Cli;
 use super::terminal::Beside;
-use super::{Failure, install, page, terminal};
+use super::{Failure, install, page, terminal, watchdog};
 
 const MISSING: &str = "\
 a .mzn model needs the MiniZinc driver, and `minizinc` is not on the PATH.
@@ -17,75 +19,78 @@ Install it with `apt install minizinc` or `brew install minizinc`, or from
 https://www.minizinc.org. If it is installed elsewhere, set MINIZINC to its path.";
 
 pub fn run(cli: &Cli) -> Result<ExitCode, Failure> {
-    #[cfg(unix)]
-    if let Some(folder) = cached_installation() {
-        use std::os::unix::process::CommandExt;
-        let mut driver = command(cli, &folder);
-        if is_output_a_file() {
-            return relay(driver);
+    page::clear(&cli.flags)?;
+    let code = match cached_installation() {
+        Some(folder) => relay(command(cli, &folder)?),
+        None => {
+            let folder = fresh_installation(&env::temp_dir())
+                .map_err(|error| format!("cannot write the MiniZinc library: {error}"))?;
+            let code = command(cli, &folder).and_then(relay);
+            let _ = fs::remove_dir_all(&folder);
+            code
         }
-        // Becoming the driver lets every signal reach it, but leaves nobody to clean up: hence
-        // the cache.
-        let error = driver.exec();
-        return Err(cannot_start(&driver, &error));
-    }
-    let folder = fresh_installation(&env::temp_dir())
-        .map_err(|error| format!("cannot write the MiniZinc library: {error}"))?;
-    let ending = relay(command(cli, &folder));
-    let _ = fs::remove_dir_all(&folder);
-    ending
-}
-
-#[cfg(unix)]
-fn is_output_a_file() -> bool {
-    use std::io::IsTerminal;
-    use std::os::fd::AsFd;
-    use std::os::unix::fs::FileTypeExt;
-    let file = io::stdout()
-        .as_fd()
-        .try_clone_to_owned()
-        .map(fs::File::from);
-    let kind = file.and_then(|file| file.metadata()).map(|m| m.file_type());
-    !io::stdout().is_terminal() && kind.is_ok_and(|kind| !kind.is_fifo() && !kind.is_socket())
+    }?;
+    page::warn_of_empty(
+        &cli.flags,
+        "the run ended in the compiler, before any search",
+    );
+    Ok(code)
 }
 
 /// Runs the driver and writes its output for it, since it would not notice a full disk.
 fn relay(mut driver: Command) -> Result<ExitCode, Failure> {
     let child = driver.stdout(Stdio::piped()).spawn();
     let mut child = child.map_err(|error| cannot_start(&driver, &error))?;
-    #[cfg(unix)]
-    let stop = forward_signals(child.id())?;
+    let stop = Stop::new(child.id())?;
     let mut output = child.stdout.take().expect("it is piped");
-    if let Err(error) = io::copy(&mut output, &mut Beside(io::stdout())) {
-        #[cfg(unix)]
-        stop();
-        drop(output);
-        let _ = child.wait();
-        return Err(Failure::Output(error));
+    let written = io::copy(&mut output, &mut Beside(io::stdout()));
+    if written.is_err() {
+        stop.send();
+        // The driver has to live long enough to stop the solver.
+        let _ = io::copy(&mut output, &mut io::sink());
     }
-    Ok(u8::from(!child.wait()?.success()).into())
+    let status = child.wait()?;
+    written.map_err(Failure::Output)?;
+    Ok(u8::from(!status.success() && !stop.was_sent.load(Ordering::Relaxed)).into())
 }
 
-/// Has SIGINT and SIGTERM stop the driver, and returns another way to do so.
-#[cfg(unix)]
-fn forward_signals(driver: u32) -> io::Result<impl Fn()> {
-    use nix::sys::signal::{Signal, kill};
-    use signal_hook::consts::{SIGINT, SIGTERM};
-    let driver = nix::unistd::Pid::from_raw(driver.cast_signed());
-    let stop = move || _ = kill(driver, Signal::SIGINT);
-    let mut signals = signal_hook::iterator::Signals::new([SIGINT, SIGTERM])?;
-    super::watchdog::spawn("signals", move || signals.forever().for_each(|_| stop()))?;
-    Ok(stop)
+/// Has the driver print the best solution and end, also at SIGINT and SIGTERM.
+#[derive(Clone)]
+struct Stop {
+    driver: u32,
+    was_sent: Arc<AtomicBool>,
 }
 
-fn command(cli: &Cli, installation: &Path) -> Command {
+impl Stop {
+    fn new(driver: u32) -> io::Result<Stop> {
+        let was_sent = Arc::default();
+        let stop = Stop { driver, was_sent };
+        let forwarded = stop.clone();
+        watchdog::on_signal(move || forwarded.send())?;
+        Ok(stop)
+    }
+
+    fn send(&self) {
+        self.was_sent.store(true, Ordering::Relaxed);
+        #[cfg(unix)]
+        {
+            use nix::sys::signal::{Signal, kill};
+            let _ = kill(
+                nix::unistd::Pid::from_raw(self.driver.cast_signed()),
+                Signal::SIGINT,
+            );
+        }
+    }
+}
+
+fn command(cli: &Cli, installation: &Path) -> Result<Command, Failure> {
     let mut driver = Command::new(env::var_os("MINIZINC").unwrap_or("minizinc".into()));
     driver.arg("--solver");
     driver.arg(installation.join(install::CONFIGURATION_FILE));
     let flags = &cli.flags;
     let switches = [
         ("-a", flags.all_solutions),
-        ("-i", flags.intermediate),
+        ("-i", flags.intermediate || flags.num_solutions.is_some()),
         ("-f", flags.free_search),
         ("-s", flags.statistics || flags.json),
         ("--json-stream", flags.json),
@@ -101,7 +106,11 @@ fn command(cli: &Cli, installation: &Path) -> Command {
     let numbers = [
         ("-n", flags.num_solutions),
         ("-p", flags.parallel.map(u64::from)),
-        ("--time-limit", flags.time_limit),
+        // The driver keeps it in 32 bits.
+        (
+            "--time-limit",
+            flags.time_limit.map(|ms| ms.min(i32::MAX as u64 / 2)),
+        ),
         (
             "--memory-limit",
             flags.memory_limit.map(|bytes| bytes as u64 >> 20),
@@ -111,6 +120,10 @@ fn command(cli: &Cli, installation: &Path) -> Command {
         if let Some(value) = value {
             driver.args([flag, &value.to_string()]);
         }
+    }
+    if let Some(count) = flags.num_solutions {
+        // The driver drops its own `-n` when optimising.
+        driver.args(["--fzn-flags", &format!("-n {count}")]);
     }
     if let Some(seed) = flags.random_seed {
         // The driver's own `-r` keeps only 32 bits.
@@ -123,9 +136,11 @@ fn command(cli: &Cli, installation: &Path) -> Command {
     for (flag, choice) in choices {
         driver.args(choice.iter().flat_map(|choice| [flag, choice.get_name()]));
     }
-    if flags.json {
+    // It would change which variables are outputs, and so the count.
+    if flags.json && !flags.count {
         driver.args(["--output-mode", "json"]);
-    } else if terminal::is_interactive() {
+    }
+    if !flags.json && terminal::is_interactive() {
         driver.args(["--fzn-flag", "--on-terminal"]);
     }
     for (flag, path) in [("--explore", &flags.explore), ("--dot", &flags.dot)] {
@@ -152,8 +167,23 @@ fn command(cli: &Cli, installation: &Path) -> Command {
     for data in &cli.data {
         driver.arg("-D").arg(data);
     }
-    driver.args(&cli.driver_arguments).args(&cli.files);
-    driver
+    driver.args(&cli.driver_arguments);
+    let is_known = |file: &&PathBuf| {
+        let extension = file.extension().and_then(|extension| extension.to_str());
+        *file == Path::new("-") || matches!(extension, Some("mzn" | "dzn" | "json" | "mzc" | "mpc"))
+    };
+    let (known, others): (Vec<_>, Vec<_>) = cli.files.iter().partition(is_known);
+    match others[..] {
+        // The driver goes by the extension, so a model under another comes as standard input.
+        [model] if !super::has_extension(model, "dzn") => {
+            let unreadable = |error| format!("cannot read {}: {error}", model.display());
+            driver.stdin(fs::File::open(model).map_err(unreadable)?);
+            let folder = Path::new(".").join(model.parent().unwrap_or(Path::new("")));
+            driver.arg("-I").arg(folder).arg("-").args(known)
+        }
+        _ => driver.args(&cli.files),
+    };
+    Ok(driver)
 }
 
 fn cannot_start(driver: &Command, error: &io::Error) -> Failure {
@@ -168,7 +198,7 @@ fn cannot_start(driver: &Command, error: &io::Error) -> Failure {
     .into()
 }
 
-#[cfg(unix)]
+/// Writing the library takes longer than solving a small model.
 fn cached_installation() -> Option<PathBuf> {
     let cache = env::var_os("XDG_CACHE_HOME").map(PathBuf::from);
     let cache = cache.filter(|path| path.is_absolute());

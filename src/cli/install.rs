@@ -88,6 +88,7 @@ fn configuration() -> io::Result<String> {
     ["--count", "Print the number of solutions instead of the solutions", "bool", "false"],
     ["--explain", "Name a minimal set of constraints that conflict", "bool", "false"],
     ["--explore", "Write the search tree as a web page to this file", "string", ""],
+    ["--explore-limit", "The most nodes on that page", "string", ""],
     ["--dot", "Write the constraint graph to this file", "string", ""],
     ["--in-order", "Print solutions in the order that one thread would", "bool", "false"],
     ["--check", "Verify each solution before printing it", "bool", "false"]

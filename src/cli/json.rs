@@ -34,6 +34,11 @@ pub fn count(count: impl Display, is_exact: bool) -> String {
     format!(r#"{{"type":"count","count":{count},"exact":{is_exact}}}"#)
 }
 
+pub fn conflict(names: &[String], is_minimal: bool) -> String {
+    let names = List(names.iter().map(|name| Quoted(name)));
+    format!(r#"{{"type":"conflict","constraints":{names},"minimal":{is_minimal}}}"#)
+}
+
 /// The parts that a part has left unexplored.
 pub fn rest(parts: &[impl ToString]) -> String {
     let parts: Vec<_> = parts.iter().map(ToString::to_string).collect();

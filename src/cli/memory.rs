@@ -5,6 +5,26 @@ pub fn resident() -> Option<usize> {
     memory_stats::memory_stats().map(|stats| stats.physical_mem)
 }
 
+/// What the process can safely take of the machine, its container and `ulimit -v`.
+#[cfg(target_os = "linux")]
+pub fn available() -> Option<usize> {
+    use nix::sys::resource::{Resource, getrlimit};
+    let machine = nix::sys::sysinfo::sysinfo()
+        .ok()
+        .map(|system| system.ram_total());
+    let container = std::fs::read_to_string("/sys/fs/cgroup/memory.max").ok();
+    let container = container.and_then(|text| text.trim().parse::<u64>().ok());
+    let resident = machine.into_iter().chain(container).map(|cap| cap / 4 * 3);
+    // A vector that doubles reserves far more addresses than it uses.
+    let addresses = getrlimit(Resource::RLIMIT_AS).ok().map(|(cap, _)| cap / 3);
+    resident.chain(addresses).min()?.try_into().ok()
+}
+
+#[cfg(not(target_os = "linux"))]
+pub fn available() -> Option<usize> {
+    None
+}
+
 /// Reads `500`, `500M`, `500MB`, `1.5G` or `2 GiB` as bytes. Units are powers of 1,024.
 pub fn parse_size(text: &str) -> Result<usize, &'static str> {
     let digits = text.trim_end_matches(char::is_alphabetic);
@@ -17,6 +37,9 @@ pub fn parse_size(text: &str) -> Result<usize, &'static str> {
     };
     let number: f64 = (digits.trim().parse()).or(Err("expected a size such as 500M or 2G"))?;
     let bytes = (number * (1_u64 << shift) as f64) as usize;
+    if number == 0.0 {
+        return Ok(usize::MAX);
+    }
     (bytes >= 1 << 20).then_some(bytes).ok_or("the least is 1M")
 }
 
@@ -35,7 +58,8 @@ mod tests {
         for text in ["1536", "1536M", "1536mb", "1.5G", "1.5 GiB", "1572864K"] {
             assert_eq!(parse_size(text), Ok(1536 << 20), "{text}");
         }
-        for text in ["", "G", "0", "-5", "12K", "5X", "1,5G", "nan", "inf"] {
+        assert_eq!(parse_size("0"), Ok(usize::MAX));
+        for text in ["", "G", "-5", "12K", "5X", "1,5G", "nan", "inf"] {
             assert!(parse_size(text).is_err(), "{text}");
         }
     }

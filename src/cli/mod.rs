@@ -44,7 +44,7 @@ pub fn main() -> ExitCode {
     let is_json = cli.flags.json;
     let result = run(cli, started);
     terminal::end_progress();
-    if let (true, Err(Failure::Message(message))) = (is_json, &result) {
+    if let (true, Err(Failure::Message(message) | Failure::Usage(message))) = (is_json, &result) {
         let _ = writeln!(io::stdout(), "{}", json::text("error", "message", message));
     }
     result.unwrap_or_else(|failure| failure.report().into())
@@ -63,7 +63,7 @@ fn run(cli: Cli, started: Instant) -> Result<ExitCode, Failure> {
         io::stdout().write_all(&script).map_err(Failure::Output)?;
         return Ok(ExitCode::SUCCESS);
     }
-    page::protect_inputs(&cli.flags, &cli.files)?;
+    page::protect_inputs(&cli.flags, &cli.files).map_err(Failure::Usage)?;
     if let Some(Command::Repl { files }) = &cli.command {
         return repl::run(files);
     }
@@ -76,22 +76,24 @@ fn run(cli: Cli, started: Instant) -> Result<ExitCode, Failure> {
     let any_file = |extension| cli.files.iter().any(|file| has_extension(file, extension));
     if any_file("pl")
         || cli.flags.input == Some(Input::Pl)
-        || cli.query.is_some()
+        || cli.query().is_some()
         || !cli.goal.is_empty()
     {
         return prolog::run(&cli, started);
     }
-    cli.flags.check_combination()?;
+    cli.flags.check_combination().map_err(Failure::usage)?;
     if any_file("mzn") || cli.flags.input == Some(Input::Mzn) {
         return driver::run(&cli);
     }
     if any_file("dzn") || !cli.data.is_empty() {
-        return Err("MiniZinc data needs a .mzn model beside it".into());
+        return Err(Failure::usage("MiniZinc data needs a .mzn model beside it"));
     }
     // After `--` come the driver's arguments, and there is no driver here.
     match (&cli.files[..], &cli.driver_arguments[..]) {
         ([file], []) => solve::run(file, &cli.flags, started),
-        _ => Err("expected one FlatZinc or DIMACS file, or a .mzn model and its data".into()),
+        _ => Err(Failure::usage(
+            "expected one FlatZinc or DIMACS file, or a .mzn model and its data",
+        )),
     }
 }
 
@@ -103,11 +105,17 @@ fn has_extension(file: &Path, extension: &str) -> bool {
 /// Why the command ends early.
 enum Failure {
     Message(String),
+    /// The command line is wrong.
+    Usage(String),
     /// Standard output could not be written.
     Output(io::Error),
 }
 
 impl Failure {
+    fn usage(message: impl Display) -> Failure {
+        Failure::Usage(message.to_string())
+    }
+
     /// Tells the user, and returns the exit code.
     fn report(self) -> u8 {
         match self {
@@ -115,6 +123,7 @@ impl Failure {
             Failure::Output(error) if error.kind() == io::ErrorKind::BrokenPipe => return 0,
             Failure::Output(error) => log(format_args!("error: cannot write the output: {error}")),
             Failure::Message(message) => log(format_args!("error: {message}")),
+            Failure::Usage(message) => return Failure::Message(message).report().max(2),
         }
         1
     }

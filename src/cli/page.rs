@@ -1,7 +1,7 @@
 //! The files of `--explore` and `--dot`.
 
 use std::fs::File;
-use std::io;
+use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, PoisonError};
 
@@ -89,7 +89,7 @@ pub fn write_dot(model: &Model, flags: &Flags) -> Result<(), Failure> {
 }
 
 /// Catches `--explore model.mzn data.dzn`, which forgot to name the page.
-pub fn protect_inputs(flags: &Flags, inputs: &[PathBuf]) -> Result<(), Failure> {
+pub fn protect_inputs(flags: &Flags, inputs: &[PathBuf]) -> Result<(), String> {
     if flags.explore.is_some() && flags.explore == flags.dot {
         return Err("--explore and --dot need a file each".into());
     }
@@ -108,12 +108,50 @@ pub fn protect_inputs(flags: &Flags, inputs: &[PathBuf]) -> Result<(), Failure> 
                 .any(is_model)
         {
             let path = output.display();
-            return Err(
-                format!("{path} is a model; name a new file after --explore or --dot").into(),
-            );
+            return Err(format!(
+                "{path} is a model; name a new file after --explore or --dot"
+            ));
+        } else if holds_other_work(output) {
+            let path = output.display();
+            return Err(format!(
+                "{path} is no page or graph, so it is not overwritten"
+            ));
         }
     }
     Ok(())
+}
+
+fn holds_other_work(path: &Path) -> bool {
+    let mut start = Vec::new();
+    if path.is_file() {
+        let _ = File::open(path).and_then(|file| file.take(16).read_to_end(&mut start));
+    }
+    let is_ours = |own: &str| start.to_ascii_lowercase().starts_with(own.as_bytes());
+    !start.is_empty()
+        && !["<!doctype html", "graph {", "digraph {"]
+            .into_iter()
+            .any(is_ours)
+}
+
+/// Empties the files before a run that may not get to write them, so that none is stale.
+pub fn clear(flags: &Flags) -> Result<(), Failure> {
+    let mut paths = flags.explore.iter().chain(&flags.dot);
+    paths.try_for_each(|path| Output::create(path).map(drop))
+}
+
+/// Follows [`clear`] and the run.
+pub fn warn_of_empty(flags: &Flags, cause: &str) {
+    for path in flags.explore.iter().chain(&flags.dot) {
+        if path
+            .metadata()
+            .is_ok_and(|file| file.is_file() && file.len() == 0)
+        {
+            log(format_args!(
+                "warning: {} is empty: {cause}",
+                path.display()
+            ));
+        }
+    }
 }
 
 fn cannot_write(path: &Path, error: &io::Error) -> Failure {

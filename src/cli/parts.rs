@@ -1,6 +1,6 @@
 //! `ozspace split` and `--part`: cutting a search into parts, and solving one.
 
-use std::io::{self, BufWriter, Write};
+use std::io::{self, BufWriter, IsTerminal, Write};
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 use std::sync::Arc;
@@ -97,10 +97,12 @@ pub fn solve(
     started: Instant,
 ) -> Result<ExitCode, Failure> {
     let [file] = files else {
-        return Err("--part needs one FlatZinc file".into());
+        return Err(Failure::usage("--part needs one FlatZinc file"));
     };
     if flags.count && flags.num_solutions.is_some() {
-        return Err("a part is counted to its end or its --slice; leave out -n".into());
+        return Err(Failure::usage(
+            "a part is counted to its end or its --slice; leave out -n",
+        ));
     }
     let (printer, cancel) = (
         Arc::new(Printer::new(Format::FlatZinc, flags.json)),
@@ -120,7 +122,7 @@ pub fn solve(
     let (search, output) = problem.into_search(adaptive(flags, flags.free_search));
     let mut search = (search.cancel_with(&cancel))
         .seed(flags.random_seed.unwrap_or(0))
-        .memory_limit(flags.memory_limit())
+        .memory_limit(flags.space_limit())
         .check(flags.check);
     if let Some(limit) = flags.solution_limit(has_objective) {
         search = search.solution_limit(limit);
@@ -141,7 +143,7 @@ pub fn solve(
     let (mut printing, exhausted) = (printer.lock(), outcome == Outcome::Exhausted);
     if outcome == Outcome::Stopped(Limit::Memory) {
         // Handing the part back would only have it run out again.
-        printing.run_out_of_memory(flags.memory_limit())?;
+        printing.run_out_of_memory(flags.space_limit())?;
     }
     if let Some(count) = count {
         printing.count(&count, exhausted);
@@ -170,6 +172,14 @@ impl PartFlags {
         if line == "-" {
             line.clear();
             io::stdin().read_line(&mut line)?;
+            let has_more = || {
+                io::stdin()
+                    .lines()
+                    .any(|more| !more.is_ok_and(|l| l.trim().is_empty()))
+            };
+            if !self.attached && !io::stdin().is_terminal() && has_more() {
+                return Err("standard input has several parts; --part solves one".into());
+            }
         }
         if self.attached {
             thread::Builder::new().spawn(|| {
@@ -177,7 +187,7 @@ impl PartFlags {
                 signal_hook::low_level::raise(SIGTERM)
             })?;
         }
-        Ok(line.parse()?)
+        Ok(line.trim_start_matches('\u{feff}').parse()?)
     }
 
     fn apply<'m>(&self, mut search: PartSearch<'m>) -> PartSearch<'m> {

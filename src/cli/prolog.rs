@@ -7,7 +7,7 @@ use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 use std::thread;
 use std::time::Instant;
 
-use ozspace::prolog::{Answers, Error, Session};
+use ozspace::prolog::{Answers, Entry, Error, Session};
 use ozspace::{Bfs, Cancel, CloningDfs, Limit, Parallel};
 
 use super::answers::{self, Ending, print_answers, print_count, statistics_text};
@@ -31,10 +31,7 @@ struct Watch {
 
 pub fn run(cli: &Cli, started: Instant) -> Result<ExitCode, Failure> {
     let flags = &cli.flags;
-    if let Err(message) = check_flags(cli) {
-        log(format_args!("error: {message}"));
-        return Ok(ERROR.into());
-    }
+    check_flags(cli).map_err(Failure::usage)?;
     let page = match Page::open_for_proof(flags, &title(cli)) {
         Ok(page) => Arc::new(page),
         Err(failure) => return Ok(failure.report().max(ERROR).into()),
@@ -50,7 +47,7 @@ pub fn run(cli: &Cli, started: Instant) -> Result<ExitCode, Failure> {
     let watch = Arc::new(Watch {
         limit: OnceLock::new(),
         is_over: Mutex::new(false),
-        memory_limit: flags.memory_limit(),
+        memory_limit: flags.process_limit(),
         is_json: flags.json,
     });
     let mut ending = Ending::default();
@@ -82,7 +79,7 @@ pub fn run(cli: &Cli, started: Instant) -> Result<ExitCode, Failure> {
 
 fn title(cli: &Cli) -> String {
     let file = cli.files.first().map(|file| title_of(file));
-    file.or_else(|| cli.query.clone())
+    file.or_else(|| cli.query().map(String::from))
         .unwrap_or_else(|| cli.goal.join(", "))
 }
 
@@ -99,14 +96,14 @@ fn check_flags(cli: &Cli) -> Result<(), &'static str> {
     } else if !cli.data.is_empty() || !cli.driver_arguments.is_empty() {
         return Err("-D and arguments after -- are for MiniZinc");
     }
+    if cli.queries.len() > 1 {
+        return Err("-q can be given once; join the queries with a comma");
+    }
     let enumerates = flags.all_solutions || flags.num_solutions.is_some() || flags.count;
-    if cli.query.is_none() && enumerates {
+    if cli.query().is_none() && enumerates {
         return Err("-a, -n and --count need a query: -q QUERY");
-    } else if cli.query.is_none()
-        && cli.goal.is_empty()
-        && (!is_sequential(flags) || flags.statistics)
-    {
-        return Err("--search, -p and -s need a goal or a query: -g GOAL or -q QUERY");
+    } else if cli.query().is_none() && cli.goal.is_empty() && !is_sequential(flags) {
+        return Err("--search and -p need a goal or a query: -g GOAL or -q QUERY");
     }
     Ok(())
 }
@@ -187,23 +184,16 @@ fn run_in(session: &mut Session, cli: &Cli, ending: &mut Ending) -> Result<(), E
     consult(session, &cli.files)?;
     for goal in &cli.goal {
         // Before a query, goals prepare it, and may have side effects whatever its engine is.
-        let mut answers = if cli.query.is_some() {
+        let answers = if cli.query().is_some() {
             session.query(goal)?
         } else {
             start(session, goal, &cli.flags)?
         };
-        let result = answers.advance();
-        ending.statistics = Some(answers.statistics());
-        if cli.flags.statistics && cli.query.is_none() && !cli.flags.json {
-            log(statistics_text(&answers.statistics()));
-        }
-        if !result? {
-            log(format_args!("warning: the goal {goal} failed"));
-            ending.is_exhausted = true;
+        if !prove(answers, &format!("the goal {goal}"), cli, ending)? {
             return Ok(());
         }
     }
-    if let Some(query) = &cli.query {
+    if let Some(query) = cli.query() {
         let mut answers = start(session, query, &cli.flags)?;
         let print = if cli.flags.count {
             print_count
@@ -217,21 +207,36 @@ fn run_in(session: &mut Session, cli: &Cli, ending: &mut Ending) -> Result<(), E
         }
         return result;
     }
-    let result = if cli.goal.is_empty() {
-        session.run_main()?
-    } else {
-        Some(true)
-    };
-    match result {
-        Some(true) => {}
-        Some(false) => log("warning: the main goal failed"),
-        None => log(
-            "note: the program has no main/0; run it with -g GOAL or -q QUERY, or in `ozspace repl`",
-        ),
+    ending.has_solution = true;
+    if cli.goal.is_empty() {
+        match session.entry() {
+            Entry::Goal(answers) => drop(prove(*answers, "the main goal", cli, ending)?),
+            Entry::Done => {}
+            Entry::Skipped => {
+                log("note: loading printed something, so main/0 is not run; add -g main")
+            }
+            Entry::Missing => log(
+                "note: the program has no main/0; run it with -g GOAL or -q QUERY, or in `ozspace repl`",
+            ),
+        }
     }
-    ending.has_solution = result.unwrap_or(true);
-    ending.is_exhausted = !ending.has_solution;
     Ok(())
+}
+
+/// Runs a goal once, and says whether it succeeded.
+fn prove(mut answers: Answers, name: &str, cli: &Cli, ending: &mut Ending) -> Result<bool, Error> {
+    ending.has_solution = false;
+    let result = answers.advance();
+    ending.statistics = Some(answers.statistics());
+    if cli.flags.statistics && cli.query().is_none() && !cli.flags.json {
+        log(statistics_text(&answers.statistics()));
+    }
+    let is_true = result?;
+    if !is_true {
+        log(format_args!("warning: {name} failed"));
+    }
+    (ending.has_solution, ending.is_exhausted) = (is_true && cli.query().is_none(), !is_true);
+    Ok(is_true)
 }
 
 fn is_sequential(flags: &Flags) -> bool {

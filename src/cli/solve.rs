@@ -13,10 +13,10 @@ use ozspace::{Cancel, Limit, Outcome, Statistics};
 
 use super::args::Flags;
 use super::load::{AnySearch, Format, Loaded, Shown, load};
-use super::page::{Page, title_of};
+use super::page::{self, Page, title_of};
 use super::printer::Printer;
 use super::watchdog::Tripwires;
-use super::{Failure, log, statistics, terminal, watchdog};
+use super::{Failure, json, log, statistics, terminal, watchdog};
 
 struct Session<'a> {
     flags: &'a Flags,
@@ -27,6 +27,7 @@ struct Session<'a> {
 
 pub fn run(file: &Path, flags: &Flags, started: Instant) -> Result<ExitCode, Failure> {
     let printer = Arc::new(Printer::new(Format::of(file, flags), flags.json));
+    page::clear(flags)?;
     let (page, cancel) = (Arc::new(Page::open(flags, &title_of(file))?), Cancel::new());
     watchdog::start(&printer, &page, &cancel, Tripwires::new(flags, started)?)?;
     let session = Session {
@@ -73,7 +74,7 @@ impl Session<'_> {
         ));
         let mut search = (search.cancel_with(cancel))
             .seed(self.flags.random_seed.unwrap_or(0))
-            .memory_limit(self.flags.memory_limit())
+            .memory_limit(self.flags.space_limit())
             .check(self.flags.check);
         if let Some(gauge) = &gauge {
             search = search.gauge(gauge);
@@ -111,6 +112,7 @@ impl Session<'_> {
         match &report.value {
             None if is_final => printing.satisfiable("There is a solution, so nothing conflicts."),
             None => {}
+            Some(names) if self.flags.json => printing.line(json::conflict(names, is_final)),
             Some(names) if names.is_empty() => {
                 printing.comment(
                     "The domains and the constraints without a name conflict by themselves.",
@@ -186,7 +188,7 @@ impl Session<'_> {
     ) -> Result<(), Failure> {
         terminal::end_progress();
         if outcome == Outcome::Stopped(Limit::Memory) {
-            (self.printer.lock()).run_out_of_memory(self.flags.memory_limit())?;
+            (self.printer.lock()).run_out_of_memory(self.flags.space_limit())?;
         }
         let exhausted = outcome == Outcome::Exhausted;
         let ending = if exhausted { "exhausted" } else { "stopped" };

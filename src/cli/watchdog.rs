@@ -22,7 +22,6 @@ const PATIENCE: Duration = Duration::from_secs(1);
 
 /// All that can stop a run from outside.
 pub struct Tripwires {
-    /// The last signal, or 0.
     signal: Arc<AtomicUsize>,
     deadline: Option<Instant>,
     memory: usize,
@@ -30,16 +29,10 @@ pub struct Tripwires {
 
 impl Tripwires {
     pub fn new(flags: &Flags, started: Instant) -> io::Result<Tripwires> {
-        let signal = Arc::new(AtomicUsize::new(0));
-        for number in [SIGINT, SIGTERM] {
-            signal_hook::flag::register_usize(number, Arc::clone(&signal), number as usize)?;
-        }
-        let received = Arc::clone(&signal);
-        spawn("signals", move || die_if_output_is_stuck(&received))?;
         Ok(Tripwires {
-            signal,
+            signal: catch_signals()?,
             deadline: flags.deadline(started),
-            memory: flags.memory_limit(),
+            memory: flags.process_limit(),
         })
     }
 
@@ -53,6 +46,28 @@ impl Tripwires {
             (memory::resident()? > self.memory).then_some(Limit::Memory)
         }
     }
+}
+
+/// The last SIGINT or SIGTERM to have come, or 0.
+fn catch_signals() -> io::Result<Arc<AtomicUsize>> {
+    let signal = Arc::new(AtomicUsize::new(0));
+    for number in [SIGINT, SIGTERM] {
+        signal_hook::flag::register_usize(number, Arc::clone(&signal), number as usize)?;
+    }
+    let received = Arc::clone(&signal);
+    spawn("signals", move || die_if_output_is_stuck(&received))?;
+    Ok(signal)
+}
+
+/// Calls `react` at the first SIGINT or SIGTERM.
+pub fn on_signal(react: impl FnOnce() + Send + 'static) -> io::Result<()> {
+    let signal = catch_signals()?;
+    spawn("watchdog", move || {
+        while signal.load(Ordering::Relaxed) == 0 {
+            thread::sleep(TICK);
+        }
+        react();
+    })
 }
 
 /// It needs a thread of its own, since the watchdog too may be waiting to write.

@@ -29,7 +29,7 @@ pub use handles::{Bool, Int};
 pub use parts::{Part, PartCount, PartError, PartSearch, PartSolutions};
 pub use resources::Task;
 pub use search::{Report, Search};
-pub use session::{Answer, Session};
+pub use session::{Session, Verdict};
 pub use solution::{Solution, SolutionView, Solutions, SolveError};
 
 /// Variables and the constraints between them.

@@ -14,7 +14,7 @@ use crate::simplify::{Needs, lower};
 ///
 /// ```
 /// use ozspace::prelude::*;
-/// use ozspace::Answer;
+/// use ozspace::Verdict;
 ///
 /// let mut model = Model::new();
 /// let [x, y] = model.ints(0..=9);
@@ -22,7 +22,7 @@ use crate::simplify::{Needs, lower};
 /// let mut session = model.into_session();
 ///
 /// let answer = session.solve_assuming([x.gt(4), y.ne(7), y.lt(3)])?;
-/// assert_eq!(answer, Answer::Conflict(vec![0, 2]));
+/// assert_eq!(answer, Verdict::Conflict(vec![0, 2]));
 ///
 /// session.extend(|model| model.post((x + y).eq(17)));
 /// assert_eq!(session.entails(x.eq(8))?, Some(true));
@@ -39,7 +39,7 @@ pub struct Session {
 /// What a [`Session`] has found.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
-pub enum Answer {
+pub enum Verdict {
     /// A solution in which all assumptions hold.
     Solution(Solution),
     /// The places of assumptions that cannot hold together, ascending. With none, the constraints
@@ -85,7 +85,7 @@ impl Session {
     }
 
     /// Looks for a solution.
-    pub fn solve(&mut self) -> Result<Answer, SolveError> {
+    pub fn solve(&mut self) -> Result<Verdict, SolveError> {
         self.solve_assuming::<Cond>([])
     }
 
@@ -93,7 +93,7 @@ impl Session {
     pub fn solve_assuming<C: Into<Cond>>(
         &mut self,
         assumptions: impl IntoIterator<Item = C>,
-    ) -> Result<Answer, SolveError> {
+    ) -> Result<Verdict, SolveError> {
         let lits: Vec<Lit> = self.extend(|model| {
             assumptions
                 .into_iter()
@@ -104,11 +104,11 @@ impl Session {
         let mut monitor = Monitor::new(self.limits.clone());
         let network = match self.search.solve(&lits, &mut monitor) {
             Ok(Ok(network)) => network,
-            Ok(Err(places)) => return Ok(Answer::Conflict(places)),
+            Ok(Err(places)) => return Ok(Verdict::Conflict(places)),
             Err(SearchError::Space(SpaceError::Interrupted)) => {
-                return Ok(Answer::Stopped(monitor.cause()));
+                return Ok(Verdict::Stopped(monitor.cause()));
             }
-            Err(SearchError::Memory { .. }) => return Ok(Answer::Stopped(Limit::Memory)),
+            Err(SearchError::Memory { .. }) => return Ok(Verdict::Stopped(Limit::Memory)),
             Err(error) => return Err(error.into()),
         };
         if let Some(checked) = &self.checked {
@@ -119,7 +119,7 @@ impl Session {
             }
         }
         let vars = (0..network.var_count()).map(IntVar::from_index);
-        Ok(Answer::Solution(Solution {
+        Ok(Verdict::Solution(Solution {
             values: vars.map(|x| network.min(x)).collect(),
         }))
     }
@@ -128,9 +128,9 @@ impl Session {
     /// `None` if a limit was reached first.
     pub fn entails(&mut self, cond: impl Into<Cond>) -> Result<Option<bool>, SolveError> {
         Ok(match self.solve_assuming([!cond.into()])? {
-            Answer::Solution(_) => Some(false),
-            Answer::Conflict(_) => Some(true),
-            Answer::Stopped(_) => None,
+            Verdict::Solution(_) => Some(false),
+            Verdict::Conflict(_) => Some(true),
+            Verdict::Stopped(_) => None,
         })
     }
 

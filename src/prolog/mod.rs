@@ -35,6 +35,8 @@ pub use answer::Answer;
 pub use answers::Answers;
 #[doc(hidden)]
 pub use fuzz::exercise_reader;
+#[doc(hidden)]
+pub use session::Entry;
 pub use session::Session;
 
 /// Why a program or a query did not run to its end. Messages name the place where there is one.

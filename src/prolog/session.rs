@@ -28,6 +28,18 @@ impl Default for Session {
     }
 }
 
+/// What there is to run when a program has been loaded.
+pub enum Entry<'a> {
+    /// Its main goal.
+    Goal(Box<Answers<'a>>),
+    /// Nothing: its directives have done the work.
+    Done,
+    /// It has `main/0`, which its directives may or may not have called.
+    Skipped,
+    /// Nothing, and it has done nothing.
+    Missing,
+}
+
 impl Session {
     /// An empty program that writes to standard output and standard error.
     pub fn new() -> Session {
@@ -124,23 +136,24 @@ impl Session {
         }
     }
 
-    /// Runs the program's own entry point, and says whether it succeeded: the goal of
-    /// `initialization(Goal, main)`, or else `main/0` unless loading has run or printed something.
-    /// `None` if the program has done nothing and has no entry point.
+    /// The program's own entry point: the goal of `initialization(Goal, main)`, or else `main/0`
+    /// unless loading has run or printed something.
     #[doc(hidden)]
-    pub fn run_main(&mut self) -> Result<Option<bool>, Error> {
+    pub fn entry(&mut self) -> Entry<'_> {
         self.machine.reset();
+        self.machine.counters = Default::default();
         let (store, world) = self.machine.split();
-        let goal = match &world.main {
-            Some(goal) => store.load(goal),
-            None if world.has_initialization || world.streams().has_written => {
-                return Ok(Some(true));
-            }
-            None if world.is_overridden(NAMES.user, shape("main", 0)) => atom("main"),
-            None => return Ok(None),
+        let has_main = world.is_overridden(NAMES.user, shape("main", 0));
+        let goal = match (&world.main, world.streams().has_written) {
+            (Some(goal), _) => store.load(goal),
+            (None, _) if world.has_initialization => return Entry::Done,
+            (None, true) if has_main => return Entry::Skipped,
+            (None, true) => return Entry::Done,
+            (None, false) if has_main => atom("main"),
+            (None, false) => return Entry::Missing,
         };
         self.machine.start(NAMES.user, goal);
-        Answers::new(self, None).advance().map(Some)
+        Entry::Goal(Box::new(Answers::new(self, None)))
     }
 
     /// The answers to a query, depth first, with the standard meaning of cut and side effects.

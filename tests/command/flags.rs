@@ -192,13 +192,20 @@ fn neighbourhood_search_improves_on_its_first_solution() {
 }
 
 #[test]
+fn the_default_search_leaves_a_wide_region_without_solutions() {
+    let model = "var 1..1000000000: x :: output_var; var 1..1000000000: y; var 1..1000000000: z;
+        constraint int_ne(y,z); constraint int_times(x,y,z); solve satisfy;";
+    assert_eq!(solve("-t 60000", model).solutions().len(), 1);
+}
+
+#[test]
 fn misuse_is_explained() {
     for flags in ["", "--search sideways a.fzn", "-n many a.fzn", "-s"] {
         assert_eq!(run(&mut ozspace(flags)).code, Some(2), "{flags}");
     }
-    run(&mut ozspace("a.fzn b.fzn")).assert_error(&["one FlatZinc or DIMACS file"]);
-    run(&mut ozspace("data.dzn")).assert_error(&["needs a .mzn model"]);
-    run(&mut ozspace("--search bfs -p 2 a.fzn")).assert_error(&["one thread"]);
+    run(&mut ozspace("a.fzn b.fzn")).assert_misuse("one FlatZinc or DIMACS file");
+    run(&mut ozspace("data.dzn")).assert_misuse("needs a .mzn model");
+    run(&mut ozspace("--search bfs -p 2 a.fzn")).assert_misuse("one thread");
     let without_driver = ozspace("model.mzn")
         .env("PATH", "")
         .env("XDG_CACHE_HOME", env!("CARGO_TARGET_TMPDIR"))

@@ -241,3 +241,43 @@ fn a_model_runs_with_no_install_step() {
         .arg(example("job_shop.mzn")));
     assert!(best.all_solutions()[0].contains("makespan 40"), "{best:?}");
 }
+
+#[test]
+#[ignore = "needs MiniZinc"]
+fn flags_mean_the_same_through_the_driver() {
+    let folder = scratch("same flags");
+    let on = |flags: &str, name: &str, model: &str| {
+        fs::write(folder.join(name), model).unwrap();
+        let mut command = ozspace(flags);
+        run(command
+            .arg(name)
+            .current_dir(&folder)
+            .env("XDG_CACHE_HOME", &folder))
+    };
+    let rising = "var 1..9: x; solve :: int_search([x],input_order,indomain_min) maximize x;";
+    assert_eq!(
+        on("-n 2", "m.mzn", rising).solutions(),
+        ["x = 1;", "x = 2;"]
+    );
+    assert_eq!(on("-t 4294967297", "M.MZN", rising).solutions(), ["x = 9;"]);
+    assert_eq!(
+        on("--input mzn --memory-limit 0", "m.txt", rising).solutions(),
+        ["x = 9;"]
+    );
+
+    let half_shown = r#"var 1..3: x; var 1..3: y; solve satisfy; output ["\(x)\n"];"#;
+    assert_eq!(on("-n 2", "m.mzn", half_shown).solutions().len(), 2);
+    for flags in ["--count", "--count --json"] {
+        assert!(
+            on(flags, "m.mzn", half_shown).out.contains("% 3 solutions"),
+            "{flags}"
+        );
+    }
+
+    let refuted = on(
+        "--explore t.html",
+        "m.mzn",
+        "var 1..3: x; constraint x > 5;",
+    );
+    assert!(refuted.err.contains("t.html is empty"), "{refuted:?}");
+}

@@ -115,6 +115,24 @@ fn a_part_that_does_not_fit_is_refused() {
 }
 
 #[test]
+fn several_parts_on_standard_input_are_refused() {
+    let file = scratch("several parts").join("m.fzn");
+    fs::write(&file, HIDDEN).unwrap();
+    let parts = split("--parts 2", HIDDEN);
+    let given = |text: String| -> Run {
+        let child = start(ozspace("-a").arg(&file).arg("--part"), text);
+        child.wait_with_output().unwrap().into()
+    };
+    given(parts.join("\n")).assert_error(&["several parts"]);
+    assert_eq!(
+        given(format!("\u{feff}{}\r\n\r\n", parts[0]))
+            .solutions()
+            .len(),
+        2
+    );
+}
+
+#[test]
 fn an_attached_part_stops_when_its_input_closes() {
     let model = queens(30) + "solve satisfy;";
     let file = scratch("attached").join("queens.fzn");

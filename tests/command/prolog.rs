@@ -200,3 +200,35 @@ fn an_interrupt_stops_only_the_query() {
     assert_eq!(lines.next().unwrap(), "X = alive.");
     assert!(child.wait().unwrap().success());
 }
+
+#[test]
+fn a_count_that_is_cut_short_says_so() {
+    let program = "p(1). p(2). p(3).";
+    assert_eq!(solve("--count -n 2 -q p(_)", program).out, "at least 2\n");
+    assert_eq!(solve("--count -q p(_)", program).out, "3\n");
+    let thrown = solve("--json --count -q p(X),(X<3;throw(oops))", program);
+    assert!(
+        thrown
+            .out
+            .starts_with(r#"{"type":"count","count":1,"exact":false}"#),
+        "{thrown:?}"
+    );
+    solve("-q p(X) -q p(Y)", program).assert_misuse("once");
+}
+
+#[test]
+fn main_runs_once_or_a_note_says_why_not() {
+    let main = "main :- write(result), nl.";
+    let plain = solve("--input pl -s", main);
+    assert!(
+        plain.out == "result\n" && plain.err.contains("solutions=1"),
+        "{plain:?}"
+    );
+    let called = solve("--input pl", format!("{main} :- main."));
+    assert_eq!((called.out.as_str(), called.err.as_str()), ("result\n", ""));
+    let skipped = solve("--input pl", format!("{main} :- write(loading), nl."));
+    assert!(
+        skipped.out == "loading\n" && skipped.err.contains("-g main"),
+        "{skipped:?}"
+    );
+}

@@ -121,6 +121,24 @@ fn breadth_first_search_keeps_its_solutions_at_the_memory_limit() {
     );
 }
 
+#[cfg(target_os = "linux")]
+#[test]
+fn the_default_memory_limit_stays_below_a_cap_on_the_process() {
+    let mut shell = std::process::Command::new("sh");
+    let script = r#"ulimit -v 900000; exec "$0" -a --search bfs "$1""#;
+    shell.args(["-c", script, env!("CARGO_BIN_EXE_ozspace")]);
+    shell
+        .stdout(std::process::Stdio::piped())
+        .stderr(std::process::Stdio::piped());
+    let run = Run::from(
+        start(&mut shell, one_shallow_solution())
+            .wait_with_output()
+            .unwrap(),
+    );
+    assert_eq!(run.solutions().len(), 1);
+    assert!(run.err.contains("memory limit of 292 MB"), "{run:?}");
+}
+
 #[test]
 fn an_input_beyond_the_memory_limit_is_refused() {
     let model: String = (0..2_000_000)
@@ -172,7 +190,7 @@ fn a_failed_write_of_the_drivers_output_is_an_error() {
 #[cfg(unix)]
 #[test]
 #[ignore = "needs MiniZinc"]
-fn a_signal_reaches_a_driver_that_writes_to_a_file() {
+fn a_signal_reaches_the_driver() {
     let folder = scratch("driver to a file");
     let path = folder.join("out.txt");
     let model = std::fs::read_to_string(example("golomb.mzn")).unwrap();
@@ -193,5 +211,5 @@ fn a_signal_reaches_a_driver_that_writes_to_a_file() {
     run(std::process::Command::new("sh").args(["-c", &kill]));
     let ended = Run::from(child.wait_with_output().unwrap());
     assert!(output().ends_with("----------\n"), "{ended:?}");
-    assert!(ended.code.is_some() && ended.err.is_empty(), "{ended:?}");
+    assert_eq!((ended.code, ended.err.as_str()), (Some(0), ""));
 }

@@ -47,6 +47,11 @@ fn flatzinc_streams_json() {
         ));
         assert_eq!(lines[lines.len() - 2]["status"], status, "{flags} {rest}");
     }
+    let named = r#"constraint int_lt(x,1) :: mzn_constraint_name("low"); solve satisfy;"#;
+    assert_eq!(
+        lines(&solve("--json --explain", format!("{model} {named}")))[0],
+        json!({"type": "conflict", "constraints": ["low"], "minimal": true})
+    );
     let wrong = solve("--json", "var 1..2 x;");
     assert_eq!(
         (wrong.code, &lines(&wrong)[0]["type"]),

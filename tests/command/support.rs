@@ -27,6 +27,13 @@ impl From<Output> for Run {
 }
 
 impl Run {
+    /// Checks that the command line was refused with this in the message.
+    #[track_caller]
+    pub fn assert_misuse(&self, part: &str) {
+        assert_eq!((self.code, self.out.as_str()), (Some(2), ""), "{self:?}");
+        assert!(self.err.contains(part), "no {part:?} in {}", self.err);
+    }
+
     /// The solutions of a successful run in their order, each on one line.
     #[track_caller]
     pub fn solutions(&self) -> Vec<String> {

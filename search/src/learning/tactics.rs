@@ -17,7 +17,7 @@ const FREE_SCHEDULE: Restarts = Restarts::Luby { scale: 100 };
 /// The conflicts that a free search spends on one neighbourhood.
 const NEIGHBOURHOOD_CONFLICTS: u64 = 100;
 
-/// A model's search often starts where the objective is best and no solution is, and saved values
+/// A search often starts where there is no solution, such as at the best objective, and saved values
 /// keep every other run there too. Until one is found, some runs reverse this many decisions.
 const REVERSALS: u32 = 10;
 
@@ -183,7 +183,7 @@ impl Tactics {
         };
         self.assumptions.truncate(self.premises);
         self.assumed_at.clear();
-        let is_lost = self.cost.is_some() && self.incumbent.is_none() && account.runs % 4 == 3;
+        let is_lost = self.premises == 0 && self.incumbent.is_none() && account.runs % 4 == 3;
         self.reversals = if is_lost { REVERSALS } else { 0 };
         let (Some(incumbent), Some(cost)) = (&self.incumbent, self.cost) else {
             return;

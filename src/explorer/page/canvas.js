@@ -25,7 +25,7 @@ const SHAPES = [
   { name: "solution", colour: "solved", trace: diamond, isFilled: true },
   { name: "solution, not given", colour: "solved", trace: diamond },
   { name: "stuck", colour: "mark", trace: polygon([-1, -1], [1, -1], [-1, 1], [1, 1]), isFilled: true },
-  { name: "left", colour: "jump", trace: polygon([-1, 0], [0.8, -1], [0.3, 0], [0.8, 1]), isFilled: true },
+  { name: "abandoned", colour: "jump", trace: polygon([-1, 0], [0.8, -1], [0.3, 0], [0.8, 1]), isFilled: true },
   { name: "unexplored", colour: "edge", trace: disc(0.65) },
   { name: "not recorded", colour: "mark", trace: polygon([-1.2, -0.5], [1.2, -0.5], [1.2, 0.5], [-1.2, 0.5]) },
   { name: "failed subtree", colour: "failed", trace: triangle, isFilled: true },

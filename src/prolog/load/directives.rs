@@ -40,6 +40,10 @@ impl Loader<'_> {
             &args[..],
             args.get(1).map(|&when| self.machine.store.parts(when).0),
         ) {
+            ("main", &[], _) => {
+                self.machine.world_mut().has_initialization = true;
+                ensure(self.prove(goal)?)
+            }
             ("module", &[name, exports], _) => self.start_module(name, exports),
             ("initialization", &[goal, _], Some("now")) => ensure(self.prove(goal)?),
             ("initialization", &[goal] | &[goal, _], when) => {

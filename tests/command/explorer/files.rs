@@ -48,11 +48,18 @@ fn a_stopped_run_writes_its_page_and_a_wrong_path_is_an_error() {
     let missing = run(ozspace("--explore no/tree.html model.fzn").current_dir(&folder));
     missing.assert_error(&["cannot write no/tree.html"]);
     for flags in ["--dot -", "--explore -", "--explore both --dot both"] {
-        run(ozspace(flags).arg("m.fzn").current_dir(&folder)).assert_error(&["need a file"]);
+        run(ozspace(flags).arg("m.fzn").current_dir(&folder)).assert_misuse("need a file");
     }
-    run(ozspace("--dot a.fzn.json b.fzn.json").current_dir(&folder)).assert_error(&["is a model"]);
+    run(ozspace("--dot a.fzn.json b.fzn.json").current_dir(&folder)).assert_misuse("is a model");
+    fs::write(folder.join("p.pro"), "precious").unwrap();
+    run(ozspace("--explore p.pro -g main").current_dir(&folder)).assert_misuse("not overwritten");
+    for _ in 0..2 {
+        let mut command = ozspace("--explore again.html --dot again.dot");
+        let run = run(command.arg(example("job_shop.fzn")).current_dir(&folder));
+        assert_eq!(run.code, Some(0), "{run:?}");
+    }
     fs::write(folder.join("model.mzn"), "precious").unwrap();
-    run(ozspace("--explore model.mzn data.dzn").current_dir(&folder)).assert_error(&["is a model"]);
+    run(ozspace("--explore model.mzn data.dzn").current_dir(&folder)).assert_misuse("is a model");
     assert_eq!(
         fs::read_to_string(folder.join("model.mzn")).unwrap(),
         "precious"
