@@ -93,7 +93,7 @@ impl Condition {
     }
 
     /// Whether the assignment meets the condition, given the truth of the bare constraint.
-    pub fn is_met(self, truth: bool, assignment: &Assignment) -> bool {
+    pub(crate) fn is_met(self, truth: bool, assignment: &Assignment) -> bool {
         let (enforcing, denying) = self.guards();
         !assignment.satisfies(if truth { denying } else { enforcing })
     }

@@ -9,7 +9,7 @@ use ozspace_spaces::{
     Propagator, Subscriptions, because,
 };
 
-use crate::support::{insertion_sort, scratch};
+use crate::support::{insertion_sort, negated, scratch};
 
 scratch!(WORK: Work);
 
@@ -31,7 +31,7 @@ struct Span {
 
 pub(super) fn post(network: &mut Network, xs: &[IntVar]) {
     let orders = [(); 2].map(|()| network.new_cells(0..xs.len() as i64));
-    let sides = [xs.into(), xs.iter().map(|&x| -x).collect()];
+    let sides = [xs.into(), negated(xs).into()];
     network.post(HallIntervals { sides, orders });
 }
 

@@ -9,7 +9,7 @@ use ozspace_spaces::{
     Subscriptions,
 };
 
-/// Only a bin with less room than this many words have bits is looked at.
+/// Only a bin whose room is below `64 * WORDS` is looked at.
 const WORDS: usize = 8;
 
 /// Posts the reasoning for bins that are numbered from `first`, given the tally's `weights`.
@@ -39,7 +39,8 @@ struct SubsetSums {
     first: i64,
     loads: Box<[IntVar]>,
     weights: [Cells; 2],
-    /// By bin, what was open when it was last filtered. Any change to it makes that less.
+    /// By bin, its undecided weight plus the width of its load when it was last filtered. Any
+    /// change to the bin lowers that sum.
     seen: Cells,
 }
 

@@ -8,7 +8,7 @@ use ozspace_spaces::{
     Progress, Propagator, Subscriptions, because,
 };
 
-use crate::support::{Windows, bits, full_set, scratch, set_bit, woken, word_bits};
+use crate::support::{Windows, bits, full_set, is_in_range, scratch, set_bit, woken, word_bits};
 use crate::{Family, Linear, Relation};
 
 scratch!(STALE: Vec<u64>);
@@ -27,7 +27,6 @@ pub(super) fn post(
         network.overflow();
         return None;
     }
-    let is_in_range = |value: i64| value.unsigned_abs() <= MAX_VALUE as u64;
     for &(value, total) in &totals {
         network.tell(total.at_least(0));
         network.tell(total.at_most(if is_in_range(value) { sum as i64 } else { 0 }));

@@ -1,11 +1,11 @@
 //! Domain propagation for an array of constants.
 
 use ozspace_spaces::{
-    Change, Domains, Fail, IntSet, IntVar, Lazy, MAX_VALUE, Network, Premises, Priority, Progress,
-    Propagator, Subscriptions,
+    Change, Domains, Fail, IntSet, IntVar, Lazy, Network, Premises, Priority, Progress, Propagator,
+    Subscriptions,
 };
 
-use crate::support::{Windows, bits, scratch, set_bit, settled};
+use crate::support::{Windows, bits, is_in_range, scratch, set_bit, settled};
 
 /// The hints, and the numbers of the subscriptions.
 const INDEX: u32 = 0;
@@ -21,8 +21,7 @@ pub(super) fn post(
     values: &[i64],
     result: IntVar,
 ) {
-    let is_out_of_range = |value: &i64| value.unsigned_abs() > MAX_VALUE as u64;
-    if !network.is_bounded(result) && values.iter().any(is_out_of_range) {
+    if !network.is_bounded(result) && !values.iter().copied().all(is_in_range) {
         return network.overflow();
     }
     let mut reachable = Vec::new();

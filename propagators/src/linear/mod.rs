@@ -124,11 +124,8 @@ fn post_at_most(network: &mut Network, guard: Lit, mut sum: Sum) {
         (&[(1, x), (1, y)], Some(constant)) => network.post_at_most(guard, x, -constant, -y),
         _ if !sum.fits_i64(network) => wide::post_at_most(network, guard, sum),
         _ if sum.forbids_only_all_maxima(network) => {
-            let below_max = sum
-                .terms
-                .iter()
-                .map(|&(_, x)| x.at_most(network.max(x) - 1));
-            network.post_clause(below_max.chain([!guard]).collect::<Vec<_>>());
+            let below_maxima = sum.below_maxima(network);
+            network.post_clause(below_maxima.into_iter().chain([!guard]));
         }
         (terms, _) if terms.len() <= short::MAX_TERMS => short::post::<false>(network, guard, &sum),
         _ => long::post_at_most(network, guard, &sum),

@@ -1,6 +1,6 @@
 //! Overload checking and edge finding, by the energy (duration times demand) in windows of time.
 //!
-//! The activities that lie inside a window leave it some slack. Any other can overlap the window
+//! The tasks that lie inside a window leave it some slack. Any other can overlap the window
 //! only as long as that slack allows, so if it cannot end early enough it must start late enough.
 //! Repeated to a fixpoint, this gives all that extended edge finding does.
 
@@ -9,24 +9,24 @@ use ozspace_spaces::{
     Subscriptions, because,
 };
 
-use super::activity::{Activity, Span, sort_spans};
+use super::posted::{PostedTask, Span, sort_spans};
 use crate::support::{insertion_sort, scratch};
 
-/// With more activities than this, the quadratic cost rarely pays.
+/// With more tasks than this, the quadratic cost rarely pays.
 pub(super) const WORTHWHILE: usize = 64;
 
 scratch!(WORK: (Vec<Span>, Vec<i64>));
 
 /// Posts this redundant propagator, unless energies could overflow.
-pub(super) fn post(network: &mut Network, activities: &[Activity], capacity: IntVar) {
+pub(super) fn post(network: &mut Network, tasks: &[PostedTask], capacity: IntVar) {
     let magnitude = |x: IntVar| i128::from(network.max(x).max(-network.min(x)));
-    let time = (activities.iter().flat_map(|a| [a.start, a.end, a.duration])).map(magnitude);
-    let demands = activities.iter().map(|a| a.demand).chain([capacity]);
+    let time = (tasks.iter().flat_map(|a| [a.start, a.end, a.duration])).map(magnitude);
+    let demands = tasks.iter().map(|a| a.demand).chain([capacity]);
     let energy = (time.max().unwrap_or(0) + 1).saturating_mul(demands.map(magnitude).sum());
     if energy < 1 << 60 {
-        let orders = [(); 2].map(|()| network.new_cells(0..activities.len() as i64));
+        let orders = [(); 2].map(|()| network.new_cells(0..tasks.len() as i64));
         network.post(Energy {
-            sides: Activity::both_ways(activities),
+            sides: PostedTask::both_ways(tasks),
             orders,
             capacity,
         });
@@ -34,7 +34,7 @@ pub(super) fn post(network: &mut Network, activities: &[Activity], capacity: Int
 }
 
 struct Energy {
-    sides: [Box<[Activity]>; 2],
+    sides: [Box<[PostedTask]>; 2],
     orders: [Cells; 2],
     capacity: IntVar,
 }
@@ -48,7 +48,7 @@ struct Window<'a> {
 }
 
 impl Energy {
-    /// Adds why the activities inside a window leave so little, less those within `spare` energy.
+    /// Adds why the tasks inside a window leave so little, less those within `spare` energy.
     fn explain_window(
         &self,
         premises: &mut Premises,
@@ -58,7 +58,7 @@ impl Energy {
     ) {
         premises.push(self.capacity.at_most(window.capacity));
         for span in window.spans {
-            let (activity, energy) = (
+            let (task, energy) = (
                 &self.sides[side][span.number as usize],
                 span.length * span.demand,
             );
@@ -68,14 +68,14 @@ impl Energy {
             if energy <= spare {
                 spare -= energy;
             } else {
-                activity.explain_work_from(premises, span, window.from);
-                premises.push(activity.end.at_most(window.until));
-                premises.push(activity.demand.at_least(span.demand));
+                task.explain_work_from(premises, span, window.from);
+                premises.push(task.end.at_most(window.until));
+                premises.push(task.demand.at_least(span.demand));
             }
         }
     }
 
-    /// Keeps an activity from overlapping a window by more than its slack allows.
+    /// Keeps a task from overlapping a window by more than its slack allows.
     #[inline]
     fn push(
         &self,
@@ -90,12 +90,12 @@ impl Energy {
         if overlap * span.demand <= slack {
             return Ok(());
         }
-        let (activity, allowed) = (&self.sides[side][span.number as usize], slack / span.demand);
+        let (task, allowed) = (&self.sides[side][span.number as usize], slack / span.demand);
         let start = window.until - allowed;
         let cramped = |premises: &mut Premises| {
-            premises.push(activity.end.at_least(window.from + allowed + 1));
-            premises.push(activity.duration.at_least(allowed + 1));
-            premises.push(activity.demand.at_least(span.demand));
+            premises.push(task.end.at_least(window.from + allowed + 1));
+            premises.push(task.duration.at_least(allowed + 1));
+            premises.push(task.demand.at_least(span.demand));
             self.explain_window(
                 premises,
                 side,
@@ -103,7 +103,7 @@ impl Energy {
                 (allowed + 1) * span.demand - slack - 1,
             );
         };
-        activity.start_from(domains, span, start, cramped)
+        task.start_from(domains, span, start, cramped)
     }
 
     fn pass(
@@ -180,7 +180,7 @@ impl Energy {
 
 impl Propagator for Energy {
     fn subscribe(&self, to: &mut Subscriptions) {
-        self.sides[0].iter().for_each(|a| a.subscribe(to));
+        self.sides[0].iter().for_each(|task| task.subscribe(to));
         to.on(self.capacity, Change::Max);
     }
 

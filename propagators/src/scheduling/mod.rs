@@ -1,8 +1,8 @@
 //! Tasks that share a resource, and rectangles that share a plane.
 
-mod activity;
 mod apart;
 mod energy;
+mod posted;
 mod profile;
 mod rectangles;
 mod sequencing;
@@ -12,7 +12,7 @@ use ozspace_spaces::{IntVar, Lit, Network};
 
 use crate::family::{Assignment, Family, Strength, Visitor};
 use crate::support::either;
-use activity::Activity;
+use posted::PostedTask;
 pub use rectangles::{NoOverlap, Rectangle};
 
 /// Something that uses a resource from `start` up to, but not at, `start + duration`.
@@ -95,26 +95,26 @@ impl Family for Cumulative {
     fn post(&self, network: &mut Network) {
         let capacity = self.capacity;
         forbid_negatives(network, &self.tasks);
-        let mut activities = Vec::new();
+        let mut posted = Vec::new();
         for task in &self.tasks {
             network.tell(capacity.at_least(0));
             let busy = task.busy(network);
             network.post_at_most(busy, task.demand, 0, capacity);
             if network.max(task.demand) > 0 && !network.is_false(busy) {
-                activities.push(Activity::new(network, task, task.present));
+                posted.push(PostedTask::new(network, task, task.present));
             }
         }
-        let most: i128 = (activities.iter().map(|a| i128::from(network.max(a.demand)))).sum();
-        if activities.len() < 2 || most <= network.min(capacity).into() {
+        let most: i128 = (posted.iter().map(|a| i128::from(network.max(a.demand)))).sum();
+        if posted.len() < 2 || most <= network.min(capacity).into() {
             return;
         }
-        timetable::post(network, &activities, capacity);
+        timetable::post(network, &posted, capacity);
         let finds_edges = match self.strength {
-            Strength::Default => activities.len() <= energy::WORTHWHILE,
+            Strength::Default => posted.len() <= energy::WORTHWHILE,
             strength => strength != Strength::Value,
         };
         if finds_edges {
-            energy::post(network, &activities, capacity);
+            energy::post(network, &posted, capacity);
         }
     }
 
@@ -150,7 +150,7 @@ pub struct Disjunctive {
 impl Family for Disjunctive {
     fn post(&self, network: &mut Network) {
         forbid_negatives(network, &self.tasks);
-        let mut activities = Vec::new();
+        let mut posted = Vec::new();
         for task in &self.tasks {
             let present = match self.is_strict {
                 true => task.present,
@@ -158,15 +158,15 @@ impl Family for Disjunctive {
             };
             if !network.is_false(present) {
                 let task = Task::new(task.start, task.duration);
-                activities.push(Activity::new(network, &task, present));
+                posted.push(PostedTask::new(network, &task, present));
             }
         }
-        if activities.len() > 1 {
-            sequencing::post(network, &activities);
-            sequencing::post_pair_orders(network, &activities);
+        if posted.len() > 1 {
+            sequencing::post(network, &posted);
+            sequencing::post_pair_orders(network, &posted);
         }
-        if activities.len() > 2 {
-            energy::post(network, &activities, IntVar::constant(1));
+        if posted.len() > 2 {
+            energy::post(network, &posted, IntVar::constant(1));
         }
     }
 

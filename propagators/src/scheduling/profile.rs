@@ -1,9 +1,9 @@
-//! The compulsory parts of activities, which run from the latest start to the earliest end.
+//! The compulsory parts of tasks, which run from the latest start to the earliest end.
 
 use ozspace_spaces::{Domains, INFINITY, Premises};
 use smallvec::SmallVec;
 
-use super::activity::{Activity, Span};
+use super::posted::{PostedTask, Span};
 use crate::support::insertion_sort;
 
 /// The resource in use over time, counting only compulsory parts.
@@ -35,12 +35,12 @@ impl Span {
 }
 
 impl Profile {
-    /// Builds it from the activities with these numbers, and returns its highest segment.
+    /// Builds it from the tasks with these numbers, and returns its highest segment.
     #[inline]
     pub fn build(
         &mut self,
         domains: &Domains,
-        activities: &[Activity],
+        tasks: &[PostedTask],
         numbers: &[i64],
     ) -> Option<Segment> {
         let Profile {
@@ -52,7 +52,7 @@ impl Profile {
         steps.clear();
         segments.clear();
         for &number in numbers {
-            if let Some(span) = activities[number as usize].span(domains, number as usize) {
+            if let Some(span) = tasks[number as usize].span(domains, number as usize) {
                 if span.has_part() {
                     steps.push((span.latest_start, span.demand));
                     steps.push((span.earliest_end, -span.demand));
@@ -79,11 +79,11 @@ impl Profile {
         peak
     }
 
-    /// Adds that activities other than `pruned` used at least `needed` throughout `first..=last`.
+    /// Adds that tasks other than `pruned` used at least `needed` throughout `first..=last`.
     pub fn explain_use(
         &self,
         premises: &mut Premises,
-        activities: &[Activity],
+        tasks: &[PostedTask],
         pruned: Option<u32>,
         (first, last): (i64, i64),
         mut needed: i64,
@@ -100,11 +100,11 @@ impl Profile {
             if needed <= 0 {
                 return;
             }
-            let activity = &activities[span.number as usize];
-            premises.push(activity.present);
-            premises.push(activity.start.at_most(first));
-            premises.push(activity.end.at_least(last + 1));
-            premises.push(activity.demand.at_least(span.demand.min(needed)));
+            let task = &tasks[span.number as usize];
+            premises.push(task.present);
+            premises.push(task.start.at_most(first));
+            premises.push(task.end.at_least(last + 1));
+            premises.push(task.demand.at_least(span.demand.min(needed)));
             needed -= span.demand;
         }
     }

@@ -2,8 +2,8 @@
 
 use ozspace_spaces::{INFINITY, IntVar, Lit, MAX_VALUE, Network};
 
-use super::activity::Activity;
 use super::apart::{Apart, Shape};
+use super::posted::PostedTask;
 use super::{energy, timetable};
 use crate::family::{Assignment, Family, Visitor};
 use crate::support::{either, sum_of};
@@ -97,7 +97,7 @@ fn post_projection(network: &mut Network, shapes: &[Shape], sizes: &[[IntVar; 2]
     if !is_bounded || extent > MAX_VALUE.into() || demands.sum::<i128>() <= extent {
         return;
     }
-    let activities = shapes.iter().zip(sizes).map(|(shape, size)| Activity {
+    let tasks = shapes.iter().zip(sizes).map(|(shape, size)| PostedTask {
         start: shape.starts[axis],
         end: shape.ends[axis],
         duration: size[axis],
@@ -105,9 +105,9 @@ fn post_projection(network: &mut Network, shapes: &[Shape], sizes: &[[IntVar; 2]
         present: Lit::TRUE,
     });
     let capacity = network.constant(extent as i64);
-    let activities: Vec<_> = activities.collect();
-    timetable::post(network, &activities, capacity);
-    if activities.len() <= energy::WORTHWHILE {
-        energy::post(network, &activities, capacity);
+    let tasks: Vec<_> = tasks.collect();
+    timetable::post(network, &tasks, capacity);
+    if tasks.len() <= energy::WORTHWHILE {
+        energy::post(network, &tasks, capacity);
     }
 }

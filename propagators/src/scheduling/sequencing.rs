@@ -1,7 +1,7 @@
-//! Detectable precedences and not-last for activities that cannot overlap. Mirrored, not-last is
+//! Detectable precedences and not-last for tasks that cannot overlap. Mirrored, not-last is
 //! not-first.
 //!
-//! Both rest on the earliest time by which a set of activities can be done. With the activities
+//! Both rest on the earliest time by which a set of tasks can be done. With the tasks
 //! sorted by earliest start, one scan finds it.
 
 use ozspace_spaces::{
@@ -9,24 +9,24 @@ use ozspace_spaces::{
     Subscriptions,
 };
 
-use super::activity::{Activity, Span, sort_spans};
+use super::posted::{PostedTask, Span, sort_spans};
 use crate::support::scratch;
 
 scratch!(SPANS: Vec<Span>);
 
-pub(super) fn post(network: &mut Network, activities: &[Activity]) {
-    let orders = [(); 2].map(|()| network.new_cells(0..activities.len() as i64));
-    let sides = Activity::both_ways(activities);
+pub(super) fn post(network: &mut Network, tasks: &[PostedTask]) {
+    let orders = [(); 2].map(|()| network.new_cells(0..tasks.len() as i64));
+    let sides = PostedTask::both_ways(tasks);
     network.post(Sequencing { sides, orders });
 }
 
 /// Gives each pair a Boolean for its order, which is what learned clauses and free search need
-/// to speak of. Only activities that take place and last have an order that their times determine.
-pub(super) fn post_pair_orders(network: &mut Network, activities: &[Activity]) {
+/// to speak of. Only tasks that take place and last have an order that their times determine.
+pub(super) fn post_pair_orders(network: &mut Network, tasks: &[PostedTask]) {
     const MAX_ORDERED: usize = 32;
 
-    let is_certain = |a: &&Activity| network.is_true(a.present) && network.min(a.duration) > 0;
-    let certain: Vec<&Activity> = activities.iter().filter(is_certain).collect();
+    let is_certain = |a: &&PostedTask| network.is_true(a.present) && network.min(a.duration) > 0;
+    let certain: Vec<&PostedTask> = tasks.iter().filter(is_certain).collect();
     for (place, a) in certain
         .iter()
         .enumerate()
@@ -41,13 +41,13 @@ pub(super) fn post_pair_orders(network: &mut Network, activities: &[Activity]) {
 }
 
 struct Sequencing {
-    sides: [Box<[Activity]>; 2],
+    sides: [Box<[PostedTask]>; 2],
     orders: [Cells; 2],
 }
 
-/// How soon the other activities that must start before some time can all be done.
+/// How soon the other tasks that must start before some time can all be done.
 struct Completion {
-    /// The members are the activities but this one that must start before `deadline`.
+    /// The members are the tasks but this one that must start before `deadline`.
     subject: u32,
     deadline: i64,
     time: i64,
@@ -89,35 +89,35 @@ impl Completion {
     }
 
     /// Adds that the members which make the time all start by `latest_start`.
-    fn explain(&self, premises: &mut Premises, activities: &[Activity], spans: &[Span]) {
+    fn explain(&self, premises: &mut Premises, tasks: &[PostedTask], spans: &[Span]) {
         for span in spans[self.first..].iter().filter(|span| self.has(span)) {
-            let activity = &activities[span.number as usize];
-            activity.explain_work_from(premises, span, spans[self.first].earliest_start);
-            premises.push(activity.start.at_most(self.latest_start));
+            let task = &tasks[span.number as usize];
+            task.explain_work_from(premises, span, spans[self.first].earliest_start);
+            premises.push(task.start.at_most(self.latest_start));
         }
     }
 }
 
-fn pass(domains: &mut Domains, activities: &[Activity], spans: &[Span]) -> Result<(), Fail> {
-    let stretchy = |span: &&Span| !activities[span.number as usize].is_rigid();
+fn pass(domains: &mut Domains, tasks: &[PostedTask], spans: &[Span]) -> Result<(), Fail> {
+    let stretchy = |span: &&Span| !tasks[span.number as usize].is_rigid();
     let has_stretchy = spans.iter().any(|span| stretchy(&span));
     for span in spans {
-        let activity = &activities[span.number as usize];
+        let task = &tasks[span.number as usize];
 
         // Whatever must start before this one can end comes before it.
         let before = Completion::of(spans, span.number, span.earliest_end);
         if before.time > span.earliest_start {
-            activity.start_from(domains, span, before.time, |premises| {
-                premises.push(activity.end.at_least(before.latest_start + 1));
-                before.explain(premises, activities, spans);
+            task.start_from(domains, span, before.time, |premises| {
+                premises.push(task.end.at_least(before.latest_start + 1));
+                before.explain(premises, tasks, spans);
             })?;
         }
         // With a variable duration, an end can be later than the start and the length imply.
         for other in spans.iter().take_while(|_| has_stretchy).filter(stretchy) {
             if before.has(other) && other.earliest_end > span.earliest_start {
-                let earlier = &activities[other.number as usize];
-                activity.start_from(domains, span, other.earliest_end, |premises| {
-                    premises.push(activity.end.at_least(other.latest_start + 1));
+                let earlier = &tasks[other.number as usize];
+                task.start_from(domains, span, other.earliest_end, |premises| {
+                    premises.push(task.end.at_least(other.latest_start + 1));
                     premises.push(earlier.present);
                     premises.push(earlier.start.at_most(other.latest_start));
                     premises.push(earlier.end.at_least(other.earliest_end));
@@ -131,10 +131,10 @@ fn pass(domains: &mut Domains, activities: &[Activity], spans: &[Span]) -> Resul
         }
         let others = Completion::of(spans, span.number, span.latest_end);
         if others.time > span.latest_start {
-            let mirrored = activity.mirrored();
+            let mirrored = task.mirrored();
             mirrored.start_from(domains, span, -others.latest_start, |premises| {
-                premises.push(activity.start.at_most(others.time - 1));
-                others.explain(premises, activities, spans);
+                premises.push(task.start.at_most(others.time - 1));
+                others.explain(premises, tasks, spans);
             })?;
         }
     }
@@ -143,14 +143,14 @@ fn pass(domains: &mut Domains, activities: &[Activity], spans: &[Span]) -> Resul
 
 impl Propagator for Sequencing {
     fn subscribe(&self, to: &mut Subscriptions) {
-        self.sides[0].iter().for_each(|a| a.subscribe(to));
+        self.sides[0].iter().for_each(|task| task.subscribe(to));
     }
 
     fn propagate(&self, domains: &mut Domains) -> Result<Progress, Fail> {
         SPANS.with_borrow_mut(|spans| {
-            for (activities, &order) in self.sides.iter().zip(&self.orders) {
-                sort_spans(activities, order, domains, spans);
-                pass(domains, activities, spans)?;
+            for (tasks, &order) in self.sides.iter().zip(&self.orders) {
+                sort_spans(tasks, order, domains, spans);
+                pass(domains, tasks, spans)?;
             }
             Ok(Progress::Rerun)
         })

@@ -1,4 +1,4 @@
-//! Timetabling: an activity must keep clear of the times at which the compulsory parts of the
+//! Timetabling: a task must keep clear of the times at which the compulsory parts of the
 //! others leave too little.
 
 use ozspace_spaces::{
@@ -6,7 +6,7 @@ use ozspace_spaces::{
     Subscriptions, because,
 };
 
-use super::activity::{Activity, Span};
+use super::posted::{PostedTask, Span};
 use super::profile::{Profile, Segment};
 use crate::support::scratch;
 
@@ -15,10 +15,10 @@ const MAX_STEPS: i64 = 8;
 
 scratch!(PROFILE: Profile);
 
-pub(super) fn post(network: &mut Network, activities: &[Activity], capacity: IntVar) {
-    let len = activities.len() as i64;
+pub(super) fn post(network: &mut Network, tasks: &[PostedTask], capacity: IntVar) {
+    let len = tasks.len() as i64;
     let timetable = Timetable {
-        activities: activities.into(),
+        tasks: tasks.into(),
         capacity,
         order: network.new_cells(0..len),
         relevant: network.new_cells([len]).at(0),
@@ -27,16 +27,16 @@ pub(super) fn post(network: &mut Network, activities: &[Activity], capacity: Int
 }
 
 struct Timetable {
-    activities: Box<[Activity]>,
+    tasks: Box<[PostedTask]>,
     capacity: IntVar,
-    /// The numbers of the activities. Those after the first `relevant` can no longer matter.
+    /// The numbers of the tasks. Those after the first `relevant` can no longer matter.
     order: Cells,
     relevant: Cell,
 }
 
 impl Timetable {
-    /// Moves the start past every segment that the activity cannot overlap, or with `MIRRORED`
-    /// the end before it. An optional activity stays, and is absent if it fits nowhere.
+    /// Moves the start past every segment that the task cannot overlap, or with `MIRRORED`
+    /// the end before it. An optional task stays, and is absent if it fits nowhere.
     #[inline]
     fn push<const MIRRORED: bool>(
         &self,
@@ -45,18 +45,14 @@ impl Timetable {
         span: &Span,
         capacity: i64,
     ) -> Result<(), Fail> {
-        let activity = &self.activities[span.number as usize];
-        let activity = if MIRRORED {
-            activity.mirrored()
-        } else {
-            *activity
-        };
-        let (mut start, mut end) = (domains.min(activity.start), domains.min(activity.end));
+        let task = &self.tasks[span.number as usize];
+        let task = if MIRRORED { task.mirrored() } else { *task };
+        let (mut start, mut end) = (domains.min(task.start), domains.min(task.end));
         if start == -INFINITY || end == -INFINITY {
             return Ok(());
         }
         let (has_part, room) = (span.has_part(), capacity - span.demand);
-        // The times, in the real direction, that block an optional activity.
+        // The times, in the real direction, that block an optional task.
         let mut blocks = smallvec::SmallVec::<[(i64, i64); 4]>::new();
         let passed = match MIRRORED {
             true => profile.segments.len() - profile.segments.partition_point(|s| s.from < -start),
@@ -97,48 +93,42 @@ impl Timetable {
                     continue;
                 }
                 let why = because(|premises| {
-                    premises.push(activity.present);
-                    premises.push(activity.end.at_least(first + 1));
-                    premises.push(activity.duration.at_least((first < last).into()));
-                    premises.push(activity.demand.at_least(span.demand));
+                    premises.push(task.present);
+                    premises.push(task.end.at_least(first + 1));
+                    premises.push(task.duration.at_least((first < last).into()));
+                    premises.push(task.demand.at_least(span.demand));
                     premises.push(self.capacity.at_most(capacity));
-                    profile.explain_use(
-                        premises,
-                        &self.activities,
-                        Some(span.number),
-                        times,
-                        room + 1,
-                    );
+                    profile.explain_use(premises, &self.tasks, Some(span.number), times, room + 1);
                 });
-                domains.set_min(activity.start, last + 1, why)?;
-                start = domains.min(activity.start);
-                if !activity.is_rigid() {
+                domains.set_min(task.start, last + 1, why)?;
+                start = domains.min(task.start);
+                if !task.is_rigid() {
                     let why = [
-                        activity.start.at_least(start),
-                        activity.duration.at_least(span.length),
+                        task.start.at_least(start),
+                        task.duration.at_least(span.length),
                     ];
-                    domains.set_min(activity.end, start + span.length, why)?;
+                    domains.set_min(task.end, start + span.length, why)?;
                 }
-                end = domains.min(activity.end);
+                end = domains.min(task.end);
             }
         }
-        if start > domains.max(activity.start) {
+        if start > domains.max(task.start) {
             let why = because(|premises| {
-                premises.lower(activity.end);
-                premises.push(activity.start.at_most(start - 1));
-                premises.push(activity.duration.at_least(span.length));
-                premises.push(activity.demand.at_least(span.demand));
+                premises.lower(task.end);
+                premises.push(task.start.at_most(start - 1));
+                premises.push(task.duration.at_least(span.length));
+                premises.push(task.demand.at_least(span.demand));
                 premises.push(self.capacity.at_most(capacity));
                 for &times in &blocks {
-                    profile.explain_use(premises, &self.activities, None, times, room + 1);
+                    profile.explain_use(premises, &self.tasks, None, times, room + 1);
                 }
             });
-            domains.enforce(!activity.present, why)?;
+            domains.enforce(!task.present, why)?;
         }
         Ok(())
     }
 
-    /// Lowers a demand to what the others leave during the activity's own compulsory part.
+    /// Lowers a demand to what the others leave during the task's own compulsory part.
     fn limit_demand(
         &self,
         domains: &mut Domains,
@@ -146,7 +136,7 @@ impl Timetable {
         span: &Span,
         capacity: i64,
     ) -> Result<(), Fail> {
-        let activity = &self.activities[span.number as usize];
+        let task = &self.tasks[span.number as usize];
         let overlaps = |s: &&Segment| s.from < span.earliest_end && span.latest_start < s.until;
         let Some(peak) = profile
             .segments
@@ -158,31 +148,31 @@ impl Timetable {
         };
         let (others, time) = (peak.height - span.demand, peak.from.max(span.latest_start));
         let why = because(|premises| {
-            premises.push(activity.present);
-            premises.push(activity.start.at_most(time));
-            premises.push(activity.end.at_least(time + 1));
+            premises.push(task.present);
+            premises.push(task.start.at_most(time));
+            premises.push(task.end.at_least(time + 1));
             premises.push(self.capacity.at_most(capacity));
             profile.explain_use(
                 premises,
-                &self.activities,
+                &self.tasks,
                 Some(span.number),
                 (time, time),
                 others,
             );
         });
-        domains.set_max(activity.demand, capacity - others, why)
+        domains.set_max(task.demand, capacity - others, why)
     }
 
     fn filter(&self, domains: &mut Domains, profile: &mut Profile) -> Result<Progress, Fail> {
         let relevant = &domains.row(self.order)[..domains.get(self.relevant) as usize];
-        let Some(peak) = profile.build(domains, &self.activities, relevant) else {
+        let Some(peak) = profile.build(domains, &self.tasks, relevant) else {
             return Ok(Progress::Fixpoint);
         };
         let capacity = domains.max(self.capacity);
         let needed = peak.height.min(capacity + 1);
         let why = because(|premises| {
             let middle = peak.from.midpoint(peak.until - 1);
-            profile.explain_use(premises, &self.activities, None, (middle, middle), needed);
+            profile.explain_use(premises, &self.tasks, None, (middle, middle), needed);
         });
         domains.set_min(self.capacity, needed, why)?;
         if capacity == INFINITY {
@@ -191,10 +181,10 @@ impl Timetable {
 
         let (mut horizon, mut has_grown) = ((i64::MAX, i64::MIN), false);
         for span in &profile.spans {
-            let activity = &self.activities[span.number as usize];
+            let task = &self.tasks[span.number as usize];
             let is_placed =
                 span.earliest_start == span.latest_start && span.earliest_end == span.latest_end;
-            let most = domains.max(activity.demand);
+            let most = domains.max(task.demand);
             if most == 0 || (is_placed && span.is_present && most == span.demand) {
                 continue;
             }
@@ -209,8 +199,7 @@ impl Timetable {
                     self.push::<true>(domains, profile, span, capacity)?;
                 }
                 has_grown |= domains.changes() > before
-                    && (!activity.is_rigid()
-                        || domains.max(activity.start) < domains.min(activity.end));
+                    && (!task.is_rigid() || domains.max(task.start) < domains.min(task.end));
             }
             let is_running = span.is_present && span.latest_start < span.earliest_end;
             if most > span.demand && is_running && most - span.demand > capacity - peak.height {
@@ -227,16 +216,16 @@ impl Timetable {
         })
     }
 
-    /// Drops the activities that use nothing in the time in which anything can still change.
+    /// Drops the tasks that use nothing in the time in which anything can still change.
     #[inline]
     fn forget_outside(&self, domains: &mut Domains, (from, until): (i64, i64)) {
         let before = domains.get(self.relevant) as usize;
         let mut relevant = before;
         for rank in (0..before).rev() {
-            let activity = &self.activities[domains.get(self.order.at(rank)) as usize];
-            if domains.max(activity.end) <= from
-                || domains.min(activity.start) >= until
-                || domains.max(activity.demand) == 0
+            let task = &self.tasks[domains.get(self.order.at(rank)) as usize];
+            if domains.max(task.end) <= from
+                || domains.min(task.start) >= until
+                || domains.max(task.demand) == 0
             {
                 relevant -= 1;
                 domains.row_untrailed(self.order).swap(rank, relevant);
@@ -250,7 +239,7 @@ impl Timetable {
 
 impl Propagator for Timetable {
     fn subscribe(&self, to: &mut Subscriptions) {
-        self.activities.iter().for_each(|a| a.subscribe(to));
+        self.tasks.iter().for_each(|task| task.subscribe(to));
         to.on(self.capacity, Change::Max);
     }
 

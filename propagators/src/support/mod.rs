@@ -3,7 +3,7 @@
 mod premises;
 mod windows;
 
-use ozspace_spaces::{Cells, Domains, IntVar, Lit, Network, Progress};
+use ozspace_spaces::{Cells, Domains, IntVar, Lit, MAX_VALUE, Network, Progress};
 
 pub(crate) use premises::{explain_confined, explain_disjoint};
 pub(crate) use windows::{Windows, bits, has_bit, low_bits, set_bit, word_bits};
@@ -72,6 +72,11 @@ pub(crate) fn confine_index(network: &mut Network, index: IntVar, first: i64, le
 /// The entry that `index` selects when entries are numbered from `first`.
 pub(crate) fn entry_at<T>(entries: &[T], first: i64, index: i64) -> Option<&T> {
     entries.get(usize::try_from(index.checked_sub(first)?).ok()?)
+}
+
+/// Whether a variable could take this value.
+pub(crate) fn is_in_range(value: i64) -> bool {
+    value.unsigned_abs() <= MAX_VALUE as u64
 }
 
 /// The negation of each variable.

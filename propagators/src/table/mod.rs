@@ -8,11 +8,12 @@ mod supports;
 use std::hash::{Hash, Hasher};
 use std::sync::{Arc, OnceLock};
 
-use ozspace_spaces::{IntSet, IntVar, MAX_VALUE, Network};
+use ozspace_spaces::{IntSet, IntVar, Network};
 use rustc_hash::FxHasher;
 
 use crate::Lookup;
 use crate::family::{Assignment, Family, Visitor};
+use crate::support::is_in_range;
 use pairs::Partners;
 use supports::Supports;
 
@@ -71,7 +72,7 @@ impl Rows {
 
     fn compiled(&self) -> &Compiled {
         self.0.compiled.get_or_init(|| {
-            let in_range = |row: &&[i64]| row.iter().all(|v| v.unsigned_abs() <= MAX_VALUE as u64);
+            let in_range = |row: &&[i64]| row.iter().copied().all(is_in_range);
             let rows: Vec<&[i64]> = self.iter().filter(in_range).collect();
             let column = |place: usize| rows.iter().map(|row| row[place]).collect();
             let pairs = Partners::new(&rows).map(|pairs| Compiled::Pairs(pairs.into()));
@@ -117,7 +118,7 @@ impl Family for Table {
             return network.fail();
         }
         for (&x, column) in xs.iter().zip(&rows.0.columns) {
-            let is_out_of_range = |(min, max)| min < -MAX_VALUE || max > MAX_VALUE;
+            let is_out_of_range = |(min, max)| !is_in_range(min) || !is_in_range(max);
             if !network.is_bounded(x) && column.bounds().is_some_and(is_out_of_range) {
                 return network.overflow();
             }

@@ -8,7 +8,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 pub(super) struct Census(Arc<AtomicUsize>);
 
 impl Census {
-    pub fn bytes(&self) -> usize {
+    pub fn memory(&self) -> usize {
         self.0.load(Ordering::Relaxed)
     }
 

@@ -327,7 +327,8 @@ impl Heap {
         .map(|at| self.get(at).address())
     }
 
-    pub fn private_memory(&self) -> usize {
+    /// The bytes that it shares with no copy.
+    pub fn memory(&self) -> usize {
         self.tail.capacity() * size_of::<Term>()
             + (self.patches.capacity() + self.trail.capacity()) * size_of::<(usize, Term)>()
     }
@@ -337,7 +338,7 @@ impl Heap {
     }
 
     pub fn shared_memory(&self) -> usize {
-        self.census.as_ref().map_or(0, Census::bytes)
+        self.census.as_ref().map_or(0, Census::memory)
     }
 
     pub fn charge(&mut self, bytes: usize) -> Charge {

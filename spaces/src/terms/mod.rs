@@ -9,6 +9,7 @@ mod constraints;
 mod copy;
 mod cycles;
 mod domains;
+mod embedded;
 mod heap;
 mod merge;
 mod pages;
@@ -16,6 +17,7 @@ mod pattern;
 mod print;
 mod raw;
 mod residual;
+mod saved;
 mod shape;
 mod store;
 mod term;
@@ -40,7 +42,7 @@ pub use {
     census::Charge,
     merge::Origin,
     pattern::{Pattern, Place},
-    raw::Saved,
+    saved::Saved,
 };
 
 /// Why a term could not be built or read.

@@ -1,32 +1,9 @@
 //! The store at the level of words, for an abstract machine. None of this is a stable interface.
 
-use std::sync::Arc;
-
 use super::term::{MAX_ARITY, Tag};
 use super::walk::PairWalk;
 use super::{Atom, Shape, Store, StoreCheckpoint, Term};
 use crate::Stop;
-
-/// A term outside any store.
-#[derive(Clone, Debug)]
-pub struct Saved {
-    cells: Option<Arc<[Term]>>,
-    root: Term,
-}
-
-impl Saved {
-    /// The number of cells that loading it takes.
-    pub fn size(&self) -> usize {
-        self.cells.as_ref().map_or(0, |cells| cells.len())
-    }
-
-    /// Whether it has no variable.
-    pub fn is_ground(&self) -> bool {
-        self.cells
-            .as_ref()
-            .is_none_or(|cells| !cells.contains(&Term::UNBOUND))
-    }
-}
 
 #[doc(hidden)]
 impl Term {
@@ -253,27 +230,6 @@ impl Store {
             .chain(links.map(|link| &mut link.term))
             .collect();
         self.heap.collect(&newest.heap, &mut roots);
-    }
-
-    /// A copy of any term, without its constraints.
-    pub fn save(&self, term: Term) -> Saved {
-        let (cells, root) = self.copied_cells(term, 0);
-        Saved {
-            cells: (!cells.is_empty()).then(|| cells.into()),
-            root,
-        }
-    }
-
-    /// The saved term, with new variables.
-    #[inline]
-    pub fn load(&mut self, saved: &Saved) -> Term {
-        let Some(cells) = &saved.cells else {
-            return saved.root;
-        };
-        let shift = self.heap.len();
-        self.heap
-            .extend(cells.iter().map(|cell| cell.relocated(0, shift)));
-        saved.root.relocated(0, shift)
     }
 
     /// The first subterms at which any two terms differ. A boxed value has no subterms.

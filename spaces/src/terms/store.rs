@@ -129,7 +129,7 @@ impl Store {
     /// The bytes that this store shares with no copy.
     pub fn memory(&self) -> usize {
         let domains = self.superseded.iter().chain([&self.domains]).flatten();
-        self.heap.private_memory() + domains.map(|domains| domains.memory()).sum::<usize>()
+        self.heap.memory() + domains.map(|domains| domains.memory()).sum::<usize>()
     }
 
     /// Counts memory that a task shares between copies of this store.

@@ -30,6 +30,10 @@ impl Domains {
         Cells { start, len }
     }
 
+    pub(crate) fn cell_count(&self) -> usize {
+        self.cells.len()
+    }
+
     /// Reads a cell.
     #[inline]
     pub fn get(&self, cell: Cell) -> i64 {

@@ -34,7 +34,7 @@ impl Holes {
         self.is_sparse
     }
 
-    pub fn bytes(&self) -> usize {
+    pub fn memory(&self) -> usize {
         size_of::<Holes>() + 8 * self.words.capacity() + 16 * self.ranges.capacity()
     }
 

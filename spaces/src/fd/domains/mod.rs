@@ -1,7 +1,6 @@
 //! The mutable state of a network: domains, propagator cells, and the log of changes to both.
 
 mod cells;
-mod extent;
 mod holes;
 mod log;
 mod narrow;
@@ -161,7 +160,7 @@ impl Domains {
     }
 
     pub(crate) fn memory(&self) -> usize {
-        let holes: usize = self.wide_holes.iter().map(Holes::bytes).sum();
+        let holes: usize = self.wide_holes.iter().map(Holes::memory).sum();
         holes
             + self.vars.capacity() * size_of::<Domain>()
             + self.cells.capacity() * size_of::<i64>()

@@ -251,6 +251,7 @@ impl Network {
         self.queue.work
     }
 
+    /// See [`Store::memory_in_use`](crate::Store::memory_in_use).
     pub(crate) fn memory_in_use(&self) -> usize {
         self.domains.memory_in_use() + self.program.memory_in_use()
     }
@@ -288,7 +289,7 @@ impl Network {
         }
     }
 
-    /// The heap memory that this network does not share with its clones.
+    /// The bytes that this network shares with no copy.
     pub fn memory(&self) -> usize {
         self.domains.memory() + self.queue.memory()
     }

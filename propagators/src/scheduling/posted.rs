@@ -8,7 +8,7 @@ use super::Task;
 use crate::support::{insertion_sort, sum_of};
 
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Activity {
+pub(super) struct PostedTask {
     pub start: IntVar,
     /// A view of `start` if the duration is fixed.
     pub end: IntVar,
@@ -17,9 +17,9 @@ pub(super) struct Activity {
     pub present: Lit,
 }
 
-impl Activity {
-    pub fn new(network: &mut Network, task: &Task, present: Lit) -> Activity {
-        Activity {
+impl PostedTask {
+    pub fn new(network: &mut Network, task: &Task, present: Lit) -> PostedTask {
+        PostedTask {
             start: task.start,
             end: sum_of(network, task.start, task.duration),
             duration: task.duration,
@@ -28,20 +28,20 @@ impl Activity {
         }
     }
 
-    /// The same activity with time running backwards, so that a rule for starts serves for ends.
+    /// The same task with time running backwards, so that a rule for starts serves for ends.
     #[inline]
-    pub fn mirrored(&self) -> Activity {
-        Activity {
+    pub fn mirrored(&self) -> PostedTask {
+        PostedTask {
             start: -self.end,
             end: -self.start,
             ..*self
         }
     }
 
-    /// The activities as they are, and mirrored.
-    pub fn both_ways(activities: &[Activity]) -> [Box<[Activity]>; 2] {
-        let mirrored = activities.iter().map(Activity::mirrored);
-        [activities.into(), mirrored.collect()]
+    /// The tasks as they are, and mirrored.
+    pub fn both_ways(tasks: &[PostedTask]) -> [Box<[PostedTask]>; 2] {
+        let mirrored = tasks.iter().map(PostedTask::mirrored);
+        [tasks.into(), mirrored.collect()]
     }
 
     /// Whether moving the start moves the end at once.
@@ -110,7 +110,7 @@ impl Activity {
     }
 }
 
-/// The bounds of an activity at the start of a pass.
+/// The bounds of a task at the start of a pass.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Span {
     pub earliest_start: i64,
@@ -126,19 +126,19 @@ pub(super) struct Span {
     pub is_present: bool,
 }
 
-/// Lists the activities that are not absent by earliest start, from the order that they had last.
+/// Lists the tasks that are not absent by earliest start, from the order that they had last.
 #[inline]
 pub(super) fn sort_spans(
-    activities: &[Activity],
+    tasks: &[PostedTask],
     order: Cells,
     domains: &mut Domains,
     spans: &mut Vec<Span>,
 ) {
     spans.clear();
     let numbers = domains.row(order).iter().map(|&number| number as usize);
-    spans.extend(numbers.filter_map(|number| activities[number].span(domains, number)));
+    spans.extend(numbers.filter_map(|number| tasks[number].span(domains, number)));
     insertion_sort(spans, |span| span.earliest_start);
-    if spans.len() == activities.len() {
+    if spans.len() == tasks.len() {
         for (cell, span) in domains.row_untrailed(order).iter_mut().zip(&*spans) {
             *cell = span.number.into();
         }
