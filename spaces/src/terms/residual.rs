@@ -18,8 +18,8 @@ impl Store {
     /// | `dif(X,T)`, `dif([X,Y],[T,U])` | the two sides differ |
     ///
     /// Constraints that mention other variables are left out, and so are repeats and most that
-    /// another implies. Propagators show in the domains, and in the terms given to
-    /// [`note`](Store::note), which come last.
+    /// another implies. Propagators show in the domains. Those that a goal posted are also
+    /// named by `posted(Families,Variables)`, which comes last.
     pub fn constraints(&mut self, term: Term) -> Vec<Term> {
         let vars = self.variables(term);
         let known: FxHashSet<Term> = vars.iter().copied().collect();

@@ -124,6 +124,7 @@ impl Value {
     }
 
     /// The variable, if the value is nothing else.
+    #[doc(hidden)]
     pub fn as_var(&self) -> Option<Var> {
         match self.0 {
             Repr::Var(var) => Some(var),

@@ -11,6 +11,8 @@ use crate::fd::lit::Lit;
 /// | [`because`]`(\|premises\| ...)` | literals worked out on the spot |
 /// | [`Lazy`]`(hint)` | worked out by [`Propagator::explain`](crate::Propagator::explain), if ever needed |
 /// | [`Shared`] | one reason for many prunings |
+///
+/// These are all the reasons: the trait is not for other types to implement.
 pub trait Reason {
     /// Stores the reason for `goal`.
     #[doc(hidden)]
