@@ -5,7 +5,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use ozspace_spaces::{
     Change, Domains, Fail, INFINITY, IntVar, Lazy, Lit, MAX_VALUE, Network, Progress, Propagator,
-    Stop, Subscriptions,
+    Stop, Subscriptions, because,
 };
 
 fn vars<const N: usize>(network: &mut Network, min: i64, max: i64) -> [IntVar; N] {
@@ -178,4 +178,31 @@ fn leaving_the_range_is_an_overflow_only_without_a_bound() {
         network.post_at_most(Lit::TRUE, x, 10, y);
         assert_eq!(network.propagate(), Err(stop));
     }
+}
+
+#[test]
+fn an_eager_reason_can_name_all_domains() {
+    struct AtLeast(IntVar, IntVar);
+
+    impl Propagator for AtLeast {
+        fn subscribe(&self, to: &mut Subscriptions) {
+            to.on_each(&[self.0, self.1], Change::Min);
+        }
+
+        fn propagate(&self, domains: &mut Domains) -> Result<Progress, Fail> {
+            let why = because(|premises| premises.all_domains());
+            domains.set_min(self.0, domains.min(self.1), why)?;
+            Ok(Progress::Fixpoint)
+        }
+    }
+
+    let mut network = Network::new();
+    let [x, y] = vars(&mut network, 0, 9);
+    network.post(AtLeast(x, y));
+    network.propagate().unwrap();
+    network.start_explaining();
+    network.tell(y.at_least(1));
+    network.propagate().unwrap();
+    let premises = vec![x.at_least(0), x.at_most(9), y.at_least(1), y.at_most(9)];
+    assert_eq!(network.explanations(), [(x.at_least(1), premises)]);
 }

@@ -14,7 +14,8 @@ pub struct Premises<'a> {
     /// Events from this one on had not happened.
     moment: u32,
     goal: Lit,
-    scope: &'a [IntVar],
+    /// The variables of the propagator, which only a lazy reason knows.
+    scope: Option<&'a [IntVar]>,
     lits: &'a mut Vec<Lit>,
 }
 
@@ -24,7 +25,7 @@ impl<'a> Premises<'a> {
         domains: &'a Domains,
         moment: u32,
         goal: Lit,
-        scope: &'a [IntVar],
+        scope: Option<&'a [IntVar]>,
         lits: &'a mut Vec<Lit>,
     ) -> Premises<'a> {
         Premises {
@@ -79,11 +80,15 @@ impl<'a> Premises<'a> {
         self.holes_between(x, self.min(x), self.max(x));
     }
 
-    /// Adds the domain of every variable that the propagator subscribed to. Only for
-    /// [`Propagator::explain`](crate::Propagator::explain).
+    /// Adds the domain of every variable that the propagator subscribed to. Outside
+    /// [`Propagator::explain`](crate::Propagator::explain) it adds those of all variables, which
+    /// is sound but teaches little.
     pub fn all_domains(&mut self) {
-        for &x in self.scope {
-            self.domain(x);
+        match self.scope {
+            Some(scope) => scope.iter().for_each(|&x| self.domain(x)),
+            None => {
+                (1..self.domains.var_count()).for_each(|var| self.domain(IntVar::from_index(var)))
+            }
         }
     }
 

@@ -66,7 +66,7 @@ impl<F: FnOnce(&mut Premises)> Reason for Because<F> {
         let mut lits = std::mem::take(&mut proof.spare);
         lits.clear();
         let now = domains.log.len() as u32;
-        (self.0)(&mut Premises::new(domains, now, goal, &[], &mut lits));
+        (self.0)(&mut Premises::new(domains, now, goal, None, &mut lits));
         Shared(domains.proof.as_mut().map_or(Why::Told, |proof| {
             let why = proof.list(&lits);
             proof.spare = lits;

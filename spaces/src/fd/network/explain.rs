@@ -79,7 +79,7 @@ impl Network {
                 );
             }
             Why::Propagator { id, hint } => {
-                let scope = self.program.scope(id);
+                let scope = Some(self.program.scope(id));
                 let mut premises =
                     Premises::new(&self.domains, deduction.first_event, goal, scope, lits);
                 let entry = &self.program.propagators[id as usize];

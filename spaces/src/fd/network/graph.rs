@@ -142,7 +142,7 @@ impl Network {
                 self.bound_passing(need)
             };
             let moment = deduction.first_event;
-            let mut premises = Premises::new(&self.domains, moment, need, &[], lits);
+            let mut premises = Premises::new(&self.domains, moment, need, None, lits);
             // The bound went further than asserted by passing over holes.
             let x = IntVar::of(need.slot);
             if !asserted.slot.is_bound() {
