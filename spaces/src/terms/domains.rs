@@ -131,11 +131,10 @@ impl Store {
         self.cell(var)
             .required_type()
             .filter(|&required| required == Type::Integer)?;
-        self.watchers(var)
-            .find_map(|watcher| match self.watcher(watcher) {
-                Watcher::Domain(link) => Some(links[link].var),
-                _ => None,
-            })
+        match self.watcher(self.watchers(var).next()?) {
+            Watcher::Domain(link) | Watcher::Shortcut(link) => Some(links[link].var),
+            _ => None,
+        }
     }
 
     /// A term as the finite-domain variable that constraints are posted on. A variable without a

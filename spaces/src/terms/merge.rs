@@ -120,7 +120,11 @@ impl Store {
                     Watcher::Dif(left, right) => self.differ(moved(left), moved(right))?,
                     Watcher::Absent(needle) => self.exclude(moved(needle), moved(var))?,
                     Watcher::Note(note) if notes.insert(note) => self.note(moved(note)),
-                    Watcher::Note(_) | Watcher::Domain(_) | Watcher::Task(_) | Watcher::Fired => {}
+                    Watcher::Note(_)
+                    | Watcher::Domain(_)
+                    | Watcher::Shortcut(_)
+                    | Watcher::Task(_)
+                    | Watcher::Fired => {}
                 }
             }
             if let Some(domain) = child.domain_of(var) {

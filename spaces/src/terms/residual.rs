@@ -1,11 +1,14 @@
 //! The constraints that remain on the variables of a term, written as terms.
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::unify::Bindings;
 use super::watchers::Watcher;
 use super::{Atom, Shape, Store, Term, Type};
 use crate::INFINITY;
+
+/// The terms that must not occur in variables, by [`Store::bucket`].
+type Absences = FxHashMap<(Term, Term), Vec<Term>>;
 
 impl Store {
     /// The constraints on the variables of `term`, variable by variable:
@@ -25,6 +28,7 @@ impl Store {
         let known: FxHashSet<Term> = vars.iter().copied().collect();
         let (mut constraints, mut differences) = (Vec::new(), Vec::new());
         let (mut notes, mut seen_notes) = (Vec::new(), FxHashSet::default());
+        let mut absences = Absences::default();
         for &var in &vars {
             constraints.extend(self.type_or_domain(var));
             let mut needles: Vec<Term> = Vec::new();
@@ -44,17 +48,19 @@ impl Store {
             }
             needles.sort_by_cached_key(|&needle| self.view(needle).to_string());
             needles.dedup_by(|a, b| self.identical(*a, *b));
-            constraints.extend(
-                needles
-                    .into_iter()
-                    .map(|needle| self.pair(Atom::ABSENT, needle, var)),
-            );
+            for needle in needles {
+                constraints.push(self.pair(Atom::ABSENT, needle, var));
+                absences
+                    .entry(self.bucket(var, needle))
+                    .or_default()
+                    .push(needle);
+            }
         }
         differences.retain(|bindings| {
             bindings.iter().all(|&(var, value)| {
                 known.contains(&var)
                     && self.has_only(&known, value)
-                    && !self.is_ruled_out(var, value)
+                    && !self.is_ruled_out(&absences, var, value)
             })
         });
         for bindings in self.strongest(differences) {
@@ -108,14 +114,25 @@ impl Store {
         Some(self.pair(Atom::DOMAIN, var, parts))
     }
 
+    /// A key that is equal for identical values of one variable, and differs for most others.
+    fn bucket(&self, var: Term, value: Term) -> (Term, Term) {
+        let value = self.resolve(value);
+        (
+            var,
+            if value.has_fields() {
+                self.key(value)
+            } else {
+                value
+            },
+        )
+    }
+
     /// Whether a domain or an absence that is listed already forbids this binding.
-    fn is_ruled_out(&self, var: Term, value: Term) -> bool {
+    fn is_ruled_out(&self, absences: &Absences, var: Term, value: Term) -> bool {
         let excludes = |var: Term, value: Term| {
-            var.is_var()
-                && self.cell(var).required_type().is_none()
-                && self.watchers(var).any(
-                    |w| matches!(self.watcher(w), Watcher::Absent(n) if self.identical(n, value)),
-                )
+            let needles = absences.get(&self.bucket(var, value));
+            needles
+                .is_some_and(|needles| needles.iter().any(|&needle| self.identical(needle, value)))
         };
         let outside_domain = match (self.domain_of(var), self.kind(value)) {
             (Some(domain), super::Kind::Int(value)) => !self.network().contains(domain, value),
@@ -128,7 +145,7 @@ impl Store {
     fn strongest(&self, mut differences: Vec<Bindings>) -> Vec<Bindings> {
         differences.sort_by_key(Bindings::len);
         let mut kept: Vec<Bindings> = Vec::new();
-        let mut by_first_var = rustc_hash::FxHashMap::<Term, Vec<usize>>::default();
+        let mut by_first_binding = FxHashMap::<(Term, Term), Vec<usize>>::default();
         for bindings in differences {
             let has = |&(var, value): &(Term, Term)| {
                 bindings
@@ -137,12 +154,15 @@ impl Store {
             };
             let mut rivals = bindings
                 .iter()
-                .filter_map(|(var, _)| by_first_var.get(var))
+                .filter_map(|&(var, value)| by_first_binding.get(&self.bucket(var, value)))
                 .flatten();
-            if let Some(&(first, _)) = bindings.first()
+            if let Some(&(var, value)) = bindings.first()
                 && !rivals.any(|&rival| kept[rival].iter().all(has))
             {
-                by_first_var.entry(first).or_default().push(kept.len());
+                by_first_binding
+                    .entry(self.bucket(var, value))
+                    .or_default()
+                    .push(kept.len());
                 kept.push(bindings);
             }
         }

@@ -3,12 +3,13 @@
 //! Watchers live in the heap, so copies share them and rollbacks undo them like any term.
 
 use super::term::Tag;
-use super::{Atom, Shape, Store, Term};
+use super::{Atom, Shape, Store, Term, Type};
 use crate::Stop;
 
 const DIF: Term = Shape::positional(Atom::DIF, 3).0;
 const ABSENT: Term = Shape::positional(Atom::ABSENT, 1).0;
 const DOMAIN: Term = Shape::positional(Atom::DOMAIN, 1).0;
+const SHORTCUT: Term = Shape::positional(Atom::INTEGER, 1).0;
 const NOTE: Term = Shape::positional(Atom::NOTE, 1).0;
 const SUSPENSION: Term = Shape::positional(Atom::TASK, 3).0;
 const TASK: Term = Shape::positional(Atom::TASK, 2).0;
@@ -25,6 +26,9 @@ pub(super) enum Watcher {
     Absent(Term),
     /// The index of the variable's link to a finite domain.
     Domain(usize),
+    /// The same index, kept first in a list so that finding the domain takes no search. It does
+    /// nothing when the variable is bound.
+    Shortcut(usize),
     Task(Wake),
     /// A term to list among the variable's constraints.
     Note(Term),
@@ -176,6 +180,7 @@ impl Store {
             (ABSENT, needle) => Watcher::Absent(needle),
             (NOTE, note) => Watcher::Note(note),
             (DOMAIN, link) => Watcher::Domain(link.address()),
+            (SHORTCUT, link) => Watcher::Shortcut(link.address()),
             _ if cell(2) == Term::small(Wake::Changed as i64) => Watcher::Task(Wake::Changed),
             _ => Watcher::Task(Wake::Determined),
         }
@@ -192,9 +197,31 @@ impl Store {
     #[inline]
     pub(super) fn attach(&mut self, var: Term, watcher: Term) {
         let cell = self.cell(var);
-        let list = self.cons(watcher, cell.watchers());
+        let list = match cell.required_type() {
+            Some(Type::Integer) => self.cons_behind_shortcut(watcher, cell.watchers()),
+            _ => self.cons(watcher, cell.watchers()),
+        };
         self.heap
             .set(var.address(), cell.0, cell.with_watchers(list).0);
+    }
+
+    /// Adds a watcher to a list, which must go on starting with the domain if there is one.
+    #[inline(never)]
+    fn cons_behind_shortcut(&mut self, watcher: Term, list: Term) -> Term {
+        let mut rest = list;
+        let shortcut = match self
+            .pop_watcher(&mut rest)
+            .map(|first| (first, self.watcher(first)))
+        {
+            Some((first, Watcher::Shortcut(_))) => first,
+            Some((_, Watcher::Domain(link))) => {
+                rest = list;
+                self.new_watcher([SHORTCUT, Term::new(Tag::Int, link)])
+            }
+            _ => return self.cons(watcher, list),
+        };
+        let rest = self.cons(watcher, rest);
+        self.cons(shortcut, rest)
     }
 
     /// The watchers of a resolved variable, newest first.
@@ -240,7 +267,7 @@ impl Store {
                         self.attach(value, watcher)
                     }
                     Watcher::Task(_) => self.finish_wait(watcher),
-                    Watcher::Note(_) | Watcher::Fired => {}
+                    Watcher::Note(_) | Watcher::Shortcut(_) | Watcher::Fired => {}
                 }
             }
         }

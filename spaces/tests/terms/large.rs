@@ -92,3 +92,24 @@ fn a_clone_does_not_copy_the_terms() {
     assert!(clone.memory() < 4096, "{} bytes", clone.memory());
     assert!(clone.store().is_ground(list) && !space.store().is_ground(list));
 }
+
+#[test]
+fn many_disequalities_on_one_variable() {
+    const COUNT: i64 = 100_000;
+    let mut store = Store::default();
+    let [free, finite, alias] = crate::vars(&mut store);
+    store.restrict(finite, &(0..=COUNT + 1).into()).unwrap();
+    let domain = store.domain_of(finite);
+    for value in 0..COUNT {
+        let value = store.int(value);
+        store.differ(free, value).unwrap();
+        store.differ(finite, value).unwrap();
+    }
+    assert_eq!(store.constraints(free).len(), COUNT as usize);
+    store.unify(finite, alias).unwrap();
+    assert_eq!(store.domain_of(alias), domain);
+    assert_eq!(
+        crate::show_constrained(&store, alias),
+        "[_0,[domain(_0,[..(100000,100001)])]]"
+    );
+}
