@@ -206,3 +206,18 @@ fn an_eager_reason_can_name_all_domains() {
     let premises = vec![x.at_least(0), x.at_most(9), y.at_least(1), y.at_most(9)];
     assert_eq!(network.explanations(), [(x.at_least(1), premises)]);
 }
+
+#[test]
+fn a_disequality_does_not_make_an_infinite_bound_finite() {
+    for (is_negated, is_clause) in [(false, false), (false, true), (true, false), (true, true)] {
+        let mut network = Network::new();
+        let x = network.new_var(-INFINITY, INFINITY);
+        let x = if is_negated { -x } else { x };
+        match is_clause {
+            true => network.post_clause([x.differs(INFINITY)]),
+            false => network.tell(x.differs(INFINITY)),
+        }
+        network.tell(x.at_least(INFINITY + 1));
+        assert_eq!(network.propagate(), Err(Stop::Overflow));
+    }
+}

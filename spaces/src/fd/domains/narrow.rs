@@ -211,16 +211,18 @@ impl Domains {
     /// Removes a value that is left.
     fn punch(&mut self, var: usize, value: i64) -> Result<(), Fail> {
         let domain = &self.vars[var];
-        if value == domain.min() {
+        if value == domain.min() && value != -INFINITY {
             self.raise(Slot::new(var, Slot::LOWER), value + 1)
-        } else if value == domain.max() {
+        } else if value == domain.max() && value != INFINITY {
             self.raise(Slot::new(var, Slot::UPPER), 1 - value)
+        } else if !domain.is_wide() {
+            self.punch_narrow(var, 1 << (value - domain.base()));
+            Ok(())
+        } else if value.abs() == INFINITY {
+            // An infinite bound stands for all the values beyond it, which must not go too.
+            Err(self.overflow())
         } else {
-            if domain.is_wide() {
-                self.punch_wide_run(var, value, value);
-            } else {
-                self.punch_narrow(var, 1 << (value - domain.base()));
-            }
+            self.punch_wide_run(var, value, value);
             Ok(())
         }
     }

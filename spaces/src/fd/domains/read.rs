@@ -251,6 +251,7 @@ impl Domains {
         let (x, value) = (lit.var(), lit.value);
         match lit.slot.aspect() {
             Slot::LOWER => Lit::new(lit.slot, self.skip_holes(lit.slot, value)),
+            Slot::EQUAL if value.abs() == INFINITY => lit,
             Slot::EQUAL if value == self.min(x) => self.simplest(x.at_most(value)),
             Slot::EQUAL if value == self.max(x) => x.at_least(value),
             Slot::EQUAL => lit,
