@@ -221,3 +221,22 @@ fn a_disequality_does_not_make_an_infinite_bound_finite() {
         assert_eq!(network.propagate(), Err(Stop::Overflow));
     }
 }
+
+#[test]
+fn a_window_cannot_remove_an_infinite_bound() {
+    struct WithoutLast(IntVar);
+
+    impl Propagator for WithoutLast {
+        fn subscribe(&self, _: &mut Subscriptions) {}
+
+        fn propagate(&self, domains: &mut Domains) -> Result<Progress, Fail> {
+            domains.remove_window(self.0, MAX_VALUE, 0b11, [])?;
+            Ok(Progress::Entailed)
+        }
+    }
+
+    let mut network = Network::new();
+    let x = network.new_var(0, INFINITY);
+    network.post(WithoutLast(x));
+    assert_eq!(network.propagate(), Err(Stop::Overflow));
+}

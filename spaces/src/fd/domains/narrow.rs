@@ -260,10 +260,15 @@ impl Domains {
         // With nothing kept, these lie just beyond the window.
         let first = from + i64::from(kept.trailing_zeros());
         let last = from + 63 - i64::from(kept.leading_zeros());
-        if (from..first).contains(&domain.min()) {
+        let loses_min = (from..first).contains(&domain.min());
+        let loses_max = (last + 1..from + 64).contains(&domain.max());
+        if (loses_min && domain.min() == -INFINITY) || (loses_max && domain.max() == INFINITY) {
+            return Err(self.overflow());
+        }
+        if loses_min {
             self.raise(Slot::new(var, Slot::LOWER), first)?;
         }
-        if (last + 1..from + 64).contains(&domain.max()) {
+        if loses_max {
             self.raise(Slot::new(var, Slot::UPPER), -last)?;
         }
         let inner = bits & self.underlying_window(&self.vars[var], from);
