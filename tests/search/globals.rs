@@ -120,3 +120,19 @@ fn resources() {
         ),
     ]);
 }
+
+#[test]
+fn a_disjunctive_of_thousands_of_tasks_constrains_each() {
+    let mut model = Model::new();
+    let fixed = |place: i64| place * 2..=place * 2;
+    let mut starts: Vec<_> = (0..2500).map(|place| model.int(fixed(place))).collect();
+    // Four tasks of consecutive numbers can only swap places.
+    starts[1000..1004]
+        .iter_mut()
+        .for_each(|start| *start = model.int(1996..=2010));
+    model.disjunctive(starts.iter().map(|start| Task::new(start, 2)));
+    let first = model.search(Dfs).solve_one().unwrap().value.unwrap();
+    let mut moved = first.values(&starts[1000..1004]);
+    moved.sort_unstable();
+    assert_eq!(moved, [2000, 2002, 2004, 2006]);
+}

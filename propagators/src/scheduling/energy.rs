@@ -15,6 +15,9 @@ use crate::support::{insertion_sort, scratch};
 /// With more tasks than this, the quadratic cost rarely pays.
 pub(super) const WORTHWHILE: usize = 64;
 
+/// With more, one run would hold up a time limit.
+pub(super) const AFFORDABLE: usize = 2000;
+
 scratch!(WORK: (Vec<Span>, Vec<i64>));
 
 /// Posts this redundant propagator, unless energies could overflow.

@@ -165,7 +165,7 @@ impl Family for Disjunctive {
             sequencing::post(network, &posted);
             sequencing::post_pair_orders(network, &posted);
         }
-        if posted.len() > 2 {
+        if (3..=energy::AFFORDABLE).contains(&posted.len()) {
             energy::post(network, &posted, IntVar::constant(1));
         }
     }

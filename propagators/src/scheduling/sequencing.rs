@@ -14,10 +14,18 @@ use crate::support::scratch;
 
 scratch!(SPANS: Vec<Span>);
 
+/// A run takes quadratic time and cannot be interrupted, so several propagators share a long list.
 pub(super) fn post(network: &mut Network, tasks: &[PostedTask]) {
-    let orders = [(); 2].map(|()| network.new_cells(0..tasks.len() as i64));
-    let sides = PostedTask::both_ways(tasks);
-    network.post(Sequencing { sides, orders });
+    let shares = (tasks.len() / 1000).pow(2).next_power_of_two().min(64) as u32;
+    for share in 0..shares {
+        let orders = [(); 2].map(|()| network.new_cells(0..tasks.len() as i64));
+        network.post(Sequencing {
+            sides: PostedTask::both_ways(tasks),
+            orders,
+            share,
+            mask: shares - 1,
+        });
+    }
 }
 
 /// Gives each pair a Boolean for its order, which is what learned clauses and free search need
@@ -43,6 +51,9 @@ pub(super) fn post_pair_orders(network: &mut Network, tasks: &[PostedTask]) {
 struct Sequencing {
     sides: [Box<[PostedTask]>; 2],
     orders: [Cells; 2],
+    /// It moves the tasks whose numbers have these bits under the mask.
+    share: u32,
+    mask: u32,
 }
 
 /// How soon the other tasks that must start before some time can all be done.
@@ -98,10 +109,15 @@ impl Completion {
     }
 }
 
-fn pass(domains: &mut Domains, tasks: &[PostedTask], spans: &[Span]) -> Result<(), Fail> {
+fn pass(
+    domains: &mut Domains,
+    tasks: &[PostedTask],
+    spans: &[Span],
+    is_own: impl Fn(&&Span) -> bool,
+) -> Result<(), Fail> {
     let stretchy = |span: &&Span| !tasks[span.number as usize].is_rigid();
     let has_stretchy = spans.iter().any(|span| stretchy(&span));
-    for span in spans {
+    for span in spans.iter().filter(is_own) {
         let task = &tasks[span.number as usize];
 
         // Whatever must start before this one can end comes before it.
@@ -150,7 +166,9 @@ impl Propagator for Sequencing {
         SPANS.with_borrow_mut(|spans| {
             for (tasks, &order) in self.sides.iter().zip(&self.orders) {
                 sort_spans(tasks, order, domains, spans);
-                pass(domains, tasks, spans)?;
+                pass(domains, tasks, spans, |span| {
+                    span.number & self.mask == self.share
+                })?;
             }
             Ok(Progress::Rerun)
         })

@@ -240,3 +240,29 @@ fn a_window_cannot_remove_an_infinite_bound() {
     network.post(WithoutLast(x));
     assert_eq!(network.propagate(), Err(Stop::Overflow));
 }
+
+#[test]
+fn a_crawl_between_propagators_at_their_fixpoints_keeps_the_log_short() {
+    /// `x < y`
+    struct Below(IntVar, IntVar);
+
+    impl Propagator for Below {
+        fn subscribe(&self, to: &mut Subscriptions) {
+            to.on(self.0, Change::Min);
+            to.uses(self.1);
+        }
+
+        fn propagate(&self, domains: &mut Domains) -> Result<Progress, Fail> {
+            assert!(domains.changes() < 100_000);
+            let min = domains.min(self.0);
+            domains.set_min(self.1, min + 1, [self.0.at_least(min)])?;
+            Ok(Progress::Fixpoint)
+        }
+    }
+
+    let mut network = Network::new();
+    let [x, y] = [(); 2].map(|()| network.new_var(0, 500_000));
+    network.post(Below(x, y));
+    network.post(Below(y, x));
+    assert_eq!(network.propagate(), Err(Stop::Failed));
+}

@@ -140,7 +140,7 @@ impl Network {
             if *read < domains.log.len() {
                 continue;
             }
-            if interrupt.load(Ordering::Relaxed) {
+            if *read >= pause || interrupt.load(Ordering::Relaxed) {
                 return Ok(queue.is_empty());
             }
             let Some((id, woken_by)) = queue.pop() else {
