@@ -48,12 +48,17 @@ def test_a_killed_worker_loses_nothing(
             else:
                 victim.send_signal(signal.SIGCONT)
 
-    result = solve(client, model, goal, parts=30, time_slice=0.005, on_progress=kill_in_mid_run)
-    assert (victim.poll(), result.is_complete) == (-signal.SIGKILL, True)
-    if goal == "all":
-        assert (sorted(result.solutions), result.count) == (solutions(alone("-a", model)), 92)
-    else:
-        assert f"objective={result.objective}\n" in alone("-s", model)
+    # A run can end with the other worker having done all its late parts.
+    for _ in range(20):
+        result = solve(client, model, goal, parts=30, time_slice=0.005, on_progress=kill_in_mid_run)
+        assert result.is_complete
+        if goal == "all":
+            assert (sorted(result.solutions), result.count) == (solutions(alone("-a", model)), 92)
+        else:
+            assert f"objective={result.objective}\n" in alone("-s", model)
+        if victim.poll() is not None:
+            break
+    assert victim.poll() == -signal.SIGKILL
 
 
 @pytest.mark.parametrize("flag", ["-a", "--count", "-s"])
