@@ -44,7 +44,14 @@ pub enum Shown {
 }
 
 impl Shown {
-    pub fn write_json(&self, solution: &SolutionView, out: &mut Vec<u8>) {
+    pub fn write(&self, solution: &SolutionView, is_json: bool, out: &mut Vec<u8>) {
+        match is_json {
+            true => self.write_json(solution, out),
+            false => self.write_text(solution, out),
+        }
+    }
+
+    fn write_json(&self, solution: &SolutionView, out: &mut Vec<u8>) {
         json::solution(out, |out| match self {
             Shown::Outputs(output) => output.write_json(solution, out),
             Shown::Literals(variables) => {
@@ -54,7 +61,7 @@ impl Shown {
         });
     }
 
-    pub fn write(&self, solution: &SolutionView, out: &mut Vec<u8>) {
+    fn write_text(&self, solution: &SolutionView, out: &mut Vec<u8>) {
         const PER_LINE: usize = 10;
         match self {
             Shown::Outputs(output) => {

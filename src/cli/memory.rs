@@ -1,13 +1,20 @@
 //! The memory of the process, and the size that `--memory-limit` takes.
 
+use std::sync::LazyLock;
+
 /// The bytes that the process holds in RAM, where the system tells.
 pub fn resident() -> Option<usize> {
     memory_stats::memory_stats().map(|stats| stats.physical_mem)
 }
 
 /// What the process can safely take of the machine, its container and `ulimit -v`.
-#[cfg(target_os = "linux")]
 pub fn available() -> Option<usize> {
+    static AVAILABLE: LazyLock<Option<usize>> = LazyLock::new(ask_system);
+    *AVAILABLE
+}
+
+#[cfg(target_os = "linux")]
+fn ask_system() -> Option<usize> {
     use nix::sys::resource::{Resource, getrlimit};
     let machine = nix::sys::sysinfo::sysinfo()
         .ok()
@@ -21,7 +28,7 @@ pub fn available() -> Option<usize> {
 }
 
 #[cfg(not(target_os = "linux"))]
-pub fn available() -> Option<usize> {
+fn ask_system() -> Option<usize> {
     None
 }
 

@@ -213,10 +213,7 @@ fn print_solutions(
 ) -> Result<Report<Vec<Part>>, Failure> {
     let (mut solutions, shown) = (search.solve()?, Shown::Outputs(output));
     while let Some(solution) = solutions.next_view() {
-        let text = |out: &mut Vec<u8>| match is_json {
-            true => shown.write_json(&solution, out),
-            false => shown.write(&solution, out),
-        };
+        let text = |out: &mut Vec<u8>| shown.write(&solution, is_json, out);
         match prints_each {
             true => printer.lock().solution(text).map_err(Failure::Output)?,
             false => printer.lock().incumbent(text),

@@ -153,10 +153,7 @@ impl Session<'_> {
             ));
         }
         while let Some(solution) = solutions.next_view() {
-            let text = |out: &mut Vec<u8>| match flags.json {
-                true => shown.write_json(&solution, out),
-                false => shown.write(&solution, out),
-            };
+            let text = |out: &mut Vec<u8>| shown.write(&solution, flags.json, out);
             if asks_for_each || !has_objective {
                 self.printer
                     .lock()
