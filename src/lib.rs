@@ -12,30 +12,97 @@
 //! # Ok::<(), SolveError>(())
 //! ```
 
-pub mod dimacs;
-mod explorer;
-pub mod flatzinc;
 pub mod goals;
-mod input;
-mod json;
-mod model;
-pub mod prolog;
-mod simplify;
 
-pub use explorer::Explorer;
-pub use input::{Diagnostic, Location};
-pub use model::*;
 pub use num_bigint::BigUint;
+pub use ozspace_explorer::Explorer;
+pub use ozspace_input::{Diagnostic, Location};
+pub use ozspace_model::{
+    Bool, Cond, Expr, Int, Model, Part, PartCount, PartError, PartSearch, PartSolutions, Report,
+    Search, Session, Solution, SolutionView, Solutions, SolveError, Task, Verdict, all_of, any_of,
+    element, max_of, min_of, sum, weighted_sum,
+};
 pub use ozspace_propagators::Strength;
-/// Distribution strategies and engines, and the traits for writing your own.
-pub use ozspace_search as search;
-pub use ozspace_search::{
+pub use search::{
     Adaptive, BestFirst, Bfs, Branch, Cancel, CloningDfs, Dfs, Distribution, Engine, Gauge,
     Interleave, IterativeDeepening, Learning, Limit, LimitedDiscrepancy, Outcome, Parallel,
     Restarts, Select, Statistics, first_fail, generic, naive, split, warm_start,
 };
+
+/// Loads propositional formulas in the DIMACS CNF format.
+///
+/// ```
+/// use ozspace::prelude::*;
+/// use ozspace::dimacs::Formula;
+///
+/// let Formula { model, variables, .. } = Formula::read("p cnf 2 2\n1 2 0\n-1 0\n".as_bytes())?;
+/// let solution = model.search(Adaptive::new().free(true)).solve_one()?.value.unwrap();
+/// assert!(!solution[variables[0]] && solution[variables[1]]);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+pub mod dimacs {
+    pub use ozspace_formats::dimacs::*;
+}
+
+/// Loads FlatZinc, as text or JSON.
+///
+/// ```
+/// use ozspace::Dfs;
+/// use ozspace::flatzinc::Problem;
+///
+/// let text = "var 1..9: x :: output_var; constraint int_lin_le([3],[x],20); solve maximize x;";
+/// let (search, output) = Problem::read(text.as_bytes())?.into_search(Dfs);
+/// let mut solutions = search.solve()?;
+/// let mut best = None;
+/// while let Some(solution) = solutions.next_view() {
+///     best = output.values("x", &solution);
+/// }
+/// assert_eq!(best, Some(vec![6]));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+pub mod flatzinc {
+    pub use ozspace_formats::flatzinc::*;
+}
+
+/// Prolog with CLP(FD), on the same store, propagators and engines as everything else.
+///
+/// ```
+/// use ozspace::prolog::Session;
+///
+/// let mut session = Session::new();
+/// session.consult_text("double.pl", ":- use_module(library(clpfd)). double(X, Y) :- Y #= 2 * X.")?;
+/// let answer = session.query("double(X, 14)")?.next().unwrap()?;
+/// assert_eq!(answer.to_string(), "X = 7");
+/// # Ok::<(), ozspace::prolog::Error>(())
+/// ```
+pub mod prolog {
+    pub use ozspace_prolog::{Answer, Answers, Error, Session};
+}
+
+/// Distribution strategies and engines, and the traits for writing your own.
+///
+/// A [`Distribution`] shapes the search tree and an [`Engine`] explores it; any of the one works
+/// with any of the other. [`SpaceSearch`](search::SpaceSearch) puts them together on a space.
+pub mod search {
+    pub use ozspace_search::{
+        Adaptive, BestFirst, Bfs, Branch, Cancel, CloningDfs, Dfs, Distribution, Engine,
+        Exploration, Gauge, Interleave, IterativeDeepening, Learning, Limit, LimitedDiscrepancy,
+        Limits, Monitor, Objective, Outcome, Parallel, Problem, Reading, Restarts, Run,
+        SearchError, Select, SpaceSearch, Statistics, Tree, first_fail, generic, naive, split,
+        warm_start,
+    };
+}
+
 /// Computation spaces, their store, and the traits for writing propagators and distributors.
-pub use ozspace_spaces as spaces;
+pub mod spaces {
+    pub use ozspace_spaces::{
+        Atom, Because, Cell, Cells, Change, Checkpoint, Choice, Comparison, Distributor, Domains,
+        Fail, Feature, FromTerm, INFINITY, IntSet, IntVar, Kind, Lazy, Lit, MAX_VALUE, Network,
+        NetworkCheckpoint, Premises, Printer, Priority, Progress, Propagator, Reason, Shape,
+        Shared, Space, SpaceError, Status, Stop, Store, StoreCheckpoint, Subscriptions, Term,
+        TermError, TermView, Ticket, Type, Value, Values, Var, Wake, because, term,
+    };
+}
 
 /// What most models need: `use ozspace::prelude::*`.
 pub mod prelude {

@@ -1,7 +1,6 @@
 //! The command `ozspace`.
 
 mod cli;
-mod json;
 
 fn main() -> std::process::ExitCode {
     cli::main()

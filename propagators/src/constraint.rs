@@ -1,6 +1,6 @@
 //! The list of all constraint families.
 
-use ozspace_spaces::Network;
+use ozspace_spaces::{IntVar, Lit, Network};
 
 use crate::family::{Assignment, Family, Visitor};
 use crate::*;
@@ -87,4 +87,28 @@ constraints! {
     Cumulative(Box<Cumulative>),
     Disjunctive(Box<Disjunctive>),
     NoOverlap(Box<NoOverlap>),
+}
+
+impl Constraint {
+    /// The variables that it mentions, each once and by index, without constants.
+    pub fn scope(&mut self) -> Vec<IntVar> {
+        let mut scope = Scope(Vec::new());
+        self.visit(&mut scope);
+        scope.0.retain(|x| x.index() != 0);
+        scope.0.sort_unstable();
+        scope.0.dedup_by_key(|x| x.index());
+        scope.0
+    }
+}
+
+struct Scope(Vec<IntVar>);
+
+impl Visitor for Scope {
+    fn var(&mut self, x: &mut IntVar) {
+        self.0.push(*x);
+    }
+
+    fn lit(&mut self, lit: &mut Lit) {
+        self.0.push(lit.var());
+    }
 }

@@ -1,8 +1,9 @@
 //! The traits that every search engine implements, and what an engine is given.
 
+use easy_ext::ext;
 use ozspace_spaces::{Domains, IntVar, Lit, Space, SpaceError};
 
-use crate::distribution::Dice;
+use crate::distribution::RandomState;
 use crate::monitor::Monitor;
 use crate::projection::Outputs;
 use crate::restarts::{Neighbourhood, Restarts};
@@ -69,7 +70,7 @@ pub struct Problem {
     /// The seed for the engine's own random choices.
     pub seed: u64,
     /// Where the distributors get theirs, if they make any. An engine reseeds it at a restart.
-    pub(crate) dice: Option<Dice>,
+    pub(crate) random_state: Option<RandomState>,
     /// What to keep of the best solution at a restart.
     pub(crate) neighbourhood: Option<Neighbourhood>,
     /// The variables on which solutions differ, when that is not all of them.
@@ -99,15 +100,6 @@ impl Objective {
         match self {
             Objective::Minimize(x) => x,
             Objective::Maximize(x) => -x,
-        }
-    }
-
-    /// The same direction for another variable.
-    #[doc(hidden)]
-    pub fn renamed(self, rename: impl FnOnce(IntVar) -> IntVar) -> Objective {
-        match self {
-            Objective::Minimize(x) => Objective::Minimize(rename(x)),
-            Objective::Maximize(x) => Objective::Maximize(rename(x)),
         }
     }
 
@@ -150,4 +142,16 @@ pub enum SearchError {
     /// The system refused to start threads.
     #[error("cannot start the search's threads: {0}")]
     Threads(String),
+}
+
+/// Following a presolve.
+#[ext(Renaming)]
+pub impl Objective {
+    /// The same direction for another variable.
+    fn renamed(self, rename: impl FnOnce(IntVar) -> IntVar) -> Objective {
+        match self {
+            Objective::Minimize(x) => Objective::Minimize(rename(x)),
+            Objective::Maximize(x) => Objective::Maximize(rename(x)),
+        }
+    }
 }

@@ -3,6 +3,7 @@
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, Mutex};
 
+use easy_ext::ext;
 use ozspace_spaces::{Choice, Comparison, Domains, Lit, Space};
 
 use crate::cancel::lock;
@@ -57,27 +58,6 @@ impl Gauge {
         }
     }
 
-    /// Counts nodes that were not counted before.
-    #[doc(hidden)]
-    pub fn add_nodes(&self, nodes: u64) {
-        lock(&self.0.rest).nodes += nodes;
-    }
-
-    /// Counts a solution.
-    #[doc(hidden)]
-    pub fn add_solution(&self, objective: Option<i64>) {
-        self.0.solutions.fetch_add(1, Ordering::Relaxed);
-        if objective.is_some() {
-            lock(&self.0.rest).objective = objective;
-        }
-    }
-
-    /// Sets the share that is left, for a search that runs without an engine.
-    #[doc(hidden)]
-    pub fn set_left(&self, share: Option<f64>) {
-        lock(&self.0.rest).left = share;
-    }
-
     pub(crate) fn add_left(&self, change: f64) {
         *lock(&self.0.rest).left.get_or_insert(0.0) += change;
     }
@@ -104,5 +84,27 @@ pub(crate) fn weight(lit: Lit, domains: &Domains) -> f64 {
         Comparison::AtLeast if value < max => part(value, max),
         Comparison::Differs => 1.0 - one,
         _ => one,
+    }
+}
+
+/// For a search that runs without an engine.
+#[ext(Feeding)]
+pub impl Gauge {
+    /// Counts nodes that were not counted before.
+    fn add_nodes(&self, nodes: u64) {
+        lock(&self.0.rest).nodes += nodes;
+    }
+
+    /// Counts a solution.
+    fn add_solution(&self, objective: Option<i64>) {
+        self.0.solutions.fetch_add(1, Ordering::Relaxed);
+        if objective.is_some() {
+            lock(&self.0.rest).objective = objective;
+        }
+    }
+
+    /// Sets the share that is left, for a search that runs without an engine.
+    fn set_left(&self, share: Option<f64>) {
+        lock(&self.0.rest).left = share;
     }
 }

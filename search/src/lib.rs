@@ -3,8 +3,8 @@
 //! A [`Distribution`] shapes the search tree and an [`Engine`] explores it; any of the one works
 //! with any of the other. [`SpaceSearch`] puts them together on a space and gives a [`Run`].
 //!
-//! Use it through `ozspace::search`. Hidden items serve the other crates of ozspace, and can change
-//! in any release.
+//! Use it through `ozspace::search`. That leaves out [`toolkit`], which serves the other crates
+//! of ozspace and can change in any release.
 
 mod cancel;
 mod distribution;
@@ -15,8 +15,7 @@ mod interleaving;
 mod learning;
 mod limits;
 mod monitor;
-#[doc(hidden)]
-pub mod observer;
+mod observer;
 mod projection;
 mod restarts;
 mod run;
@@ -44,10 +43,15 @@ pub use run::Run;
 pub use space_search::SpaceSearch;
 pub use statistics::Statistics;
 pub use tree::Tree;
-#[doc(hidden)]
-pub use {
-    distribution::Dice,
-    interleaving::Interleaving,
-    learning::{Incremental, Leftover, Slice, Step},
-    splitter::Splitter,
-};
+
+/// The parts that the solver and the front ends build on.
+pub mod toolkit {
+    pub use crate::distribution::{Describing, RandomState};
+    pub use crate::engine::Renaming;
+    pub use crate::gauge::Feeding;
+    pub use crate::interleaving::Interleaving;
+    pub use crate::learning::{Incremental, Leftover, Slice, Step};
+    pub use crate::monitor::Observing;
+    pub use crate::observer::{Arrival, Observer, Return, Verdict};
+    pub use crate::splitter::Splitter;
+}

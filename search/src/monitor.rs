@@ -4,7 +4,11 @@ use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 use std::sync::{Arc, Mutex, OnceLock};
 use std::time::{Duration, Instant};
 
+use crate::toolkit::Feeding;
 use crossbeam::channel::{self, RecvTimeoutError, Sender};
+use easy_ext::ext;
+use ozspace_spaces::kernel::Metering;
+use ozspace_spaces::kernel::Numbering;
 use ozspace_spaces::{Space, SpaceError, Status};
 
 use crate::cancel::{Cancel, lock};
@@ -258,12 +262,6 @@ impl Monitor {
 
 /// Reporting to those who watch.
 impl Monitor {
-    /// Shows every node from now on to an observer.
-    #[doc(hidden)]
-    pub fn observe_with(&mut self, observer: Arc<dyn Observer>) {
-        self.observer = Some(observer);
-    }
-
     #[inline]
     pub(crate) fn is_observed(&self) -> bool {
         self.observer.is_some()
@@ -333,5 +331,14 @@ impl Drop for Monitor {
         }
         self.publish();
         (self.shared.nodes_left).fetch_add(self.granted, Ordering::Relaxed);
+    }
+}
+
+/// Having a search watched.
+#[ext(Observing)]
+pub impl Monitor {
+    /// Shows every node from now on to an observer.
+    fn observe_with(&mut self, observer: Arc<dyn Observer>) {
+        self.observer = Some(observer);
     }
 }

@@ -35,7 +35,6 @@ pub enum Restarts {
 
 impl Restarts {
     /// The failures that the run with this number, from 0, may take. It is at least 1.
-    #[doc(hidden)]
     pub fn cutoff(self, run: u64) -> u64 {
         let cutoff = match self {
             Restarts::Never => u64::MAX,

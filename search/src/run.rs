@@ -2,6 +2,7 @@
 
 use std::time::Duration;
 
+use ozspace_spaces::kernel::Numbering;
 use ozspace_spaces::{INFINITY, Space, SpaceError};
 
 use crate::engine::{Engine, Exploration, Objective, Problem, SearchError};

@@ -1,9 +1,10 @@
 //! Setting up a search on any space.
 
+use crate::toolkit::Describing;
 use fixedbitset::FixedBitSet;
 use ozspace_spaces::{IntVar, Space};
 
-use crate::distribution::{Dice, Distribution};
+use crate::distribution::{Distribution, RandomState};
 use crate::engine::{Engine, Objective, Problem};
 use crate::limits::Limits;
 use crate::monitor::Monitor;
@@ -63,7 +64,7 @@ impl<E: Engine> SpaceSearch<E> {
         self.optimize(Objective::Maximize(x.into()))
     }
 
-    #[doc(hidden)]
+    /// [`minimize`](Self::minimize) or [`maximize`](Self::maximize), as the objective says.
     pub fn optimize(mut self, objective: Objective) -> Self {
         self.objective = Some(objective);
         self
@@ -115,9 +116,9 @@ impl<E: Engine> SpaceSearch<E> {
         let decision_vars = self.decision_vars();
         self.add_defaults();
         let is_random = self.distributions.iter().any(Distribution::is_random);
-        let dice = is_random.then(|| Dice::new(self.root.network_mut(), self.seed));
+        let random_state = is_random.then(|| RandomState::new(self.root.network_mut(), self.seed));
         let distributors: Vec<_> = (self.distributions.iter())
-            .map(|distribution| distribution.build(self.root.network_mut(), dice))
+            .map(|distribution| distribution.build(self.root.network_mut(), random_state))
             .collect();
 
         let enumerates = self.objective.is_none() && monitor.limits().solutions != Some(1);
@@ -139,7 +140,7 @@ impl<E: Engine> SpaceSearch<E> {
             restarts: self.restarts,
             neighbourhood: self.neighbourhood,
             seed: self.seed,
-            dice,
+            random_state,
             enumerates,
             decision_vars,
             has_own_search: !self.distributions.iter().all(Distribution::is_default),

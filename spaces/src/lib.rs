@@ -1,7 +1,7 @@
 //! The store, the propagation kernel and the computation spaces of ozspace.
 //!
-//! Use it through `ozspace::spaces`. Hidden items serve the other crates of ozspace, and can change
-//! in any release.
+//! Use it through `ozspace::spaces`. That leaves out [`kernel`] and [`machine`], which serve
+//! the other crates of ozspace and can change in any release.
 
 mod distributor;
 mod fd;
@@ -11,6 +11,5 @@ mod terms;
 pub use distributor::Distributor;
 pub use fd::*;
 pub use space::{Checkpoint, Choice, Space, SpaceError, Status};
-#[doc(hidden)]
-pub use space::{Nesting, Step, Task};
+
 pub use terms::*;

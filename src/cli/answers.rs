@@ -3,12 +3,12 @@
 use std::io::{self, BufWriter, Write};
 
 use ozspace::Statistics;
-use ozspace::prolog::{Answer, Answers, Error, Session};
+use ozspace::prolog::{Answers, Error, Session};
+use ozspace_prolog::Prompting;
 
 use super::args::Flags;
 use super::json;
 use super::terminal::Beside;
-use crate::json::{List, Quoted};
 
 /// What a run has come to so far, for the last lines of `--json`.
 #[derive(Default)]
@@ -67,14 +67,6 @@ fn print_text(answers: &mut Answers, line: &str) -> Result<(), Error> {
     Ok(print(line)?)
 }
 
-fn answer_json(answer: &Answer) -> String {
-    let bindings = answer.bindings.iter();
-    let pairs = bindings.map(|(name, value)| format!("{}:{}", Quoted(name), Quoted(value)));
-    let pairs = pairs.collect::<Vec<_>>().join(",");
-    let constraints = List(answer.constraints.iter().map(|goal| Quoted(goal)));
-    format!(r#"{{"type":"solution","output":{{"json":{{{pairs}}}}},"constraints":{constraints}}}"#)
-}
-
 pub fn print_answers(
     answers: &mut Answers,
     flags: &Flags,
@@ -87,7 +79,7 @@ pub fn print_answers(
         };
         ending.has_solution = true;
         match flags.json {
-            true => print(&answer_json(&answer))?,
+            true => print(&json::answer(&answer))?,
             false => print_text(answers, &format!("{answer}."))?,
         }
     }

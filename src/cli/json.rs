@@ -1,13 +1,25 @@
 //! The lines of `--json`, in the form of MiniZinc's `--json-stream`.
 
-use crate::json::{List, Quoted};
 use std::fmt::Display;
 
-/// Appends a solution, whose object `values` appends.
+use ozspace::prolog::Answer;
+use serde_json::{Map, Value, json};
+
+/// Appends a solution, whose object `values` appends. A run can print millions, so no tree of
+/// values is built for it.
 pub fn solution(out: &mut Vec<u8>, values: impl FnOnce(&mut Vec<u8>)) {
     out.extend(br#"{"type":"solution","output":{"json":"#);
     values(out);
     out.extend(b"}}\n");
+}
+
+pub fn answer(answer: &Answer) -> String {
+    let bindings = answer.bindings.iter();
+    let values: Map<_, _> = bindings
+        .map(|(name, value)| (name.clone(), json!(value)))
+        .collect();
+    json!({"type": "solution", "output": {"json": values}, "constraints": answer.constraints})
+        .to_string()
 }
 
 pub fn status(is_exhausted: bool, has_solution: bool, has_objective: bool) -> String {
@@ -18,35 +30,37 @@ pub fn status(is_exhausted: bool, has_solution: bool, has_objective: bool) -> St
         (false, true) => "SATISFIED",
         (false, false) => "UNKNOWN",
     };
-    format!(r#"{{"type":"status","status":"{status}"}}"#)
+    text("status", "status", status)
 }
 
-/// The values are numbers.
+/// The values are numbers or quoted texts.
 pub fn statistics(statistics: &[(&str, String)]) -> String {
     let pairs = statistics
         .iter()
-        .map(|(name, value)| format!(r#""{name}":{value}"#));
-    let pairs = pairs.collect::<Vec<_>>().join(",");
-    format!(r#"{{"type":"statistics","statistics":{{{pairs}}}}}"#)
+        .map(|(name, value)| ((*name).into(), parsed(value)));
+    json!({"type": "statistics", "statistics": Map::from_iter(pairs)}).to_string()
 }
 
 pub fn count(count: impl Display, is_exact: bool) -> String {
-    format!(r#"{{"type":"count","count":{count},"exact":{is_exact}}}"#)
+    json!({"type": "count", "count": parsed(&count.to_string()), "exact": is_exact}).to_string()
+}
+
+/// A number keeps all its digits.
+fn parsed(value: &str) -> Value {
+    value.parse().unwrap_or_default()
 }
 
 pub fn conflict(names: &[String], is_minimal: bool) -> String {
-    let names = List(names.iter().map(|name| Quoted(name)));
-    format!(r#"{{"type":"conflict","constraints":{names},"minimal":{is_minimal}}}"#)
+    json!({"type": "conflict", "constraints": names, "minimal": is_minimal}).to_string()
 }
 
 /// The parts that a part has left unexplored.
 pub fn rest(parts: &[impl ToString]) -> String {
     let parts: Vec<_> = parts.iter().map(ToString::to_string).collect();
-    let parts = List(parts.iter().map(|part| Quoted(part)));
-    format!(r#"{{"type":"rest","parts":{parts}}}"#)
+    json!({"type": "rest", "parts": parts}).to_string()
 }
 
 /// A line that has one text, under the name of its type or as a `message`.
 pub fn text(kind: &str, key: &str, text: &str) -> String {
-    format!(r#"{{"type":"{kind}","{key}":{}}}"#, Quoted(text))
+    json!({"type": kind, key: text}).to_string()
 }

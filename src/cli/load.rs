@@ -9,7 +9,6 @@ use ozspace::{Adaptive, Bfs, Bool, CloningDfs, Engine, Learning, Parallel, Searc
 
 use super::args::{Flags, Input, Learn, Order};
 use super::{Failure, has_extension, json, log, page};
-use crate::json::List;
 
 pub type AnySearch = Search<'static, Box<dyn Engine>>;
 
@@ -56,7 +55,11 @@ impl Shown {
             Shown::Outputs(output) => output.write_json(solution, out),
             Shown::Literals(variables) => {
                 let values = variables.iter().map(|x| solution.value(x) == 1);
-                out.extend(format!(r#"{{"x":{}}}"#, List(values)).bytes());
+                out.extend(
+                    serde_json::json!({"x": Vec::from_iter(values)})
+                        .to_string()
+                        .bytes(),
+                );
             }
         });
     }

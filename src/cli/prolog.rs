@@ -7,8 +7,10 @@ use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 use std::thread;
 use std::time::Instant;
 
-use ozspace::prolog::{Answers, Entry, Error, Session};
+use ozspace::prolog::{Answers, Error, Session};
 use ozspace::{Bfs, Cancel, CloningDfs, Limit, Parallel};
+use ozspace_prolog::Entry;
+use ozspace_prolog::TopLevel;
 
 use super::answers::{self, Ending, print_answers, print_count, statistics_text};
 use super::args::{Cli, Flags, Learn, Order};

@@ -9,6 +9,8 @@ use std::thread;
 
 use ozspace::Cancel;
 use ozspace::prolog::{Answers, Error, Session};
+use ozspace_prolog::Prompting;
+use ozspace_prolog::TopLevel;
 use rustyline::DefaultEditor;
 use rustyline::error::ReadlineError;
 

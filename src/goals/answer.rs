@@ -3,6 +3,7 @@
 use std::fmt;
 
 use ozspace_search::{Outcome, Run, SearchError, Statistics};
+use ozspace_spaces::machine::Importing;
 use ozspace_spaces::{FromTerm, Printer, Space, SpaceError, Store, Term, TermError, TermView};
 
 use super::machine::Machine;

@@ -4,7 +4,8 @@ use std::ops::Deref;
 use std::sync::Arc;
 
 use ozspace_search::Distribution;
-use ozspace_spaces::{Charge, Pattern, SpaceError, Term, Type, Var, Wake};
+use ozspace_spaces::machine::{Charge, Pattern};
+use ozspace_spaces::{SpaceError, Term, Type, Var, Wake};
 
 use super::goal::{Action, Expander, Keep};
 use super::relation::Relation;

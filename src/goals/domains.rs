@@ -4,6 +4,7 @@ use std::panic::Location;
 use std::sync::Arc;
 
 use ozspace_search::Distribution;
+use ozspace_spaces::machine::Suspensions;
 use ozspace_spaces::{IntSet, SpaceError, Store, Term, Value, term};
 
 use super::goal::{Action, Form, Goal};
@@ -68,7 +69,7 @@ pub fn constrain_list(
             .iter()
             .map(|&term| store.int_var(term))
             .collect::<Result<Vec<_>, _>>()?;
-        let mut families = Model::post_in(store.network_mut(), &vars, &post)?;
+        let mut families = ozspace_model::post_in(store.network_mut(), &vars, &post)?;
         families.dedup();
         if !families.is_empty() {
             let note = store.build(term!(posted(families, terms)))?;

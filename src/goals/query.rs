@@ -3,6 +3,7 @@
 use std::sync::Arc;
 use std::time::Duration;
 
+use ozspace_explorer::Proving;
 use ozspace_search::{Cancel, Engine, Interleave, Limits, Monitor, SpaceSearch};
 use ozspace_spaces::{Space, SpaceError, Term, Var};
 
@@ -12,8 +13,8 @@ use super::machine::Machine;
 use super::selection::{GoalSelection, RuleSelection, Selection};
 use super::trace::{ANSWER, Tracer};
 use super::{Answer, Answers, QueryError, Relation, Value};
-use crate::explorer::Recorder;
 use crate::{Explorer, Outcome};
+use ozspace_explorer::Recorder;
 
 /// A goal with the variables to report, and the options of one run.
 #[derive(Clone)]

@@ -166,7 +166,7 @@ pub fn decoder(bytes: &[u8]) -> bool {
 
 /// Every term reads back as it is written, and every clause compiles. Nothing is run.
 pub fn prolog(bytes: &[u8]) -> bool {
-    ozspace::prolog::exercise_reader(bytes);
+    ozspace_prolog::exercise_reader(bytes);
     true
 }
 

@@ -3,7 +3,7 @@
 use std::fs;
 use std::path::Path;
 
-use ozspace::prolog::exercise_reader;
+use ozspace_prolog::exercise_reader;
 
 use crate::Program;
 

@@ -3,6 +3,7 @@
 use fastrand::Rng;
 use ozspace::Model;
 use ozspace::spaces::{IntSet, IntVar, Lit};
+use ozspace_model::Building;
 use ozspace_propagators::*;
 
 /// The greatest magnitude of the sum that is optimised.

@@ -5,7 +5,9 @@ use std::sync::atomic::AtomicBool;
 
 use ozspace::prelude::*;
 use ozspace::search::{SpaceSearch, Tree};
-use ozspace::spaces::{Choice, Space, SpaceError, Status, Step, Store, Task};
+use ozspace::spaces::{Choice, Space, SpaceError, Status, Store};
+use ozspace_spaces::machine::Hosting;
+use ozspace_spaces::machine::{Step, Task};
 
 use crate::support::*;
 

@@ -1,8 +1,9 @@
 //! Removing the value of a fixed variable from all others.
 
+use ozspace_spaces::kernel::Aliases;
+use ozspace_spaces::kernel::Aliasing;
 use ozspace_spaces::{
-    Aliases, Cells, Change, Domains, Fail, IntSet, IntVar, Network, Progress, Propagator,
-    Subscriptions,
+    Cells, Change, Domains, Fail, IntSet, IntVar, Network, Progress, Propagator, Subscriptions,
 };
 use rustc_hash::FxHashSet;
 

@@ -3,6 +3,7 @@
 
 use std::cmp::Reverse;
 
+use ozspace_spaces::kernel::SlackWatching;
 use ozspace_spaces::{
     Cell, Domains, Fail, Lazy, Lit, Network, Premises, Priority, Progress, Propagator,
     Subscriptions,

@@ -3,6 +3,7 @@
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use ozspace_propagators::{Assignment, Constraint, Family};
+use ozspace_spaces::kernel::Explaining;
 use ozspace_spaces::{IntSet, IntVar, Lit, Network, Stop};
 
 use crate::draw::{Claim, Draw, Scale};

@@ -1,6 +1,7 @@
 //! Domains too large for brute force: unbounded ones, and results out of range.
 
 use ozspace_propagators::*;
+use ozspace_spaces::kernel::Explaining;
 use ozspace_spaces::{INFINITY, IntVar, MAX_VALUE, Network, Stop};
 
 /// Posts a constraint on variables with these bounds, and returns their stable bounds.

@@ -2,7 +2,7 @@
 
 use ozspace_spaces::{Domains, INFINITY, IntVar, Lit, Network};
 
-use super::dice::Dice;
+use super::random_state::RandomState;
 use super::wide::middle;
 
 /// Beyond this span, trying values one by one gives way to halving, in the same order.
@@ -89,24 +89,34 @@ impl Branch {
 
     /// The first alternative for an open variable, unless it lacks a bound for that.
     #[inline]
-    pub(super) fn split(self, network: &mut Network, x: IntVar, dice: Dice) -> Option<Lit> {
+    pub(super) fn split(
+        self,
+        network: &mut Network,
+        x: IntVar,
+        random_state: RandomState,
+    ) -> Option<Lit> {
         let (min, max) = network.bounds(x);
         if max.abs_diff(min) > ENUMERABLE || min <= -INFINITY || max >= INFINITY {
-            return self.split_wide(network, x, dice);
+            return self.split_wide(network, x, random_state);
         }
         Some(match self {
             Branch::Min | Branch::Ascending => x.at_most(min),
             Branch::Max => x.at_least(max),
             Branch::Split => x.at_most(middle(min, max)),
             _ if self.excludes() && network.size(x) > EXCLUDABLE => {
-                return self.split_wide(network, x, dice);
+                return self.split_wide(network, x, random_state);
             }
-            _ => self.split_bounded(network, x, dice),
+            _ => self.split_bounded(network, x, random_state),
         })
     }
 
     #[cold]
-    fn split_wide(self, network: &mut Network, x: IntVar, dice: Dice) -> Option<Lit> {
+    fn split_wide(
+        self,
+        network: &mut Network,
+        x: IntVar,
+        random_state: RandomState,
+    ) -> Option<Lit> {
         let (min, max) = network.bounds(x);
         let is_bounded = network.is_bounded(x);
         let halving = match self {
@@ -117,14 +127,14 @@ impl Branch {
             other => other,
         };
         match self {
-            _ if is_bounded => Some(halving.split_bounded(network, x, dice)),
+            _ if is_bounded => Some(halving.split_bounded(network, x, random_state)),
             Branch::Min | Branch::Ascending if min > -INFINITY => Some(x.at_most(min)),
             Branch::Max if max < INFINITY => Some(x.at_least(max)),
             _ => None,
         }
     }
 
-    fn split_bounded(self, network: &mut Network, x: IntVar, dice: Dice) -> Lit {
+    fn split_bounded(self, network: &mut Network, x: IntVar, random_state: RandomState) -> Lit {
         let (min, max) = network.bounds(x);
         let lower_half = x.at_most(middle(min, max));
         match self {
@@ -134,11 +144,11 @@ impl Branch {
             Branch::Median => x.equals(nth_value(network, x, (network.size(x) - 1) / 2)),
             Branch::Random => {
                 let size = network.size(x);
-                let n = dice.roll(network, ..size);
+                let n = random_state.draw(network, ..size);
                 x.equals(nth_value(network, x, n))
             }
             Branch::Split => lower_half,
-            Branch::SplitRandom if dice.roll(network, ..2) == 0 => lower_half,
+            Branch::SplitRandom if random_state.draw(network, ..2) == 0 => lower_half,
             Branch::ReverseSplit | Branch::SplitRandom => !lower_half,
             Branch::Interval => match network.run_end(x, min) {
                 end if end < max => x.at_most(end),
@@ -146,8 +156,8 @@ impl Branch {
             },
             Branch::ExcludeMin => !x.at_most(min),
             Branch::ExcludeMax => !x.at_least(max),
-            Branch::ExcludeMedian => !Branch::Median.split_bounded(network, x, dice),
-            Branch::ExcludeRandom => !Branch::Random.split_bounded(network, x, dice),
+            Branch::ExcludeMedian => !Branch::Median.split_bounded(network, x, random_state),
+            Branch::ExcludeRandom => !Branch::Random.split_bounded(network, x, random_state),
         }
     }
 }

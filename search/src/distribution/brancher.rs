@@ -6,7 +6,7 @@ use std::sync::atomic::AtomicBool;
 use ozspace_spaces::{Cell, Distributor, Domains, IntVar, Lit, Network, Stop};
 
 use super::branch::Branch;
-use super::dice::Dice;
+use super::random_state::RandomState;
 use super::select::{FewestValues, Selector, least};
 use super::unfixed::Unfixed;
 use super::wide;
@@ -16,7 +16,7 @@ pub(super) struct Brancher<S> {
     selector: S,
     vars: Unfixed,
     branch: Branch,
-    dice: Dice,
+    random_state: RandomState,
     /// A variable to stay with until it is fixed: 0 for none, `1 + place` to go on as usual, and
     /// `-1 - place` for one that was unbounded and is searched outwards from zero.
     held: Cell,
@@ -28,13 +28,13 @@ impl<S: Selector> Brancher<S> {
         network: &mut Network,
         vars: &[IntVar],
         branch: Branch,
-        dice: Dice,
+        random_state: RandomState,
     ) -> Brancher<S> {
         Brancher {
             selector,
             vars: Unfixed::new(network, vars),
             branch,
-            dice,
+            random_state,
             held: network.new_cells([0]).at(0),
         }
     }
@@ -55,7 +55,7 @@ impl<S: Selector> Brancher<S> {
                 place
             }
         };
-        let lit = self.branch.split(network, vars[place], self.dice);
+        let lit = self.branch.split(network, vars[place], self.random_state);
         lit.or_else(|| {
             network.set(self.held, -1 - place as i64);
             Some(wide::towards_zero(network, vars[place]))

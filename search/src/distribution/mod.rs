@@ -2,8 +2,8 @@
 
 mod branch;
 mod brancher;
-mod dice;
 mod hints;
+mod random_state;
 mod scores;
 mod select;
 mod unfixed;
@@ -11,10 +11,11 @@ mod wide;
 
 use std::sync::Arc;
 
+use easy_ext::ext;
 use ozspace_spaces::{Distributor, Domains, IntVar, Lit, Network, Space};
 
 pub use branch::Branch;
-pub use dice::Dice;
+pub use random_state::RandomState;
 pub use select::Select;
 pub(crate) use unfixed::Unfixed;
 
@@ -116,33 +117,6 @@ impl Distribution {
         }
     }
 
-    /// The same strategy with each of its variables replaced, or left out for `None`.
-    #[doc(hidden)]
-    pub fn renamed(&self, mut rename: impl FnMut(IntVar) -> Option<IntVar>) -> Distribution {
-        let mut kind = self.kind.clone();
-        let Some(vars) = &self.vars else {
-            return Distribution::of(kind);
-        };
-        let vars: Vec<_> = vars.iter().map(|&x| rename(x)).collect();
-        if let Kind::Hints(values) = &mut kind {
-            let mut vars = vars.iter();
-            values.retain(|_| vars.next().is_some_and(Option::is_some));
-        }
-        Distribution::of(kind).over(vars.into_iter().flatten())
-    }
-
-    /// The variables that it was given, if any.
-    #[doc(hidden)]
-    pub fn vars(&self) -> Option<&[IntVar]> {
-        self.vars.as_deref()
-    }
-
-    /// Whether it runs code of the user's, which may speak of any variable.
-    #[doc(hidden)]
-    pub fn is_custom(&self) -> bool {
-        matches!(self.kind, Kind::Custom(_))
-    }
-
     pub(crate) fn is_default(&self) -> bool {
         matches!(self.kind, Kind::Default | Kind::Lowest)
     }
@@ -156,10 +130,48 @@ impl Distribution {
         let distributor = self.build(space.network_mut(), None);
         space.distribute(distributor);
     }
+}
 
-    /// Its distributor in a network. Without dice, random choices have the seed 0.
-    #[doc(hidden)]
-    pub fn build(&self, network: &mut Network, dice: Option<Dice>) -> Arc<dyn Distributor> {
+impl<D: Distributor> From<D> for Distribution {
+    fn from(distributor: D) -> Distribution {
+        let shared: Arc<dyn Distributor> = Arc::new(distributor);
+        Distribution::of(Kind::Custom(Arc::new(move |_, _| Arc::clone(&shared))))
+    }
+}
+
+/// A distribution as data.
+#[ext(Describing)]
+pub impl Distribution {
+    /// The same strategy with each of its variables replaced, or left out for `None`.
+    fn renamed(&self, mut rename: impl FnMut(IntVar) -> Option<IntVar>) -> Distribution {
+        let mut kind = self.kind.clone();
+        let Some(vars) = &self.vars else {
+            return Distribution::of(kind);
+        };
+        let vars: Vec<_> = vars.iter().map(|&x| rename(x)).collect();
+        if let Kind::Hints(values) = &mut kind {
+            let mut vars = vars.iter();
+            values.retain(|_| vars.next().is_some_and(Option::is_some));
+        }
+        Distribution::of(kind).over(vars.into_iter().flatten())
+    }
+
+    /// The variables that it was given, if any.
+    fn vars(&self) -> Option<&[IntVar]> {
+        self.vars.as_deref()
+    }
+
+    /// Whether it runs code of the user's, which may speak of any variable.
+    fn is_custom(&self) -> bool {
+        matches!(self.kind, Kind::Custom(_))
+    }
+
+    /// Its distributor in a network. Without a state, random choices have the seed 0.
+    fn build(
+        &self,
+        network: &mut Network,
+        random_state: Option<RandomState>,
+    ) -> Arc<dyn Distributor> {
         let all: Vec<_>;
         let vars = match &self.vars {
             Some(vars) => vars,
@@ -171,19 +183,12 @@ impl Distribution {
         match &self.kind {
             Kind::Default => Arc::new(brancher::Fallback(Unfixed::new(network, vars))),
             Kind::Standard(select, branch) => {
-                let dice = dice.unwrap_or_else(|| Dice::new(network, 0));
-                select.distributor(network, vars, *branch, dice)
+                let random_state = random_state.unwrap_or_else(|| RandomState::new(network, 0));
+                select.distributor(network, vars, *branch, random_state)
             }
             Kind::Hints(values) => Arc::new(hints::Hints::new(network, vars, values)),
             Kind::Lowest => Arc::new(brancher::Lowest(Unfixed::new(network, vars))),
             Kind::Custom(build) => build(network, vars),
         }
-    }
-}
-
-impl<D: Distributor> From<D> for Distribution {
-    fn from(distributor: D) -> Distribution {
-        let shared: Arc<dyn Distributor> = Arc::new(distributor);
-        Distribution::of(Kind::Custom(Arc::new(move |_, _| Arc::clone(&shared))))
     }
 }

@@ -7,7 +7,7 @@ use ozspace_spaces::{Distributor, Domains, IntVar, Network};
 
 use super::branch::Branch;
 use super::brancher::Brancher;
-use super::dice::Dice;
+use super::random_state::RandomState;
 use super::scores::{Impacts, Weights};
 
 /// Which open variable to split next. It is chosen anew at every node, and the first wins a tie.
@@ -65,12 +65,18 @@ impl Select {
         network: &mut Network,
         vars: &[IntVar],
         branch: Branch,
-        dice: Dice,
+        random_state: RandomState,
     ) -> Arc<dyn Distributor> {
         // Each selector is a type of its own, so that its loop is compiled for it.
         macro_rules! using {
             ($selector:expr) => {
-                Arc::new(Brancher::new($selector, network, vars, branch, dice))
+                Arc::new(Brancher::new(
+                    $selector,
+                    network,
+                    vars,
+                    branch,
+                    random_state,
+                ))
             };
         }
         match self {
@@ -86,7 +92,7 @@ impl Select {
             Select::MaxRegret => using!(Least(|n: &Network, x| Reverse(regret(n, x)))),
             Select::DomWDeg => using!(Weights::new(vars)),
             Select::Impact => using!(Impacts::new(network, vars)),
-            Select::Random => using!(Any(dice)),
+            Select::Random => using!(Any(random_state)),
         }
     }
 }
@@ -165,13 +171,13 @@ impl<K: Ord, F: Fn(&Network, IntVar) -> K + Send + Sync + 'static> Selector for 
     }
 }
 
-struct Any(Dice);
+struct Any(RandomState);
 
 impl Selector for Any {
     fn select(&self, network: &mut Network, vars: &[IntVar], first: usize) -> usize {
         let open = vars[first..].iter().filter(|&&x| !network.is_fixed(x));
         let count = open.count() as u64;
-        let n = self.0.roll(network, ..count) as usize;
+        let n = self.0.draw(network, ..count) as usize;
         let mut places = (first..vars.len()).filter(|&place| !network.is_fixed(vars[place]));
         places.nth(n).unwrap_or(first)
     }

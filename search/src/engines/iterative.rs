@@ -1,5 +1,6 @@
 //! Engines that repeat a depth-first search with a growing allowance.
 
+use ozspace_spaces::machine::Hosting;
 use ozspace_spaces::{IntVar, Space, Status};
 
 use super::walk::{Place, Walk};

@@ -7,6 +7,7 @@ mod parallel;
 mod restarting;
 mod walk;
 
+use ozspace_spaces::machine::Hosting;
 use ozspace_spaces::{Lit, Space};
 
 pub(crate) use dfs::DepthFirst;

@@ -71,8 +71,8 @@ impl Restarting {
         let (problem, walk) = (&mut self.problem, &mut self.walks[1]);
         self.bound.impose(&mut problem.root);
         walk.restart(&mut problem.root);
-        if let Some(dice) = problem.dice {
-            dice.reseed(walk.space().network_mut(), self.random.u64(..));
+        if let Some(random_state) = problem.random_state {
+            random_state.reseed(walk.space().network_mut(), self.random.u64(..));
         }
         if let (Some(neighbourhood), Some(best)) = (&problem.neighbourhood, &self.best) {
             neighbourhood.impose(best, walk.space().network_mut(), self.random.u64(..));

@@ -3,6 +3,7 @@
 mod engine;
 mod tree;
 
+use ozspace_spaces::machine::Hosting;
 use ozspace_spaces::{Choice, Space, SpaceError, Status};
 
 pub use engine::Interleave;

@@ -5,14 +5,15 @@ use std::sync::atomic::Ordering::Relaxed;
 use std::sync::atomic::{AtomicBool, AtomicI64, AtomicU64, AtomicUsize};
 use std::sync::{Arc, Mutex};
 
-use ozspace_spaces::{Conflict, Learner, Lit, Network};
+use ozspace_spaces::kernel::{Conflict, Learner};
+use ozspace_spaces::{Lit, Network};
 
 use super::tactics::{Incumbent, Tactics};
 use crate::cancel::lock;
 
 /// A clause is shared if it has no more literals than this and lies on few levels.
 const MAX_LITS: usize = 8;
-const MAX_SPAN: u32 = 3;
+const MAX_LBD: u32 = 3;
 
 /// A thread that falls further behind than this many clauses misses the oldest.
 const BACKLOG: usize = 1 << 14;
@@ -87,12 +88,15 @@ impl Port {
     }
 
     pub fn export(&mut self, learner: &Learner, conflict: &Conflict) {
-        if conflict.level > 0 && conflict.span <= MAX_SPAN && learner.lesson().len() <= MAX_LITS {
+        if conflict.level > 0
+            && conflict.lbd <= MAX_LBD
+            && learner.learned_clause().len() <= MAX_LITS
+        {
             let mut clauses = lock(&self.exchange.clauses);
             if clauses.len() == BACKLOG {
                 clauses.pop_front();
             }
-            clauses.push_back((self.member, learner.lesson().collect()));
+            clauses.push_back((self.member, learner.learned_clause().collect()));
             self.exchange.clause_count.fetch_add(1, Relaxed);
         }
     }

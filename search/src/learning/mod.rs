@@ -11,6 +11,7 @@ mod solver;
 mod tactics;
 mod watching;
 
+use ozspace_spaces::machine::Hosting;
 use ozspace_spaces::{Space, Status};
 
 use crate::engine::{Engine, Exploration, Problem, SearchError};

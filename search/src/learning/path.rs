@@ -6,7 +6,9 @@
 
 use std::collections::VecDeque;
 
-use ozspace_spaces::{Checkpoint, Comparison, Learner, Lit, Space};
+use ozspace_spaces::kernel::Learner;
+use ozspace_spaces::kernel::Metering;
+use ozspace_spaces::{Checkpoint, Comparison, Lit, Space};
 
 /// One decision, as plain data.
 #[derive(Clone, Copy, Debug)]

@@ -6,6 +6,7 @@
 //! soon reviewed. Work is counted, not timed, so a run repeats exactly.
 
 use super::path::{Decision, Path};
+use ozspace_spaces::kernel::Explaining;
 
 /// The size of the first sample: about a millisecond.
 pub(super) const FIRST_SAMPLE: u64 = 400_000;

@@ -1,5 +1,6 @@
 //! One thread's search, with learning on or off, one node at a time.
 
+use ozspace_spaces::kernel::Metering;
 use ozspace_spaces::{Choice, Lit, Space, SpaceError, Status, Stop};
 
 use super::exchange::Port;

@@ -8,7 +8,7 @@ use ozspace_spaces::{Comparison, Domains, IntVar, Lit, MAX_VALUE};
 use super::accounts::{Accounts, Tactic};
 use super::neighbourhoods::Neighbourhoods;
 use super::path::Path;
-use crate::distribution::Dice;
+use crate::distribution::RandomState;
 use crate::engine::Problem;
 use crate::restarts::Restarts;
 
@@ -50,7 +50,7 @@ pub(super) struct Tactics {
     cost: Option<IntVar>,
     incumbent: Option<Incumbent>,
     neighbourhoods: Neighbourhoods,
-    dice: Option<Dice>,
+    random_state: Option<RandomState>,
     random: Rng,
 }
 
@@ -77,7 +77,7 @@ impl Tactics {
             is_free,
             cost: problem.objective.map(|objective| objective.cost()),
             neighbourhoods: Neighbourhoods::new(problem, is_free),
-            dice: problem.dice,
+            random_state: problem.random_state,
             random: Rng::with_seed(problem.seed.wrapping_add(member as u64)),
             ..Tactics::sharing([model, activity, neighbourhood], schedule)
         }
@@ -108,7 +108,7 @@ impl Tactics {
             cost: None,
             incumbent: None,
             neighbourhoods: Neighbourhoods::default(),
-            dice: None,
+            random_state: None,
             random: Rng::with_seed(0),
         }
     }
@@ -169,8 +169,8 @@ impl Tactics {
         }
         self.accounts.next_run(gain, now, self.incumbent.is_some());
         path.retreat(path.floor_at(path.depth()));
-        if let Some(dice) = self.dice {
-            dice.reseed(path.space.network_mut(), self.random.u64(..));
+        if let Some(random_state) = self.random_state {
+            random_state.reseed(path.space.network_mut(), self.random.u64(..));
         }
         let account = self.accounts.current();
         self.conflicts_left = match account.tactic {

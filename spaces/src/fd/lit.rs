@@ -69,7 +69,6 @@ impl Lit {
 
     /// The same statement about another variable.
     #[inline]
-    #[doc(hidden)]
     pub fn about(self, x: IntVar) -> Lit {
         match self.comparison() {
             Comparison::AtLeast => x.at_least(self.value()),

@@ -17,8 +17,12 @@ pub use lit::{Comparison, Lit};
 pub use network::{Network, NetworkCheckpoint, Stop, Subscriptions};
 pub use propagator::{Change, Priority, Progress, Propagator};
 pub use var::{INFINITY, IntVar, MAX_VALUE};
-#[doc(hidden)]
-pub use {
-    learning::{Conflict, Learner},
-    network::Aliases,
-};
+
+/// What propagators, searches and tools of the project's own need of a network.
+pub mod kernel {
+    pub use super::learning::{Conflict, Learner};
+    pub use super::network::{
+        Aliases, Aliasing, Cycles, Explaining, Inspecting, Metering, SlackWatching,
+    };
+    pub use crate::space::Numbering;
+}

@@ -100,7 +100,6 @@ impl IntVar {
 
     /// The underlying variable with this [`index`](IntVar::index).
     #[inline]
-    #[doc(hidden)]
     pub fn from_index(index: usize) -> IntVar {
         IntVar::of(Slot::new(index, Slot::LOWER))
     }
@@ -131,7 +130,6 @@ impl IntVar {
     /// The same view of another variable, which must stand for the same values as the underlying
     /// one. `None` if the offsets add up to too much.
     #[inline]
-    #[doc(hidden)]
     pub fn about(self, x: IntVar) -> Option<IntVar> {
         let x = if self.is_negated() { -x } else { x };
         let offset = x

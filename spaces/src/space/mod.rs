@@ -7,10 +7,12 @@ mod task;
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
+pub use nesting::Numbering;
 pub use status::{Choice, SpaceError, Status};
 pub use task::{Nesting, Step, Task};
 
 use crate::{Distributor, Network, Stop, Store, StoreCheckpoint, Term};
+use easy_ext::ext;
 use nesting::Family;
 
 /// A store of constraints, with the goals that run in it and the strategies that split it.
@@ -89,19 +91,6 @@ impl Space {
     /// Whether one of its distributors may split a node differently on a second visit.
     pub fn depends_on_history(&self) -> bool {
         self.distributors().iter().any(|d| d.depends_on_history())
-    }
-
-    /// The program that runs in the space, if there is one.
-    #[doc(hidden)]
-    pub fn task(&self) -> Option<&dyn Task> {
-        self.task.as_deref()
-    }
-
-    /// The place of that program, for starting or extending it. A pending choice is withdrawn.
-    #[doc(hidden)]
-    pub fn task_mut(&mut self) -> &mut Option<Box<dyn Task>> {
-        self.choice = None;
-        &mut self.task
     }
 
     /// Runs the space until it is stable.
@@ -286,7 +275,6 @@ impl Space {
     }
 
     /// The bytes that it shares. Count them once for a whole search, not for each space.
-    #[doc(hidden)]
     pub fn shared_memory(&self) -> usize {
         self.store.shared_memory() + self.task.as_ref().map_or(0, |task| task.memory().1)
     }
@@ -330,5 +318,20 @@ impl Clone for Space {
         (self.current, self.choice) = (source.current, source.choice);
         (self.is_disturbed, self.root) = (source.is_disturbed, source.root);
         self.origin = source.origin;
+    }
+}
+
+/// The task of a space.
+#[ext(Hosting)]
+pub impl Space {
+    /// The program that runs in the space, if there is one.
+    fn task(&self) -> Option<&dyn Task> {
+        self.task.as_deref()
+    }
+
+    /// The place of that program, for starting or extending it. A pending choice is withdrawn.
+    fn task_mut(&mut self) -> &mut Option<Box<dyn Task>> {
+        self.choice = None;
+        &mut self.task
     }
 }

@@ -4,7 +4,10 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
 use super::{Space, SpaceError, Status};
-use crate::{Origin, Term};
+use crate::Term;
+use crate::machine::Merging;
+use crate::machine::Origin;
+use easy_ext::ext;
 
 /// A space's place among parents and children.
 #[derive(Clone, Debug, Default)]
@@ -69,19 +72,6 @@ impl Space {
         Ok(self)
     }
 
-    /// The number that it was last given, or 0, and the alternative committed since. Both follow
-    /// copies and rollbacks, so an observer can rebuild the tree of any engine.
-    #[doc(hidden)]
-    pub fn origin(&self) -> (u32, u32) {
-        self.origin
-    }
-
-    /// Gives it a number, for [`origin`](Space::origin).
-    #[doc(hidden)]
-    pub fn set_number(&mut self, number: u32) {
-        self.origin = (number, 0);
-    }
-
     /// The variable that the script was run on, or `[]` in a space that had no script.
     pub fn root(&self) -> Term {
         self.root.unwrap_or(Term::NIL)
@@ -112,5 +102,20 @@ impl Space {
         let root = self.store_mut().merge(child.store, &origin, root)?;
         self.store.propagate()?;
         Ok(root)
+    }
+}
+
+/// The numbers by which an observer follows spaces.
+#[ext(Numbering)]
+pub impl Space {
+    /// The number that it was last given, or 0, and the alternative committed since. Both follow
+    /// copies and rollbacks, so an observer can rebuild the tree of any engine.
+    fn origin(&self) -> (u32, u32) {
+        self.origin
+    }
+
+    /// Gives it a number, for [`origin`](Space::origin).
+    fn set_number(&mut self, number: u32) {
+        self.origin = (number, 0);
     }
 }

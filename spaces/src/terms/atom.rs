@@ -6,6 +6,7 @@ use std::fmt;
 use std::hash::Hash;
 use std::sync::{LazyLock, PoisonError, RwLock};
 
+use easy_ext::ext;
 use rustc_hash::FxHashMap;
 
 /// An interned name. Atoms are equal when their names are, and sort by name.
@@ -59,12 +60,6 @@ impl Atom {
             NEW_BYTES.set(NEW_BYTES.get() + name.len() + ENTRY_BYTES);
             name.into()
         }))
-    }
-
-    /// The bytes of the atoms that this thread has made since it last asked.
-    #[doc(hidden)]
-    pub fn take_new_memory() -> usize {
-        NEW_BYTES.take()
     }
 
     /// Its name.
@@ -162,5 +157,14 @@ impl<T: ?Sized + Eq + Hash> Interner<T> {
 
     pub fn get(&self, id: u32) -> &'static T {
         self.0.read().unwrap_or_else(PoisonError::into_inner).values[id as usize]
+    }
+}
+
+/// The memory of the table of atoms.
+#[ext(AtomTable)]
+pub impl Atom {
+    /// The bytes of the atoms that this thread has made since it last asked.
+    fn take_new_memory() -> usize {
+        NEW_BYTES.take()
     }
 }

@@ -2,6 +2,8 @@
 
 use super::term::Tag;
 use super::{Atom, Shape, Store, Term};
+use crate::terms::raw::RawShape;
+use easy_ext::ext;
 
 const BYTES_PER_CELL: usize = 7;
 
@@ -24,20 +26,7 @@ pub enum View {
     Compound(Shape),
 }
 
-#[doc(hidden)]
 impl Store {
-    #[inline]
-    pub fn inspect(&self, term: Term) -> View {
-        let term = self.resolve(term);
-        match term.tag() {
-            Tag::Int => View::Int(term.small_value()),
-            Tag::Atom => View::Atom(term.atom_value()),
-            Tag::Cons | Tag::Record => View::Compound(self.shape(term)),
-            Tag::Boxed => self.inspect_box(term),
-            _ => View::Var,
-        }
-    }
-
     fn inspect_box(&self, term: Term) -> View {
         match self.shape(term).label() {
             Atom::FLOAT => View::Float(f64::from_bits(self.int_value(term) as u64)),
@@ -63,15 +52,33 @@ impl Store {
     fn words(&self, term: Term) -> impl Iterator<Item = i64> {
         (self.field_cells(self.resolve(term))).map(|address| self.heap.get(address).small_value())
     }
+}
 
-    pub fn float(&mut self, value: f64) -> Term {
+/// Floats, strings and integers of any size.
+#[ext(Boxes)]
+pub impl Store {
+    /// What kind of term it is, with its value if that is small.
+    #[inline]
+    fn inspect(&self, term: Term) -> View {
+        let term = self.resolve(term);
+        match term.tag() {
+            Tag::Int => View::Int(term.small_value()),
+            Tag::Atom => View::Atom(term.atom_value()),
+            Tag::Cons | Tag::Record => View::Compound(self.shape(term)),
+            Tag::Boxed => self.inspect_box(term),
+            _ => View::Var,
+        }
+    }
+
+    /// A float.
+    fn float(&mut self, value: f64) -> Term {
         let bits = value.to_bits() as i64;
         self.boxed(Atom::FLOAT, &[bits >> 32, bits & 0xffff_ffff])
     }
 
     /// An integer that does not fit `i64`, from its digits, lowest first. Its first two fields
     /// read as the nearest `i64`, which is how a finite domain knows that it is out of range.
-    pub fn big(&mut self, is_negative: bool, digits: &[u32]) -> Term {
+    fn big(&mut self, is_negative: bool, digits: &[u32]) -> Term {
         let nearest = if is_negative { i64::MIN } else { i64::MAX };
         let mut words = vec![nearest >> 32, nearest & 0xffff_ffff];
         words.extend(digits.iter().map(|&digit| i64::from(digit)));
@@ -79,12 +86,13 @@ impl Store {
     }
 
     /// What [`Store::big`] was given.
-    pub fn read_big(&self, term: Term) -> (bool, Vec<u32>) {
+    fn read_big(&self, term: Term) -> (bool, Vec<u32>) {
         let digits = self.words(term).skip(2).map(|word| word as u32);
         (self.int_value(self.resolve(term)) < 0, digits.collect())
     }
 
-    pub fn string(&mut self, text: &str) -> Term {
+    /// A string.
+    fn string(&mut self, text: &str) -> Term {
         let pack = |bytes: &[u8]| {
             bytes
                 .iter()
@@ -96,7 +104,7 @@ impl Store {
     }
 
     /// What [`Store::string`] was given.
-    pub fn read_string(&self, term: Term) -> String {
+    fn read_string(&self, term: Term) -> String {
         let mut words = self.words(term);
         let length = words.next().unwrap_or(0) as usize;
         let bytes = words.flat_map(|word| word.to_le_bytes().into_iter().take(BYTES_PER_CELL));

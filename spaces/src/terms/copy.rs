@@ -1,5 +1,6 @@
 //! Copying a term with new variables, within a store or between two.
 
+use easy_ext::ext;
 use rustc_hash::FxHashMap;
 
 use super::term::Tag;
@@ -22,24 +23,6 @@ impl Store {
         let (cells, root) = source.copied_cells(term, self.heap.len());
         self.heap.append(cells);
         root
-    }
-
-    /// Like [`import`](Store::import), together with the term's [`constraints`](Store::constraints).
-    #[doc(hidden)]
-    pub fn import_constrained(&mut self, source: &Store, term: Term) -> (Term, Vec<Term>) {
-        let (cells, root) = source.copied_cells(term, self.heap.len());
-        let is_constrained = |&var: &Term| source.cell(var).is_constrained();
-        if !cells.contains(&Term::UNBOUND) || !source.variables(term).iter().any(is_constrained) {
-            self.heap.append(cells);
-            return (root, Vec::new());
-        }
-        let mut source = source.clone();
-        let mut terms = source.constraints(term);
-        terms.push(term);
-        let all = source.compound(Shape::positional(Atom::NIL, terms.len()), &terms);
-        let all = self.import(&source, all);
-        terms = self.fields(all).collect();
-        (terms.pop().unwrap_or(all), terms)
     }
 
     /// The cells of a copy that is to start at address `base`, and its root.
@@ -104,5 +87,26 @@ impl Store {
             cells.push(self.shape(term).0);
             cells.extend(self.field_cells(term).map(|address| self.at(address)));
         }
+    }
+}
+
+/// Copying terms between stores.
+#[ext(Importing)]
+pub impl Store {
+    /// Like [`import`](Store::import), together with the term's [`constraints`](Store::constraints).
+    fn import_constrained(&mut self, source: &Store, term: Term) -> (Term, Vec<Term>) {
+        let (cells, root) = source.copied_cells(term, self.heap.len());
+        let is_constrained = |&var: &Term| source.cell(var).is_constrained();
+        if !cells.contains(&Term::UNBOUND) || !source.variables(term).iter().any(is_constrained) {
+            self.heap.append(cells);
+            return (root, Vec::new());
+        }
+        let mut source = source.clone();
+        let mut terms = source.constraints(term);
+        terms.push(term);
+        let all = source.compound(Shape::positional(Atom::NIL, terms.len()), &terms);
+        let all = self.import(&source, all);
+        terms = self.fields(all).collect();
+        (terms.pop().unwrap_or(all), terms)
     }
 }

@@ -4,7 +4,9 @@ use super::embedded::Embedded;
 use super::term::Tag;
 use super::watchers::{FIRED, Watcher};
 use super::{Store, Term};
+use crate::terms::watchers::Suspensions;
 use crate::{IntVar, Network, Stop};
+use easy_ext::ext;
 
 /// How far a parent had come when it made a child.
 #[derive(Clone, Copy, Debug)]
@@ -26,54 +28,6 @@ fn extent(network: &Network) -> Extent {
 }
 
 impl Store {
-    /// A store that starts with all that this one knows, and whose additions can be merged back.
-    #[doc(hidden)]
-    pub fn child(&mut self) -> (Store, Origin) {
-        let mut child = self.fork();
-        child.heap.start_journal();
-        (
-            child,
-            Origin {
-                heap: self.heap.stamp(),
-                network: extent(self.network()),
-            },
-        )
-    }
-
-    /// Adds what a child has learned, and returns its `root` as a term of this store. This store
-    /// must be the one that gave `origin`, or a later state of it.
-    #[doc(hidden)]
-    pub fn merge(&mut self, mut child: Store, origin: &Origin, root: Term) -> Result<Term, Stop> {
-        match child.propagate() {
-            Err(Stop::Failed) => return self.fail(),
-            other => other?,
-        }
-        let child_posted = extent(child.network()) != origin.network;
-        let parent_posted = extent(self.network()) != origin.network;
-        if self.heap.stamp() != origin.heap || (child_posted && parent_posted) {
-            return self.combine(&child, origin, root);
-        }
-        // The parent has not moved, so the child's cells can stay at their addresses.
-        self.heap
-            .extend((origin.heap.0..child.heap.len()).map(|address| child.heap.get(address)));
-        for address in child.heap.journalled() {
-            self.heap
-                .set(address, self.heap.get(address), child.heap.get(address));
-        }
-        let (mut other, ready) = (child.domains, child.ready);
-        self.ready = ready;
-        if child_posted {
-            std::mem::swap(&mut self.domains, &mut other);
-        }
-        if let Some(other) = &other {
-            self.intersect_domains(&other.network, origin);
-        }
-        if child_posted && self.has_checkpoints {
-            self.superseded.push(other);
-        }
-        Ok(root)
-    }
-
     fn intersect_domains(&mut self, other: &Network, origin: &Origin) {
         if other.is_failed() {
             return self.network_mut().fail();
@@ -155,5 +109,55 @@ impl Store {
             });
         }
         vars
+    }
+}
+
+/// Child stores.
+#[ext(Merging)]
+pub impl Store {
+    /// A store that starts with all that this one knows, and whose additions can be merged back.
+    fn child(&mut self) -> (Store, Origin) {
+        let mut child = self.fork();
+        child.heap.start_journal();
+        (
+            child,
+            Origin {
+                heap: self.heap.stamp(),
+                network: extent(self.network()),
+            },
+        )
+    }
+
+    /// Adds what a child has learned, and returns its `root` as a term of this store. This store
+    /// must be the one that gave `origin`, or a later state of it.
+    fn merge(&mut self, mut child: Store, origin: &Origin, root: Term) -> Result<Term, Stop> {
+        match child.propagate() {
+            Err(Stop::Failed) => return self.fail(),
+            other => other?,
+        }
+        let child_posted = extent(child.network()) != origin.network;
+        let parent_posted = extent(self.network()) != origin.network;
+        if self.heap.stamp() != origin.heap || (child_posted && parent_posted) {
+            return self.combine(&child, origin, root);
+        }
+        // The parent has not moved, so the child's cells can stay at their addresses.
+        self.heap
+            .extend((origin.heap.0..child.heap.len()).map(|address| child.heap.get(address)));
+        for address in child.heap.journalled() {
+            self.heap
+                .set(address, self.heap.get(address), child.heap.get(address));
+        }
+        let (mut other, ready) = (child.domains, child.ready);
+        self.ready = ready;
+        if child_posted {
+            std::mem::swap(&mut self.domains, &mut other);
+        }
+        if let Some(other) = &other {
+            self.intersect_domains(&other.network, origin);
+        }
+        if child_posted && self.has_checkpoints {
+            self.superseded.push(other);
+        }
+        Ok(root)
     }
 }

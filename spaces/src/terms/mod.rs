@@ -36,14 +36,20 @@ pub use term::{Term, Type};
 pub use value::{Value, Var};
 pub use view::{FromTerm, TermView};
 pub use watchers::{Ticket, Wake};
-#[doc(hidden)]
-pub use {
-    boxes::View,
-    census::Charge,
-    merge::Origin,
-    pattern::{Pattern, Place},
-    saved::Saved,
-};
+/// What an abstract machine needs of a store, to run goals or Prolog in it.
+pub mod machine {
+    pub use super::atom::AtomTable;
+    pub use super::boxes::{Boxes, View};
+    pub use super::census::Charge;
+    pub use super::copy::Importing;
+    pub use super::merge::{Merging, Origin};
+    pub use super::pattern::{Instantiating, Pattern, Place, Probing};
+    pub use super::raw::{RawShape, RawStore, RawTerm};
+    pub use super::saved::{Saved, Saving};
+    pub use super::store::Charging;
+    pub use super::watchers::Suspensions;
+    pub use crate::space::{Hosting, Nesting, Step, Task};
+}
 
 /// Why a term could not be built or read.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]

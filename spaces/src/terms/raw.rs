@@ -1,92 +1,112 @@
-//! The store at the level of words, for an abstract machine. None of this is a stable interface.
+//! The store at the level of words, for an abstract machine.
 
 use super::term::{MAX_ARITY, Tag};
 use super::walk::PairWalk;
 use super::{Atom, Shape, Store, StoreCheckpoint, Term};
 use crate::Stop;
+use easy_ext::ext;
 
-#[doc(hidden)]
-impl Term {
+/// A term as one word.
+#[ext(RawTerm)]
+pub impl Term {
     /// The key of every variable.
-    pub const ANY: Term = Term::UNBOUND;
+    const ANY: Term = Term::UNBOUND;
     /// The key of every list cell.
-    pub const CONS_KEY: Term = Shape::CONS.0;
+    const CONS_KEY: Term = Shape::CONS.0;
 
     /// An integer, if it fits a word.
     #[inline]
-    pub fn from_small(value: i64) -> Option<Term> {
+    fn from_small(value: i64) -> Option<Term> {
         Term::int(value).ok()
     }
 
     /// A count or a position, as an integer.
     #[inline]
-    pub const fn from_index(index: usize) -> Term {
+    fn from_index(index: usize) -> Term {
         Term::small(index as i64)
     }
 
     /// What [`Term::from_index`] was given, or the address of a variable.
     #[inline]
-    pub const fn index(self) -> usize {
+    fn index(self) -> usize {
         self.address()
     }
 
+    /// Its value, if it is an integer that fits a word.
     #[inline]
-    pub fn as_small(self) -> Option<i64> {
+    fn as_small(self) -> Option<i64> {
         (self.tag() == Tag::Int).then(|| self.small_value())
     }
 
+    /// The atom, if it is one.
     #[inline]
-    pub fn as_atom(self) -> Option<Atom> {
+    fn as_atom(self) -> Option<Atom> {
         (self.tag() == Tag::Atom).then(|| self.atom_value())
     }
 
+    /// Whether it is a variable.
     #[inline]
-    pub fn is_variable(self) -> bool {
+    fn is_variable(self) -> bool {
         self.is_var()
     }
 
+    /// Whether it is a list cell.
     #[inline]
-    pub fn is_cons(self) -> bool {
+    fn is_cons(self) -> bool {
         self.tag() == Tag::Cons
     }
 
     /// Whether it is a list cell or a record.
     #[inline]
-    pub fn is_structure(self) -> bool {
+    fn is_structure(self) -> bool {
         self.is_compound()
     }
 
     /// Whether it is an atom or a small integer, which mean the same in every store.
     #[inline]
-    pub fn is_immediate(self) -> bool {
+    fn is_immediate(self) -> bool {
         matches!(self.tag(), Tag::Atom | Tag::Int)
     }
 }
 
-#[doc(hidden)]
-impl Shape {
-    pub const MAX_ARITY: usize = MAX_ARITY;
+/// Shapes of tuples, without checks that can fail.
+#[ext(RawShape)]
+pub impl Shape {
+    /// The most fields of a record.
+    const MAX_ARITY: usize = MAX_ARITY;
 
     /// The shape of a tuple of at most [`Shape::MAX_ARITY`] fields.
     #[inline]
-    pub const fn of(label: Atom, arity: usize) -> Shape {
+    fn of(label: Atom, arity: usize) -> Shape {
         assert!(arity <= MAX_ARITY);
         Shape::positional(label, arity)
     }
 }
 
-/// Unless they say otherwise, these take resolved terms.
-#[doc(hidden)]
 impl Store {
+    #[inline(never)]
+    fn assign_constrained(&mut self, var: Term, value: Term) -> Result<(), Stop> {
+        self.unify(var, value)
+    }
+}
+
+#[inline]
+fn first_field(term: Term) -> usize {
+    term.address() + usize::from(term.tag() != Tag::Cons)
+}
+
+/// Cells, fields and bindings. Unless they say otherwise, these take resolved terms.
+#[ext(RawStore)]
+pub impl Store {
     /// The number of cells in use.
     #[inline]
-    pub fn cell_count(&self) -> usize {
+    fn cell_count(&self) -> usize {
         self.heap.len()
     }
 
     /// About the bytes that a rollback to the start would leave unused. Unlike
     /// [`Store::memory`], it leaves out spare capacity, and takes constant time.
-    pub fn memory_in_use(&self) -> usize {
+    fn memory_in_use(&self) -> usize {
         let domains = self.domains.as_ref();
         self.heap.memory_in_use()
             + domains.map_or(0, |d| d.network.memory_in_use() + size_of_val(&d.links[..]))
@@ -94,7 +114,7 @@ impl Store {
 
     /// The label and arity of an atom, a list cell or a record.
     #[inline]
-    pub fn functor(&self, term: Term) -> Option<Shape> {
+    fn functor(&self, term: Term) -> Option<Shape> {
         match term.tag() {
             Tag::Atom => Some(Shape::positional(term.atom_value(), 0)),
             Tag::Cons | Tag::Record => Some(self.shape(term)),
@@ -102,14 +122,15 @@ impl Store {
         }
     }
 
+    /// Whether it is a record of this shape.
     #[inline]
-    pub fn is_record_of(&self, term: Term, shape: Shape) -> bool {
+    fn is_record_of(&self, term: Term, shape: Shape) -> bool {
         term.tag() == Tag::Record && self.heap.get(term.address()) == shape.0
     }
 
     /// A word that is equal for any two values that unify. The term need not be resolved.
     #[inline]
-    pub fn key(&self, term: Term) -> Term {
+    fn key(&self, term: Term) -> Term {
         let term = self.resolve(term);
         match term.tag() {
             Tag::Var => Term::ANY,
@@ -121,13 +142,13 @@ impl Store {
 
     /// A field of a list cell or a record, counted from 0, resolved.
     #[inline]
-    pub fn arg(&self, term: Term, index: usize) -> Term {
+    fn arg(&self, term: Term, index: usize) -> Term {
         self.at(first_field(term) + index)
     }
 
     /// Like [`Store::arg`], but not resolved.
     #[inline]
-    pub fn raw_arg(&self, term: Term, index: usize) -> Term {
+    fn raw_arg(&self, term: Term, index: usize) -> Term {
         let address = first_field(term) + index;
         match self.heap.get(address) {
             cell if cell.tag() == Tag::Unbound => Term::new(Tag::Var, address),
@@ -136,7 +157,7 @@ impl Store {
     }
 
     /// Overwrites a field, until a rollback.
-    pub fn set_arg(&mut self, term: Term, index: usize, value: Term) {
+    fn set_arg(&mut self, term: Term, index: usize, value: Term) {
         let address = first_field(term) + index;
         if self.resolve(value) != Term::new(Tag::Var, address) {
             self.heap.set(address, self.heap.get(address), value);
@@ -144,63 +165,59 @@ impl Store {
     }
 
     /// Has a rollback to this checkpoint keep all present cells, whatever it leaves in them.
-    pub fn retain_cells(&mut self, checkpoint: &mut StoreCheckpoint) {
+    fn retain_cells(&mut self, checkpoint: &mut StoreCheckpoint) {
         self.heap.raise(&mut checkpoint.heap);
     }
 
     /// Overwrites a field for good. Every checkpoint must retain the cells of the value.
-    pub fn overwrite_arg(&mut self, term: Term, index: usize, value: Term) {
+    fn overwrite_arg(&mut self, term: Term, index: usize, value: Term) {
         self.heap.write(first_field(term) + index, value);
     }
 
     /// A term of this shape.
-    pub fn make(&mut self, shape: Shape, fields: &[Term]) -> Term {
+    fn make(&mut self, shape: Shape, fields: &[Term]) -> Term {
         self.compound(shape, fields)
     }
 
     /// Starts a list cell. Each of the next two calls of [`Store::push_field`] or [`Store::var`]
     /// makes a field.
     #[inline]
-    pub fn open_cons(&self) -> Term {
+    fn open_cons(&self) -> Term {
         Term::new(Tag::Cons, self.heap.len())
     }
 
     /// Starts a record, like [`Store::open_cons`].
     #[inline]
-    pub fn open_record(&mut self, shape: Shape) -> Term {
+    fn open_record(&mut self, shape: Shape) -> Term {
         let record = Term::new(Tag::Record, self.heap.len());
         self.heap.push(shape.0);
         record
     }
 
+    /// Adds the next field of the structure that was begun last.
     #[inline]
-    pub fn push_field(&mut self, field: Term) {
+    fn push_field(&mut self, field: Term) {
         self.heap.push(field);
     }
 
     /// Unifies a variable with a term that is none.
     #[inline(always)]
-    pub fn assign(&mut self, var: Term, value: Term) -> Result<(), Stop> {
+    fn assign(&mut self, var: Term, value: Term) -> Result<(), Stop> {
         if !self.occurs_check && self.heap.bind_if_plain(var.address(), value) {
             return Ok(());
         }
         self.assign_constrained(var, value)
     }
 
-    #[inline(never)]
-    fn assign_constrained(&mut self, var: Term, value: Term) -> Result<(), Stop> {
-        self.unify(var, value)
-    }
-
     /// Whether anything watches this variable.
     #[inline]
-    pub fn is_watched(&self, var: Term) -> bool {
+    fn is_watched(&self, var: Term) -> bool {
         self.cell(var).is_constrained()
     }
 
     /// Whether there is nothing to propagate and no wait has ended.
     #[inline]
-    pub fn is_settled(&self) -> bool {
+    fn is_settled(&self) -> bool {
         self.ready.is_empty()
             && (self.domains.as_ref())
                 .is_none_or(|d| d.network.is_stable() && !d.network.is_failed())
@@ -208,19 +225,19 @@ impl Store {
 
     /// Gives up a checkpoint and all later ones, and keeps the present state.
     #[inline]
-    pub fn release(&mut self, checkpoint: &StoreCheckpoint) {
+    fn release(&mut self, checkpoint: &StoreCheckpoint) {
         self.heap.release(&checkpoint.heap);
     }
 
     /// The size of what a collection looks at, in cells: the terms and the trail since a checkpoint.
-    pub fn cells_since(&self, checkpoint: &StoreCheckpoint) -> usize {
+    fn cells_since(&self, checkpoint: &StoreCheckpoint) -> usize {
         let mark = &checkpoint.heap;
         self.heap.len() - mark.len() + 2 * self.heap.written_since(mark).len()
     }
 
     /// Reclaims the cells made since the newest checkpoint that neither `roots`, older cells nor
     /// domains lead to. The rest keep their order. No other term made since then stays valid.
-    pub fn collect_garbage(&mut self, newest: &StoreCheckpoint, roots: &mut [Term]) {
+    fn collect_garbage(&mut self, newest: &StoreCheckpoint, roots: &mut [Term]) {
         if !self.ready.is_empty() {
             return;
         }
@@ -233,7 +250,7 @@ impl Store {
     }
 
     /// The first subterms at which any two terms differ. A boxed value has no subterms.
-    pub fn first_unequal(&self, left: Term, right: Term) -> Option<(Term, Term)> {
+    fn first_unequal(&self, left: Term, right: Term) -> Option<(Term, Term)> {
         let (mut left, mut right) = (self.resolve(left), self.resolve(right));
         let mut walk = PairWalk::new();
         loop {
@@ -252,13 +269,8 @@ impl Store {
     }
 
     /// The bindings that would make any two terms equal, or `None` if none can.
-    pub fn bindings_to_unify(&mut self, left: Term, right: Term) -> Option<Vec<(Term, Term)>> {
+    fn bindings_to_unify(&mut self, left: Term, right: Term) -> Option<Vec<(Term, Term)>> {
         self.unifier(left, right)
             .map(|bindings| bindings.into_vec())
     }
-}
-
-#[inline]
-fn first_field(term: Term) -> usize {
-    term.address() + usize::from(term.tag() != Tag::Cons)
 }

@@ -1,5 +1,6 @@
 //! The constraints that remain on the variables of a term, written as terms.
 
+use crate::terms::raw::RawStore;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::unify::Bindings;

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::{Store, Term};
+use easy_ext::ext;
 
 /// A term outside any store.
 #[derive(Clone, Debug)]
@@ -25,10 +26,11 @@ impl Saved {
     }
 }
 
-#[doc(hidden)]
-impl Store {
+/// Copying terms out of a store and back in.
+#[ext(Saving)]
+pub impl Store {
     /// A copy of any term, without its constraints.
-    pub fn save(&self, term: Term) -> Saved {
+    fn save(&self, term: Term) -> Saved {
         let (cells, root) = self.copied_cells(term, 0);
         Saved {
             cells: (!cells.is_empty()).then(|| cells.into()),
@@ -38,7 +40,7 @@ impl Store {
 
     /// The saved term, with new variables.
     #[inline]
-    pub fn load(&mut self, saved: &Saved) -> Term {
+    fn load(&mut self, saved: &Saved) -> Term {
         let Some(cells) = &saved.cells else {
             return saved.root;
         };

@@ -1,11 +1,13 @@
 //! The constraint store: copying it, and returning to earlier states.
 
+use easy_ext::ext;
 use smallvec::SmallVec;
 
 use super::domains::{FiniteDomains, FiniteDomainsCheckpoint};
 use super::heap::{Heap, Mark};
-use super::{Charge, Term, Ticket};
+use super::{Term, Ticket};
 use crate::Stop;
+use crate::machine::Charge;
 
 /// Single-assignment variables, the terms built on them, and their constraints, finite domains
 /// included. Information only grows, except by [`rollback`](Store::rollback).
@@ -132,14 +134,7 @@ impl Store {
         self.heap.memory() + domains.map(|domains| domains.memory()).sum::<usize>()
     }
 
-    /// Counts memory that a task shares between copies of this store.
-    #[doc(hidden)]
-    pub fn charge(&mut self, bytes: usize) -> Charge {
-        self.heap.charge(bytes)
-    }
-
     /// The bytes of shared terms and of charges, in this store and all related copies together.
-    #[doc(hidden)]
     pub fn shared_memory(&self) -> usize {
         self.heap.shared_memory()
     }
@@ -167,5 +162,14 @@ impl Clone for Store {
         self.ready.clone_from(&source.ready);
         (self.occurs_check, self.has_checkpoints) = (source.occurs_check, false);
         self.is_failed = source.is_failed;
+    }
+}
+
+/// Memory that is kept beside a store.
+#[ext(Charging)]
+pub impl Store {
+    /// Counts memory that a task shares between copies of this store.
+    fn charge(&mut self, bytes: usize) -> Charge {
+        self.heap.charge(bytes)
     }
 }

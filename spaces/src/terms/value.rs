@@ -13,7 +13,6 @@ pub struct Var(u64);
 
 impl Var {
     /// A name unlike any other.
-    #[doc(hidden)]
     pub fn unique() -> Var {
         static NEXT: AtomicU64 = AtomicU64::new(0);
         Var(NEXT.fetch_add(1, Ordering::Relaxed))
@@ -124,7 +123,6 @@ impl Value {
     }
 
     /// The variable, if the value is nothing else.
-    #[doc(hidden)]
     pub fn as_var(&self) -> Option<Var> {
         match self.0 {
             Repr::Var(var) => Some(var),

@@ -5,6 +5,7 @@
 use super::term::Tag;
 use super::{Atom, Shape, Store, Term, Type};
 use crate::Stop;
+use easy_ext::ext;
 
 const DIF: Term = Shape::positional(Atom::DIF, 3).0;
 const ABSENT: Term = Shape::positional(Atom::ABSENT, 1).0;
@@ -56,37 +57,6 @@ impl Store {
         self.start_wait(task, vars, wake)
     }
 
-    /// Like [`wait`](Store::wait), with a goal that [`take_goals`](Store::take_goals) gives back.
-    #[doc(hidden)]
-    pub fn suspend(&mut self, vars: &[Term], wake: Wake, goal: Term) {
-        let task = self.new_watcher([SUSPENSION, Term::UNBOUND, Term::small(wake as i64), goal]);
-        self.start_wait(task, vars, wake);
-    }
-
-    /// The suspended goals whose waits have ended, oldest first.
-    #[doc(hidden)]
-    pub fn take_goals(&mut self) -> Vec<Term> {
-        let tasks = self.take_ready().into_iter();
-        tasks
-            .filter_map(|task| self.goal_of(Term::new(Tag::Record, task.0)))
-            .collect()
-    }
-
-    /// The goals that are suspended on a resolved variable, oldest first, and the two sides of
-    /// each disequality that watches it.
-    #[doc(hidden)]
-    pub fn suspended(&self, var: Term) -> (Vec<Term>, Vec<(Term, Term)>) {
-        let (mut goals, mut differences) = (Vec::new(), Vec::new());
-        for watcher in self.watchers(var).collect::<Vec<_>>().into_iter().rev() {
-            match self.watcher(watcher) {
-                Watcher::Task(_) => goals.extend(self.goal_of(watcher)),
-                Watcher::Dif(left, right) => differences.push((left, right)),
-                _ => {}
-            }
-        }
-        (goals, differences)
-    }
-
     fn goal_of(&self, task: Term) -> Option<Term> {
         (self.heap.get(task.address()) == SUSPENSION).then(|| self.at(task.address() + 3))
     }
@@ -123,16 +93,6 @@ impl Store {
             .collect();
         own.sort_unstable();
         own
-    }
-
-    /// Has [`constraints`](Store::constraints) list a term while it has variables. It stands for
-    /// constraints that were posted to the network, and constrains nothing itself.
-    #[doc(hidden)]
-    pub fn note(&mut self, note: Term) {
-        let watcher = self.new_watcher([NOTE, note]);
-        for var in self.variables(note) {
-            self.attach(var, watcher);
-        }
     }
 
     pub(super) fn finish_wait(&mut self, task: Term) {
@@ -272,5 +232,46 @@ impl Store {
             }
         }
         Ok(())
+    }
+}
+
+/// Terms that hang on variables: suspended goals, and notes.
+#[ext(Suspensions)]
+pub impl Store {
+    /// Like [`wait`](Store::wait), with a goal that [`take_goals`](Store::take_goals) gives back.
+    fn suspend(&mut self, vars: &[Term], wake: Wake, goal: Term) {
+        let task = self.new_watcher([SUSPENSION, Term::UNBOUND, Term::small(wake as i64), goal]);
+        self.start_wait(task, vars, wake);
+    }
+
+    /// The suspended goals whose waits have ended, oldest first.
+    fn take_goals(&mut self) -> Vec<Term> {
+        let tasks = self.take_ready().into_iter();
+        tasks
+            .filter_map(|task| self.goal_of(Term::new(Tag::Record, task.0)))
+            .collect()
+    }
+
+    /// The goals that are suspended on a resolved variable, oldest first, and the two sides of
+    /// each disequality that watches it.
+    fn suspended(&self, var: Term) -> (Vec<Term>, Vec<(Term, Term)>) {
+        let (mut goals, mut differences) = (Vec::new(), Vec::new());
+        for watcher in self.watchers(var).collect::<Vec<_>>().into_iter().rev() {
+            match self.watcher(watcher) {
+                Watcher::Task(_) => goals.extend(self.goal_of(watcher)),
+                Watcher::Dif(left, right) => differences.push((left, right)),
+                _ => {}
+            }
+        }
+        (goals, differences)
+    }
+
+    /// Has [`constraints`](Store::constraints) list a term while it has variables. It stands for
+    /// constraints that were posted to the network, and constrains nothing itself.
+    fn note(&mut self, note: Term) {
+        let watcher = self.new_watcher([NOTE, note]);
+        for var in self.variables(note) {
+            self.attach(var, watcher);
+        }
     }
 }

@@ -3,6 +3,7 @@
 use std::collections::BTreeSet;
 
 use fastrand::Rng;
+use ozspace_spaces::kernel::Explaining;
 use ozspace_spaces::{
     Domains, Fail, IntSet, IntVar, Lazy, MAX_VALUE, Network, Progress, Propagator, Stop,
     Subscriptions,

@@ -3,6 +3,9 @@
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
+use ozspace_spaces::kernel::Aliasing;
+use ozspace_spaces::kernel::Cycles;
+use ozspace_spaces::kernel::Explaining;
 use ozspace_spaces::{
     Change, Domains, Fail, INFINITY, IntVar, Lazy, Lit, MAX_VALUE, Network, Progress, Propagator,
     Stop, Subscriptions, because,

@@ -1,6 +1,7 @@
 //! Where the variables of a block are kept: in its slots, or in a row on the heap.
 
-use ozspace_spaces::{Pattern, Place, Value, Var};
+use ozspace_spaces::machine::{Pattern, Place};
+use ozspace_spaces::{Value, Var};
 
 use super::{Compiler, Fresh, Problem};
 use crate::goals::code::{Op, SLOTS, Visible};

@@ -2,7 +2,9 @@
 
 use std::sync::Arc;
 
-use ozspace_spaces::{Choice, SpaceError, Step, Store};
+use ozspace_spaces::machine::Probing;
+use ozspace_spaces::machine::Step;
+use ozspace_spaces::{Choice, SpaceError, Store};
 use smallvec::SmallVec;
 
 use super::frame::Frame;

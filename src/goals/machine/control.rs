@@ -3,7 +3,11 @@
 use std::sync::Arc;
 
 use ozspace_search::Distribution;
-use ozspace_spaces::{Choice, Pattern, SpaceError, Step, Store, Term, TermError, TermView};
+use ozspace_search::toolkit::Describing;
+use ozspace_spaces::machine::Charging;
+use ozspace_spaces::machine::Instantiating;
+use ozspace_spaces::machine::{Pattern, Step};
+use ozspace_spaces::{Choice, SpaceError, Store, Term, TermError, TermView};
 
 use super::frame::Activity;
 use super::{Machine, Outcome, Run};

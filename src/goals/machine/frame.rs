@@ -2,7 +2,9 @@
 
 use std::sync::Arc;
 
-use ozspace_spaces::{Charge, Distributor, Store, Term};
+use ozspace_spaces::machine::Charge;
+use ozspace_spaces::machine::Charging;
+use ozspace_spaces::{Distributor, Store, Term};
 
 use super::subsearch::Subsearch;
 use crate::goals::code::{Code, Pc, SLOTS, Slots};

@@ -10,7 +10,11 @@ use std::any::Any;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, LazyLock};
 
-use ozspace_spaces::{Choice, Nesting, Space, SpaceError, Step, Store, Task, Term, Ticket};
+use ozspace_spaces::machine::Charging;
+use ozspace_spaces::machine::Hosting;
+use ozspace_spaces::machine::Instantiating;
+use ozspace_spaces::machine::{Nesting, Step, Task};
+use ozspace_spaces::{Choice, Space, SpaceError, Store, Term, Ticket};
 use rustc_hash::FxHashMap;
 
 use super::code::{Block, Code, Op, Pc, SLOTS};

@@ -7,8 +7,12 @@
 use std::sync::atomic::AtomicBool;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-use ozspace_search::Interleaving;
-use ozspace_spaces::{Origin, Space, SpaceError, Status, Store, Term, Wake};
+use ozspace_search::toolkit::Interleaving;
+use ozspace_spaces::machine::Hosting;
+use ozspace_spaces::machine::Instantiating;
+use ozspace_spaces::machine::Merging;
+use ozspace_spaces::machine::Origin;
+use ozspace_spaces::{Space, SpaceError, Status, Store, Term, Wake};
 
 use super::frame::Activity;
 use super::{Machine, Outcome, Run, YIELD};

@@ -2,7 +2,9 @@
 
 use std::any::Any;
 
-use ozspace_spaces::{Space, SpaceError, Step};
+use ozspace_spaces::machine::Hosting;
+use ozspace_spaces::machine::Step;
+use ozspace_spaces::{Space, SpaceError};
 
 use super::{Machine, Run};
 use crate::goals::code::Op;

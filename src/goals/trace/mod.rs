@@ -10,7 +10,8 @@ mod writer;
 use std::fmt;
 use std::sync::OnceLock;
 
-use ozspace_spaces::{Pattern, Var};
+use ozspace_spaces::Var;
+use ozspace_spaces::machine::Pattern;
 use rustc_hash::FxHashMap;
 
 pub(super) use tracer::Tracer;

@@ -3,12 +3,14 @@
 use std::path::Path;
 use std::sync::Arc;
 
+use ozspace_spaces::machine::Instantiating;
+use ozspace_spaces::machine::RawTerm;
 use ozspace_spaces::{Store, Term};
 
 use super::{Name, Note};
-use crate::explorer::{Naming, Source, Variables};
 use crate::goals::code::{Block, Slots};
 use crate::goals::goal::Action;
+use ozspace_explorer::{Naming, Source, Variables};
 
 #[derive(Clone, Default)]
 pub struct Named(Arc<[(Arc<str>, Term)]>);

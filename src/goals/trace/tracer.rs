@@ -3,18 +3,20 @@
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
-use ozspace_spaces::{Choice, Lit, SpaceError, Step, Store, Term};
+use ozspace_spaces::machine::Instantiating;
+use ozspace_spaces::machine::Step;
+use ozspace_spaces::{Choice, Lit, SpaceError, Store, Term};
 
 use super::scopes::{Scopes, source};
 use super::writer::{TermWriter, capped, goal_text};
 use super::{ANSWER, Note, Rule, Topic};
-use crate::explorer::{
-    Kind, LEFT_OUT, Postings, Recorder, Size, TOP, as_written, domain_text, name_decision,
-};
 use crate::goals::Answer;
 use crate::goals::code::{Block, Slots};
 use crate::goals::domains::CONSTRAIN;
 use crate::goals::goal::Action;
+use ozspace_explorer::{
+    Kind, LEFT_OUT, Postings, Recorder, Size, TOP, as_written, domain_text, name_decision,
+};
 
 /// What has become of a tracer's node.
 #[derive(Clone, PartialEq)]

@@ -2,12 +2,14 @@
 
 use std::fmt::{self, Write};
 
-use ozspace_spaces::{Feature, Kind, Pattern, Place, Store, Term, TermError, Type, Value, Wake};
+use ozspace_spaces::machine::Instantiating;
+use ozspace_spaces::machine::{Pattern, Place};
+use ozspace_spaces::{Feature, Kind, Store, Term, TermError, Type, Value, Wake};
 use rustc_hash::FxHashMap;
 
 use super::Names;
-use crate::explorer::write_runs;
 use crate::goals::goal::{Form, Goal, Keep};
+use ozspace_explorer::write_runs;
 
 /// The most bytes of a text. It also ends cyclic terms, and bounds the recursion.
 const MAX_TEXT: usize = 600;

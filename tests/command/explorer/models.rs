@@ -1,6 +1,7 @@
 //! Models under every engine.
 
 use ozspace::Statistics;
+use ozspace_model::Building;
 
 use super::*;
 

@@ -6,7 +6,7 @@ use crate::engine::SearchError;
 use crate::engines::Bound;
 use crate::monitor::Monitor;
 
-/// A search that goes one node at a time, and can give lane of its work to another.
+/// A search that goes one node at a time, and can give part of its work to another.
 pub(crate) trait Walker: Send + 'static {
     /// Work that has been cut off.
     type Remainder: Send;

@@ -69,8 +69,8 @@ impl Domains {
     }
 
     pub(crate) fn undo_to(&mut self, mark: Mark) {
-        if let Some(proof) = &mut self.proof {
-            proof.undo_to(mark.events, &self.log);
+        if let Some(graph) = &mut self.graph {
+            graph.undo_to(mark.events, &self.log);
         }
         for event in self.log[mark.events as usize..].iter().rev() {
             let domain = &mut self.vars[event.slot.var()];

@@ -2,17 +2,17 @@
 
 mod cells;
 mod holes;
+mod implications;
 mod log;
 mod narrow;
 mod premises;
-mod proof;
 mod read;
 mod reason;
 
 pub use cells::{Cell, Cells};
+pub(crate) use implications::{Deduction, ImplicationGraph, Why};
 pub(crate) use log::{Event, Mark};
 pub use premises::Premises;
-pub(crate) use proof::{Deduction, Proof, Why};
 pub use read::Values;
 pub use reason::{Because, Lazy, Reason, Shared, because};
 
@@ -35,7 +35,7 @@ pub struct Domains {
     pub(crate) log: Vec<Event>,
     cell_log: Vec<(Cell, i64)>,
     /// Present only while reasons are recorded.
-    pub(crate) proof: Option<Box<Proof>>,
+    pub(crate) graph: Option<Box<ImplicationGraph>>,
     /// The subscriptions that woke the running propagator.
     pub(crate) woken_by: u64,
     /// The variable whose domain was last emptied.
@@ -98,7 +98,7 @@ impl Domains {
             cells: Vec::new(),
             log: Vec::new(),
             cell_log: Vec::new(),
-            proof: None,
+            graph: None,
             woken_by: 0,
             emptied: 0,
             overflowed: false,
@@ -112,8 +112,8 @@ impl Domains {
         let is_narrow = max.abs_diff(min) < 64 && -INFINITY < min && max < INFINITY;
         let base = if is_narrow { min } else { Domain::WIDE };
         self.vars.push(Domain([min, -max, 0, base]));
-        if let Some(proof) = &mut self.proof {
-            proof.cover(self.vars.len());
+        if let Some(graph) = &mut self.graph {
+            graph.cover(self.vars.len());
         }
         IntVar::of(Slot::new(self.vars.len() - 1, Slot::LOWER))
     }
@@ -132,7 +132,6 @@ impl Domains {
 
     /// Grows with every change, so a propagator can tell whether a pass pruned anything.
     #[inline]
-    #[doc(hidden)]
     pub fn changes(&self) -> usize {
         self.log.len()
     }
@@ -146,7 +145,7 @@ impl Domains {
         self.log.clear();
         self.log.extend_from_slice(&source.log[unread..]);
         self.cell_log.clear();
-        self.proof = None;
+        self.graph = None;
         self.overflowed = source.overflowed;
     }
 

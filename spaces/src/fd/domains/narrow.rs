@@ -81,7 +81,7 @@ impl Domains {
         if bits == 0 {
             return Ok(());
         }
-        if self.proof.is_some() {
+        if self.graph.is_some() {
             while bits != 0 {
                 self.remove(x, from + i64::from(bits.trailing_zeros()), why)?;
                 bits &= bits - 1;

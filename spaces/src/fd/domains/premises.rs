@@ -108,20 +108,20 @@ impl<'a> Premises<'a> {
 
     /// Adds the inner values in `from..=to` that `x` had lost since explaining began.
     pub fn holes_between(&mut self, x: IntVar, from: i64, to: i64) {
-        let Some(proof) = self.domains.proof.as_deref().filter(|_| from <= to) else {
+        let Some(graph) = self.domains.graph.as_deref().filter(|_| from <= to) else {
             return;
         };
         let clamped = |value: i64| x.underlying(value.clamp(-INFINITY, INFINITY));
         let (a, b) = (clamped(from), clamped(to));
         let (from, to) = (a.min(b), a.max(b));
         let slot = x.slot.with(Slot::UNEQUAL);
-        for index in proof.history(slot).filter(|&index| index < self.moment) {
+        for index in graph.history(slot).filter(|&index| index < self.moment) {
             for (first, last) in self.domains.removed_by(&self.domains.log[index as usize]) {
                 let (first, last) = (first.max(from), last.min(to));
-                match proof.cause(index).why {
+                match graph.cause(index).why {
                     // No literal denies a long range, so its own premises stand in for it.
                     Why::Listed { start, end } if first < last && last.abs_diff(first) >= 64 => {
-                        self.lits.extend(&proof.lits[start as usize..end as usize]);
+                        self.lits.extend(&graph.lits[start as usize..end as usize]);
                     }
                     _ => self.lits.extend((first..=last).map(|v| Lit::new(slot, v))),
                 }
@@ -136,8 +136,8 @@ impl<'a> Premises<'a> {
 
     #[inline]
     fn low_before(&self, slot: Slot, moment: u32) -> i64 {
-        let proof = self.domains.proof.as_ref();
-        match proof.and_then(|proof| proof.oldest(slot, |event| event >= moment)) {
+        let graph = self.domains.graph.as_ref();
+        match graph.and_then(|graph| graph.oldest(slot, |event| event >= moment)) {
             Some(first) => self.domains.log[first as usize].old,
             None => self.domains.low(slot),
         }
@@ -200,9 +200,9 @@ impl<'a> Premises<'a> {
         let mut restored = 0;
         let history = self
             .domains
-            .proof
+            .graph
             .iter()
-            .flat_map(|proof| proof.history(Slot::new(var, Slot::UNEQUAL)));
+            .flat_map(|graph| graph.history(Slot::new(var, Slot::UNEQUAL)));
         for index in history.take_while(|&index| index >= self.moment) {
             let Event { old, new, .. } = self.domains.log[index as usize];
             if !then.is_wide() {

@@ -44,7 +44,7 @@ impl Reason for Lazy {
     #[inline]
     fn record(self, _: Lit, domains: &mut Domains) -> Shared {
         Shared(Why::Propagator {
-            id: domains.proof.as_ref().map_or(0, |proof| proof.running),
+            id: domains.graph.as_ref().map_or(0, |graph| graph.running),
             hint: self.0,
         })
     }
@@ -53,23 +53,23 @@ impl Reason for Lazy {
 impl<const N: usize> Reason for [Lit; N] {
     #[inline]
     fn record(self, _: Lit, domains: &mut Domains) -> Shared {
-        Shared(domains.proof.as_mut().map_or(Why::Told, |p| p.list(&self)))
+        Shared(domains.graph.as_mut().map_or(Why::Told, |p| p.list(&self)))
     }
 }
 
 impl<F: FnOnce(&mut Premises)> Reason for Because<F> {
     fn record(self, goal: Lit, domains: &mut Domains) -> Shared {
         domains.link_events();
-        let Some(proof) = &mut domains.proof else {
+        let Some(graph) = &mut domains.graph else {
             return Shared(Why::Told);
         };
-        let mut lits = std::mem::take(&mut proof.spare);
+        let mut lits = std::mem::take(&mut graph.spare);
         lits.clear();
         let now = domains.log.len() as u32;
         (self.0)(&mut Premises::new(domains, now, goal, None, &mut lits));
-        Shared(domains.proof.as_mut().map_or(Why::Told, |proof| {
-            let why = proof.list(&lits);
-            proof.spare = lits;
+        Shared(domains.graph.as_mut().map_or(Why::Told, |graph| {
+            let why = graph.list(&lits);
+            graph.spare = lits;
             why
         }))
     }
@@ -93,7 +93,7 @@ impl Domains {
     /// Whether reasons are being recorded.
     #[inline]
     pub fn is_explaining(&self) -> bool {
-        self.proof.is_some()
+        self.graph.is_some()
     }
 
     /// Stores premises once, to serve as the reason of several prunings.

@@ -1,6 +1,6 @@
 //! First-UIP conflict analysis over bounds and values.
 //!
-//! The nodes of the implication graph are the steps of the proof. Each marked step carries the
+//! The nodes of the implication graph are its steps, the deductions. Each marked step carries the
 //! weakest literal that the conflict needs of it, so a bound is explained only as far as it
 //! matters. Steps of the conflict's level are replaced by their premises, latest first, until one
 //! is left.
@@ -103,7 +103,7 @@ impl Learner {
         let refuted = Conflict {
             level: 0,
             backjump: 0,
-            span: 0,
+            lbd: 0,
         };
         let Some(root_end) = self.start_analysis(network) else {
             return refuted;
@@ -146,7 +146,7 @@ impl Learner {
         }
         self.minimise(network, root_end, step);
         self.activity.decay();
-        self.write_lesson(level)
+        self.write_clause(level)
     }
 
     /// Takes the decisions up to `level`, which imply all that has been marked, as the conflict.
@@ -156,7 +156,7 @@ impl Learner {
         self.analysis.premises.extend(decisions);
         self.analysis.require_premises(network, root_end, 0);
         self.analysis.collect_conflict(u32::MAX);
-        self.write_lesson(level)
+        self.write_clause(level)
     }
 
     /// The levels of the decisions that made a literal true, ascending.
@@ -253,27 +253,27 @@ impl Learner {
     }
 
     /// Negates the conflict into a clause whose two latest literals come first.
-    fn write_lesson(&mut self, level: usize) -> Conflict {
+    fn write_clause(&mut self, level: usize) -> Conflict {
         let mut conflict = std::mem::take(&mut self.analysis.conflict);
         conflict.sort_unstable_by_key(|&(_, step)| std::cmp::Reverse(step));
-        self.lesson.clear();
-        let (mut span, mut level_start) = (0, u32::MAX);
+        self.learned.clear();
+        let (mut lbd, mut level_start) = (0, u32::MAX);
         for &(lit, step) in &conflict {
             let code = self.intern_true(lit, step);
-            self.lesson.push(!code);
+            self.learned.push(!code);
             if step < level_start {
-                span += 1;
+                lbd += 1;
                 level_start = self.levels[self.level_of(step) - 1].first_step;
             }
         }
         let backjump = conflict.get(1).map_or(0, |&(_, step)| self.level_of(step));
         self.work += 40 + 16 * conflict.len() as u64;
         self.analysis.conflict = conflict;
-        self.lesson_span = span;
+        self.learned_lbd = lbd;
         Conflict {
             level,
             backjump,
-            span,
+            lbd,
         }
     }
 }

@@ -24,7 +24,7 @@ pub(super) struct ClauseId(pub u32);
 
 /// The words of a header.
 pub(super) const LEN: usize = 0;
-const SPAN: usize = 1;
+const LBD: usize = 1;
 const LAST_USE: usize = 2;
 /// Where the last search for a new watch ended.
 pub(super) const RESUME: usize = 3;
@@ -80,10 +80,10 @@ impl Database {
     }
 
     /// Adds a clause that watches its first two codes.
-    pub fn add(&mut self, codes: &[Code], span: u32) -> ClauseId {
+    pub fn add(&mut self, codes: &[Code], lbd: u32) -> ClauseId {
         let clause = ClauseId(self.arena.len() as u32);
         self.added = self.added.wrapping_add(1);
-        self.arena.extend([codes.len() as u32, span, self.added, 2]);
+        self.arena.extend([codes.len() as u32, lbd, self.added, 2]);
         self.arena.extend(codes.iter().map(|code| code.0));
         self.clauses.push(clause);
         self.watch(clause);
@@ -112,12 +112,12 @@ impl Database {
         let is_cramped = self.len() > MAX_CLAUSES / 2 || self.arena.len() > MAX_WORDS / 2;
         let mut moves: FxHashMap<u32, u32> = domains.learned_reasons().map(|id| (*id, 0)).collect();
         let (mut kept, mut rest): (Vec<_>, Vec<_>) = self.clauses.iter().partition(|&&clause| {
-            let span = self.header(clause, SPAN);
-            let is_valued = span <= GLUE || (span <= GOOD && self.idle_time(clause) < since_last);
+            let lbd = self.header(clause, LBD);
+            let is_valued = lbd <= GLUE || (lbd <= GOOD && self.idle_time(clause) < since_last);
             moves.contains_key(&clause.0) || (is_valued && !is_cramped)
         });
         rest.sort_by_key(|&clause| {
-            (u64::from(self.idle_time(clause)) + 100) * u64::from(self.header(clause, SPAN) + 4)
+            (u64::from(self.idle_time(clause)) + 100) * u64::from(self.header(clause, LBD) + 4)
         });
         rest.truncate(rest.len() / 2);
         kept.append(&mut rest);

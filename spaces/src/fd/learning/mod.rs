@@ -15,6 +15,7 @@ use std::sync::atomic::AtomicBool;
 use super::domains::{Domains, Fail};
 use super::lit::Lit;
 use super::network::{Hook, Network, Stop};
+use crate::kernel::Explaining;
 use activity::Activity;
 use analysis::Analysis;
 use atoms::{Atoms, Code};
@@ -38,8 +39,8 @@ pub struct Learner {
     /// Literals that hold at the root, but were found above it.
     facts: Vec<Lit>,
     /// The clause of the last conflict, with its asserting literal first.
-    lesson: Vec<Code>,
-    lesson_span: u32,
+    learned: Vec<Code>,
+    learned_lbd: u32,
     work: u64,
 }
 
@@ -61,7 +62,7 @@ pub struct Conflict {
     /// The lowest level at which the learned clause prunes.
     pub backjump: usize,
     /// The number of levels that the clause's literals are on: its LBD.
-    pub span: u32,
+    pub lbd: u32,
 }
 
 impl Learner {
@@ -75,7 +76,7 @@ impl Learner {
     pub fn attach(&mut self, network: &mut Network) {
         network.start_explaining();
         self.levels.clear();
-        self.lesson.clear();
+        self.learned.clear();
         self.atoms.read_afresh(network);
         self.activity.offer_all();
     }
@@ -144,8 +145,8 @@ impl Learner {
     /// A propagation that crawls for millions of steps [stops
     /// explaining](Network::stop_explaining). The learner is then of no use until attached again.
     pub fn propagate(&mut self, network: &mut Network, interrupt: &AtomicBool) -> Result<(), Stop> {
-        if !self.lesson.is_empty() {
-            self.keep_lesson(network);
+        if !self.learned.is_empty() {
+            self.keep_learned(network);
         }
         for &fact in &self.facts {
             network.narrow(|domains| domains.enforce(fact, []));
@@ -156,29 +157,29 @@ impl Learner {
         network.propagate_with(self, interrupt)
     }
 
-    fn keep_lesson(&mut self, network: &mut Network) {
+    fn keep_learned(&mut self, network: &mut Network) {
         if self.database.is_full() {
             self.database.reduce(network.domains_mut());
-            let mentioned = self.database.codes().chain(self.lesson.iter().copied());
+            let mentioned = self.database.codes().chain(self.learned.iter().copied());
             self.atoms.sweep(mentioned);
         }
-        let lesson = std::mem::take(&mut self.lesson);
-        let asserted = self.atoms.lit(lesson[0]);
-        if let [_, second, ..] = lesson[..] {
-            let clause = self.database.add(&lesson, self.lesson_span);
+        let learned = std::mem::take(&mut self.learned);
+        let asserted = self.atoms.lit(learned[0]);
+        if let [_, second, ..] = learned[..] {
+            let clause = self.database.add(&learned, self.learned_lbd);
             if self.atoms.is_true(!second) {
                 network.narrow(|domains| domains.enforce(asserted, clause.as_reason()));
             }
         } else {
             self.add_fact(asserted);
         }
-        self.lesson = lesson;
-        self.lesson.clear();
+        self.learned = learned;
+        self.learned.clear();
     }
 
     /// The clause that the last [`analyse`](Learner::analyse) found, until the next propagation.
-    pub fn lesson(&self) -> impl ExactSizeIterator<Item = Lit> + '_ {
-        self.lesson.iter().map(|&code| self.atoms.lit(code))
+    pub fn learned_clause(&self) -> impl ExactSizeIterator<Item = Lit> + '_ {
+        self.learned.iter().map(|&code| self.atoms.lit(code))
     }
 
     /// The undecided literal that has been most active in recent conflicts.
@@ -213,7 +214,7 @@ impl Learner {
         code
     }
 
-    /// The level that a step of the proof belongs to.
+    /// The level that a step of the implication graph belongs to.
     #[inline]
     fn level_of(&self, step: u32) -> usize {
         self.levels

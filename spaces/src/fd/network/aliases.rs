@@ -6,6 +6,7 @@
 use super::Network;
 use crate::fd::lit::Lit;
 use crate::fd::var::{IntVar, Slot};
+use easy_ext::ext;
 
 /// Which variables are known to be one, up to sign and offset.
 #[derive(Clone, Debug, Default)]
@@ -114,12 +115,6 @@ impl Aliases {
 }
 
 impl Network {
-    /// Which variables have been made one.
-    #[doc(hidden)]
-    pub fn aliases(&self) -> &Aliases {
-        &self.program.aliases
-    }
-
     /// Makes `x` and `y` one. A constraint that says they differ fails at once.
     pub fn equate(&mut self, x: IntVar, y: IntVar) {
         if self.is_fixed(x) || self.is_fixed(y) {
@@ -168,5 +163,14 @@ impl Network {
             }
         }
         guards
+    }
+}
+
+/// What unification has done to variables.
+#[ext(Aliasing)]
+pub impl Network {
+    /// Which variables have been made one.
+    fn aliases(&self) -> &Aliases {
+        &self.program.aliases
     }
 }

@@ -4,6 +4,7 @@
 use std::collections::VecDeque;
 use std::sync::Arc;
 
+use easy_ext::ext;
 use petgraph::algo::kosaraju_scc;
 use petgraph::graph::{DiGraph, EdgeIndex, NodeIndex};
 use petgraph::visit::EdgeRef;
@@ -19,15 +20,6 @@ use crate::fd::var::{INFINITY, Slot};
 type Graph = DiGraph<Slot, (i64, Lit)>;
 
 impl Network {
-    /// Fails the network if its difference constraints contradict each other along a cycle.
-    ///
-    /// Propagation looks for one itself when it converges slowly, but it never starts on
-    /// variables without bounds.
-    #[doc(hidden)]
-    pub fn refute_cycles(&mut self) {
-        self.refute_cycles_within(1 << 20);
-    }
-
     /// Gives up after about `effort` steps more than the size of the graph calls for.
     pub(super) fn refute_cycles_within(&mut self, effort: usize) {
         let mut graph = self.difference_graph();
@@ -148,4 +140,16 @@ fn cycle_among(incoming: &[Option<(usize, EdgeIndex)>]) -> Option<Vec<EdgeIndex>
         }
     }
     None
+}
+
+/// Reasoning on the graph of difference constraints.
+#[ext(Cycles)]
+pub impl Network {
+    /// Fails the network if its difference constraints contradict each other along a cycle.
+    ///
+    /// Propagation looks for one itself when it converges slowly, but it never starts on
+    /// variables without bounds.
+    fn refute_cycles(&mut self) {
+        self.refute_cycles_within(1 << 20);
+    }
 }

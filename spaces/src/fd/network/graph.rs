@@ -1,4 +1,4 @@
-//! The implication graph that the proof describes. Its nodes, called steps, are the deductions.
+//! Walking the implication graph. Its nodes, called steps, are the deductions.
 
 use super::Network;
 use crate::fd::domains::{Event, Premises, Why};
@@ -9,9 +9,9 @@ impl Network {
     #[inline]
     pub(crate) fn step_count(&self) -> u32 {
         self.domains
-            .proof
+            .graph
             .as_ref()
-            .map_or(0, |proof| proof.deductions.len() as u32)
+            .map_or(0, |graph| graph.deductions.len() as u32)
     }
 
     #[inline]
@@ -72,9 +72,9 @@ impl Network {
     /// A step that removed a range cannot be named by one literal, so its premises stand in.
     #[inline]
     fn causes_of_hole(&self, event: u32, lit: Lit, found: &mut impl FnMut(u32, Lit)) {
-        let proof = self.domains.recorded();
-        match proof.cause(event) {
-            deduction if deduction.asserted == lit => found(proof.step_of(event), lit),
+        let graph = self.domains.recorded();
+        match graph.cause(event) {
+            deduction if deduction.asserted == lit => found(graph.step_of(event), lit),
             deduction => {
                 let mut premises = Vec::new();
                 self.premises_of(deduction, deduction.asserted, &mut premises);
@@ -90,10 +90,10 @@ impl Network {
 
     #[inline]
     fn step_of_bound(&self, bound: Lit) -> Option<u32> {
-        let proof = self.domains.recorded();
+        let graph = self.domains.recorded();
         let log = &self.domains.log;
-        let event = proof.oldest(bound.slot, |event| log[event as usize].new >= bound.value)?;
-        (log[event as usize].old < bound.value).then(|| proof.step_of(event))
+        let event = graph.oldest(bound.slot, |event| log[event as usize].new >= bound.value)?;
+        (log[event as usize].old < bound.value).then(|| graph.step_of(event))
     }
 
     /// The weakest bound that excludes the value of a true disequality that is no hole.

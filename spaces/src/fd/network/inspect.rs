@@ -6,12 +6,14 @@ use super::reporter::Reporter;
 use super::{Culprit, Network};
 use crate::fd::propagator::Propagator;
 use crate::fd::var::IntVar;
+use easy_ext::ext;
 
-impl Network {
+/// The propagators, for tools that measure them.
+#[ext(Inspecting)]
+pub impl Network {
     /// Replaces each constraint's propagator from the number `first` on by what `wrap` makes of its
     /// number, itself and its variables. The replacement must behave the same.
-    #[doc(hidden)]
-    pub fn wrap_propagators(
+    fn wrap_propagators(
         &mut self,
         first: usize,
         mut wrap: impl FnMut(usize, Arc<dyn Propagator>, &[IntVar]) -> Arc<dyn Propagator>,
@@ -26,8 +28,7 @@ impl Network {
     }
 
     /// The number of the propagator that failed last, unless a clause or a binary constraint did.
-    #[doc(hidden)]
-    pub fn failed_propagator(&self) -> Option<usize> {
+    fn failed_propagator(&self) -> Option<usize> {
         match self.culprit {
             Culprit::Propagator(id) => Some(id as usize),
             Culprit::WatcherOf(_) => None,

@@ -20,14 +20,18 @@ use std::ops::Deref;
 use std::sync::Arc;
 use std::time::Instant;
 
-pub use aliases::Aliases;
+pub use aliases::{Aliases, Aliasing};
+pub use cycles::Cycles;
+pub use explain::Explaining;
+pub use inspect::Inspecting;
 pub(crate) use propagate::Hook;
-pub use subscriptions::Subscriptions;
+pub use subscriptions::{SlackWatching, Subscriptions};
 
 use super::domains::{Cell, Cells, Domains, Fail, Mark, Why};
 use super::int_set::IntSet;
 use super::lit::Lit;
 use super::var::{INFINITY, IntVar, MAX_VALUE};
+use easy_ext::ext;
 use program::Program;
 use queue::Queue;
 
@@ -237,29 +241,9 @@ impl Network {
         self.program.propagators.len()
     }
 
-    /// The number of propagator runs since this was last asked. A clone starts at zero.
-    #[doc(hidden)]
-    pub fn take_propagations(&mut self) -> u64 {
-        std::mem::take(&mut self.propagations)
-    }
-
-    /// A measure of the effort spent on propagation, which unlike time is the same in every run.
-    /// A clone starts at zero.
-    #[inline]
-    #[doc(hidden)]
-    pub fn work(&self) -> u64 {
-        self.queue.work
-    }
-
     /// See [`Store::memory_in_use`](crate::Store::memory_in_use).
     pub(crate) fn memory_in_use(&self) -> usize {
         self.domains.memory_in_use() + self.program.memory_in_use()
-    }
-
-    /// Has a long propagation count as interrupted from this time on. A clone has no deadline.
-    #[doc(hidden)]
-    pub fn set_deadline(&mut self, deadline: Option<Instant>) {
-        self.deadline = deadline;
     }
 
     #[inline]
@@ -268,7 +252,6 @@ impl Network {
     }
 
     /// The number of constraints that were posted on the variable under `x`.
-    #[doc(hidden)]
     pub fn degree(&self, x: IntVar) -> u32 {
         self.program.degrees.get(x.index()).copied().unwrap_or(0)
     }
@@ -337,5 +320,26 @@ impl std::fmt::Debug for Network {
         f.debug_map()
             .entries(vars.map(|x| (x, self.ranges(x).collect::<Vec<_>>())))
             .finish()
+    }
+}
+
+/// Counting and limiting the work of propagation.
+#[ext(Metering)]
+pub impl Network {
+    /// The number of propagator runs since this was last asked. A clone starts at zero.
+    fn take_propagations(&mut self) -> u64 {
+        std::mem::take(&mut self.propagations)
+    }
+
+    /// A measure of the effort spent on propagation, which unlike time is the same in every run.
+    /// A clone starts at zero.
+    #[inline]
+    fn work(&self) -> u64 {
+        self.queue.work
+    }
+
+    /// Has a long propagation count as interrupted from this time on. A clone has no deadline.
+    fn set_deadline(&mut self, deadline: Option<Instant>) {
+        self.deadline = deadline;
     }
 }

@@ -11,6 +11,7 @@ use super::program::Program;
 use super::{Culprit, Network, Stop};
 use crate::fd::domains::{Domains, Fail};
 use crate::fd::propagator::Progress;
+use crate::kernel::Explaining;
 
 /// The number of events between two looks at the interrupt flag and the size of the log.
 const STRIDE: usize = 1 << 12;
@@ -148,8 +149,8 @@ impl Network {
             };
             let entry = &program.propagators[id as usize];
             domains.woken_by = woken_by;
-            if let Some(proof) = &mut domains.proof {
-                proof.running = id;
+            if let Some(graph) = &mut domains.graph {
+                graph.running = id;
             }
             *propagations += 1;
             queue.work += u64::from(entry.cost);

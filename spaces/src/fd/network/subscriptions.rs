@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use easy_ext::ext;
 use smallvec::SmallVec;
 
 use super::Network;
@@ -69,23 +70,6 @@ impl Subscriptions<'_> {
         }
     }
 
-    /// Keeps a sum up to date without running the propagator.
-    ///
-    /// Whenever the least value of `x` rises by `d`, the cell `slack` falls by `coefficient * d`,
-    /// and the propagator is woken if `slack` is then below the next cell of its row. It must
-    /// compute `slack` in its first run, and rule out overflow.
-    #[doc(hidden)]
-    pub fn on_slack(&mut self, x: IntVar, coefficient: i64, slack: Cell) {
-        if let Some(wake) = self.next(x) {
-            let term = SumTerm {
-                coefficient,
-                slack,
-                wake,
-            };
-            self.program.add_sum_term(x.slot, term);
-        }
-    }
-
     /// Declares a variable that the propagator reads or narrows, but need not be woken by.
     pub fn uses(&mut self, x: IntVar) {
         self.next(x);
@@ -110,7 +94,6 @@ impl Network {
     }
 
     /// [`post`](Network::post) for a propagator that is already behind a pointer.
-    #[doc(hidden)]
     pub fn post_shared(&mut self, propagator: Arc<dyn Propagator>) {
         let aliases = &self.program.aliases;
         if !aliases.is_empty() && !propagator.tolerates(aliases) {
@@ -146,5 +129,25 @@ impl Network {
         }
         program.add_propagator(propagator, &scope, scope.len() < subscribed);
         wake.id
+    }
+}
+
+/// Subscriptions of long sums.
+#[ext(SlackWatching)]
+pub impl Subscriptions<'_> {
+    /// Keeps a sum up to date without running the propagator.
+    ///
+    /// Whenever the least value of `x` rises by `d`, the cell `slack` falls by `coefficient * d`,
+    /// and the propagator is woken if `slack` is then below the next cell of its row. It must
+    /// compute `slack` in its first run, and rule out overflow.
+    fn on_slack(&mut self, x: IntVar, coefficient: i64, slack: Cell) {
+        if let Some(wake) = self.next(x) {
+            let term = SumTerm {
+                coefficient,
+                slack,
+                wake,
+            };
+            self.program.add_sum_term(x.slot, term);
+        }
     }
 }

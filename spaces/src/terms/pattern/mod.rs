@@ -2,6 +2,9 @@
 
 mod probe;
 
+pub use probe::Probing;
+
+use easy_ext::ext;
 use rustc_hash::FxHashMap;
 
 use super::term::Tag;
@@ -128,27 +131,6 @@ impl Store {
         Ok(self.instantiate(&pattern, &mut []))
     }
 
-    /// Makes a row for [`Place::Row`]: the `known` terms, then new variables up to `len`. Returns
-    /// the word that goes in slot 0.
-    #[doc(hidden)]
-    pub fn var_row(&mut self, known: &[Term], len: usize) -> Term {
-        let cells = known
-            .iter()
-            .copied()
-            .chain(std::iter::repeat(Term::UNBOUND));
-        Term::new(Tag::Var, self.heap.extend(cells.take(len)))
-    }
-
-    /// Builds a pattern.
-    #[inline]
-    #[doc(hidden)]
-    pub fn instantiate(&mut self, pattern: &Pattern, slots: &mut [Term]) -> Term {
-        match pattern.root {
-            Cell::Slot(slot) => slots[slot as usize],
-            root => self.build_cell(&pattern.cells, root, slots),
-        }
-    }
-
     fn build_cell(&mut self, cells: &[Cell], cell: Cell, slots: &mut [Term]) -> Term {
         let top = self.heap.len();
         let (start, inside) = match cell {
@@ -173,19 +155,6 @@ impl Store {
             Cell::Compound { tag, .. } => Term::new(tag, top),
             _ => Term::new(Tag::Var, top),
         }
-    }
-
-    /// Has the effect of building the pattern and unifying it with `term`.
-    #[inline]
-    #[doc(hidden)]
-    pub fn unify_pattern(
-        &mut self,
-        pattern: &Pattern,
-        term: Term,
-        slots: &mut [Term],
-    ) -> Result<(), Stop> {
-        let matched = self.match_cell(&pattern.cells, pattern.root, self.resolve(term), slots, 0);
-        self.conclude(matched)
     }
 
     #[inline(always)]
@@ -261,5 +230,40 @@ impl Store {
         let header = self.heap.get(address);
         matches!(cells[start], Cell::Term(own) if own == header)
             .then(|| (&cells[start + 1..][..header.header_arity()], address + 1))
+    }
+}
+
+/// Making terms from patterns.
+#[ext(Instantiating)]
+pub impl Store {
+    /// Makes a row for [`Place::Row`]: the `known` terms, then new variables up to `len`. Returns
+    /// the word that goes in slot 0.
+    fn var_row(&mut self, known: &[Term], len: usize) -> Term {
+        let cells = known
+            .iter()
+            .copied()
+            .chain(std::iter::repeat(Term::UNBOUND));
+        Term::new(Tag::Var, self.heap.extend(cells.take(len)))
+    }
+
+    /// Builds a pattern.
+    #[inline]
+    fn instantiate(&mut self, pattern: &Pattern, slots: &mut [Term]) -> Term {
+        match pattern.root {
+            Cell::Slot(slot) => slots[slot as usize],
+            root => self.build_cell(&pattern.cells, root, slots),
+        }
+    }
+
+    /// Has the effect of building the pattern and unifying it with `term`.
+    #[inline]
+    fn unify_pattern(
+        &mut self,
+        pattern: &Pattern,
+        term: Term,
+        slots: &mut [Term],
+    ) -> Result<(), Stop> {
+        let matched = self.match_cell(&pattern.cells, pattern.root, self.resolve(term), slots, 0);
+        self.conclude(matched)
     }
 }

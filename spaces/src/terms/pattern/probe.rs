@@ -1,7 +1,9 @@
 //! Quick tests that rule a match out without making it, so that a hopeless clause costs no fork.
 
-use super::{Cell, MAX_DEPTH, Pattern, existing};
+use super::{Cell, MAX_DEPTH, existing};
+use crate::machine::Pattern;
 use crate::{Store, Term, Type};
+use easy_ext::ext;
 
 /// Stands in a slot, during [`Store::may_match`], for a term that only a real match would make.
 const UNKNOWN: Term = Term::UNBOUND;
@@ -33,14 +35,6 @@ fn forget(cells: &[Cell], cell: Cell, slots: &mut [Term]) {
 }
 
 impl Store {
-    /// A quick test that binds nothing: `false` means that [`unify_pattern`](Store::unify_pattern)
-    /// would fail. The slots that it fills are good only for further tests of this kind.
-    #[inline]
-    #[doc(hidden)]
-    pub fn may_match(&self, pattern: &Pattern, term: Term, slots: &mut [Term]) -> bool {
-        self.cell_may_match(&pattern.cells, pattern.root, self.resolve(term), slots, 0)
-    }
-
     #[inline(always)]
     fn cell_may_match(
         &self,
@@ -105,11 +99,21 @@ impl Store {
             (false, false) => self.paired_fields(left, right).is_some(),
         }
     }
+}
+
+/// Tests that change nothing in the store.
+#[ext(Probing)]
+pub impl Store {
+    /// A quick test that binds nothing: `false` means that [`unify_pattern`](Store::unify_pattern)
+    /// would fail. The slots that it fills are good only for further tests of this kind.
+    #[inline]
+    fn may_match(&self, pattern: &Pattern, term: Term, slots: &mut [Term]) -> bool {
+        self.cell_may_match(&pattern.cells, pattern.root, self.resolve(term), slots, 0)
+    }
 
     /// Goes with [`may_match`](Store::may_match): `false` means that the term is of another type.
     #[inline]
-    #[doc(hidden)]
-    pub fn may_have_type(&self, term: Term, required: Type) -> bool {
+    fn may_have_type(&self, term: Term, required: Type) -> bool {
         let term = self.resolve(term);
         if term.is_var() {
             self.cell(term).with_type(required).is_some()
@@ -120,8 +124,7 @@ impl Store {
 
     /// Goes with [`may_match`](Store::may_match): `false` means that the terms are one and the same.
     #[inline]
-    #[doc(hidden)]
-    pub fn may_differ(&self, left: Term, right: Term) -> bool {
+    fn may_differ(&self, left: Term, right: Term) -> bool {
         left == UNKNOWN || self.resolve(left) != self.resolve(right)
     }
 }

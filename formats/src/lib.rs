@@ -1,0 +1,4 @@
+//! The readers of files that hold a model.
+
+pub mod dimacs;
+pub mod flatzinc;

@@ -1,0 +1,280 @@
+//! Expressions as linear sums. Each other function gets a variable of its own.
+
+use ozspace_propagators::{Condition, Linear, Relation};
+use ozspace_spaces::machine::RawTerm;
+use ozspace_spaces::{INFINITY, IntSet, IntVar, Term};
+
+use super::Poster;
+use crate::arithmetic::{Binary, Number};
+use crate::signal::{Res, Signal, domain_error, out_of_range};
+use crate::terms::Terms;
+
+/// A deeper expression counts as open, and is taken apart without recursion.
+const MAX_EXACT_DEPTH: usize = 200;
+
+#[derive(Clone, Default)]
+pub struct Sum {
+    pub terms: Vec<(i64, IntVar)>,
+    pub constant: i128,
+}
+
+impl Sum {
+    pub fn negated(mut self) -> Sum {
+        self.terms
+            .iter_mut()
+            .for_each(|(coefficient, _)| *coefficient = -*coefficient);
+        Sum {
+            constant: -self.constant,
+            ..self
+        }
+    }
+
+    /// The constraint that relates the sum to zero.
+    pub fn against_zero(self, relation: Relation, condition: Condition) -> Res<Linear> {
+        let constant = i64::try_from(-self.constant).map_err(|_| out_of_range())?;
+        Ok(Linear::new(self.terms, relation, constant).when(condition))
+    }
+}
+
+/// What is known of an expression without its domains.
+pub enum Exact {
+    Value(Number),
+    /// Such as a division by zero.
+    Undefined,
+    Open,
+}
+
+pub fn is_function(name: &str, arity: usize) -> bool {
+    match arity {
+        1 => matches!(name, "-" | "abs" | "\\" | "msb" | "lsb" | "popcount"),
+        2 => matches!(
+            name,
+            "+" | "-"
+                | "*"
+                | "//"
+                | "div"
+                | "mod"
+                | "rem"
+                | "^"
+                | "min"
+                | "max"
+                | "<<"
+                | ">>"
+                | "/\\"
+                | "\\/"
+                | "xor"
+        ),
+        _ => false,
+    }
+}
+
+/// Evaluates a ground expression on integers of any size.
+pub fn exact(store: &mut Terms, term: Term, depth: usize) -> Res<Exact> {
+    if !term.is_structure() {
+        return Ok(store
+            .number_of(term)
+            .filter(Number::is_integer)
+            .map_or(Exact::Open, Exact::Value));
+    }
+    let (name, args) = store.parts(term);
+    if matches!((name, args.len()), ("#" | "?", 1)) && !args[0].is_structure() {
+        return exact(store, args[0], depth);
+    } else if depth == MAX_EXACT_DEPTH || !is_function(name, args.len()) {
+        return Ok(Exact::Open);
+    }
+    let mut values = smallvec::SmallVec::<[Number; 2]>::new();
+    for &arg in args.iter().rev() {
+        match exact(store, arg, depth + 1)? {
+            Exact::Value(value) => values.push(value),
+            other => return Ok(other),
+        }
+    }
+    let result = match (values.pop(), values.pop(), Binary::named(name)) {
+        (
+            _,
+            Some(Number::Int(0)),
+            Some(Binary::Quotient | Binary::Div | Binary::Mod | Binary::Rem),
+        ) => return Ok(Exact::Undefined),
+        (Some(Number::Int(0)), Some(y), Some(Binary::Power)) if y.to_float() < 0.0 => {
+            return Ok(Exact::Undefined);
+        }
+        (Some(x), Some(y), Some(function)) => function.apply(x, y, store)?,
+        (x, ..) => {
+            let operand = store.number(&x.ok_or(Signal::Fail)?);
+            let term = store.term(name, &[operand]);
+            store.evaluate(term)?
+        }
+    };
+    Ok(if result.is_integer() {
+        Exact::Value(result)
+    } else {
+        Exact::Undefined
+    })
+}
+
+fn in_range(value: Option<i128>) -> Res<i128> {
+    value.ok_or_else(out_of_range)
+}
+
+impl Poster<'_> {
+    pub(super) fn sum(&mut self, term: Term) -> Res<Sum> {
+        let mut sum = Sum::default();
+        self.add(&mut sum, 1, term).map(|()| sum)
+    }
+
+    /// Adds a multiple of an expression.
+    pub(super) fn add(&mut self, sum: &mut Sum, factor: i128, root: Term) -> Res {
+        let (mut pending, mut steps) = (
+            smallvec::SmallVec::<[_; 8]>::from_slice(&[(factor, root)]),
+            0,
+        );
+        while let Some((factor, term)) = pending.pop() {
+            self.step(&mut steps, root)?;
+            let term = self.m.store.resolve(term);
+            if term.is_variable() {
+                let x = self.var(term)?;
+                self.add_var(sum, factor, x)?;
+                continue;
+            }
+            let (name, args) = self.m.store.parts(term);
+            match (name, &args[..]) {
+                ("+", &[left, right]) => pending.extend([(factor, right), (factor, left)]),
+                ("-", &[left, right]) => {
+                    pending.extend([(in_range(factor.checked_neg())?, right), (factor, left)])
+                }
+                ("-", &[operand]) => pending.push((in_range(factor.checked_neg())?, operand)),
+                // In a long chain of products, trying to evaluate each would take too long.
+                ("*", &[other, scale] | &[scale, other])
+                    if steps > MAX_EXACT_DEPTH && scale.as_small().is_some() =>
+                {
+                    let scale = scale.as_small().unwrap_or_default();
+                    pending.push((in_range(factor.checked_mul(scale.into()))?, other));
+                }
+                ("#" | "?", &[operand]) if operand.is_variable() => pending.push((factor, operand)),
+                _ => {
+                    if let Some(value) = self.known(term)? {
+                        sum.constant = in_range(
+                            factor
+                                .checked_mul(value)
+                                .and_then(|part| sum.constant.checked_add(part)),
+                        )?;
+                    } else if let Some((scale, other)) = self.scaled(name, &args)? {
+                        pending.push((in_range(factor.checked_mul(scale))?, other));
+                    } else if is_function(name, args.len()) {
+                        let x = self.nested(|poster| poster.function(name, &args))?;
+                        self.add_var(sum, factor, x)?;
+                    } else {
+                        return Err(domain_error("clpfd_expression", term));
+                    }
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn known(&mut self, term: Term) -> Res<Option<i128>> {
+        match exact(&mut self.m.store, term, 0)? {
+            Exact::Value(Number::Int(value)) => Ok(Some(value.into())),
+            Exact::Value(_) => Err(out_of_range()),
+            Exact::Undefined => self.require(false.into()).map(|()| Some(0)),
+            Exact::Open => Ok(None),
+        }
+    }
+
+    /// The constant and the other factor of a product that has a constant.
+    fn scaled(&mut self, name: &str, args: &[Term]) -> Res<Option<(i128, Term)>> {
+        let ("*", &[left, right]) = (name, args) else {
+            return Ok(None);
+        };
+        Ok(match self.known(left)? {
+            Some(scale) => Some((scale, right)),
+            None => self.known(right)?.map(|scale| (scale, left)),
+        })
+    }
+
+    pub(super) fn add_var(&mut self, sum: &mut Sum, factor: i128, x: IntVar) -> Res {
+        let coefficient = i64::try_from(factor)
+            .ok()
+            .filter(|&factor| factor != i64::MIN)
+            .ok_or_else(out_of_range)?;
+        match self.network().value(x) {
+            Some(value) => {
+                sum.constant = in_range(sum.constant.checked_add(factor * i128::from(value)))?
+            }
+            None if coefficient == 0 => {}
+            None => sum.terms.push((coefficient, x)),
+        }
+        Ok(())
+    }
+
+    /// The bounds of a variable, with `i128::MIN` and `i128::MAX` for none.
+    pub(super) fn wide_bounds(&mut self, x: IntVar) -> (i128, i128) {
+        let (min, max) = self.network().bounds(x);
+        (
+            if min <= -INFINITY {
+                i128::MIN
+            } else {
+                min.into()
+            },
+            if max >= INFINITY {
+                i128::MAX
+            } else {
+                max.into()
+            },
+        )
+    }
+
+    pub(super) fn new_var(&mut self, min: i128, max: i128) -> IntVar {
+        let clamp = |bound: i128| bound.clamp((-INFINITY).into(), INFINITY.into()) as i64;
+        self.network().new_var(clamp(min), clamp(max))
+    }
+
+    /// A variable that equals an expression.
+    pub(super) fn value(&mut self, term: Term) -> Res<IntVar> {
+        let sum = self.sum(term)?;
+        self.define(sum)
+    }
+
+    pub(super) fn define(&mut self, mut sum: Sum) -> Res<IntVar> {
+        let offset = i64::try_from(sum.constant)
+            .ok()
+            .filter(|offset| offset.unsigned_abs() < INFINITY as u64);
+        let view = match (&sum.terms[..], offset) {
+            ([], Some(value)) => Some(self.network().constant(value)),
+            (&[(sign @ (1 | -1), x)], Some(offset)) => self
+                .network()
+                .shifted(if sign == 1 { x } else { -x }, offset),
+            _ => None,
+        };
+        if let Some(view) = view {
+            return Ok(view);
+        }
+        let (mut min, mut max) = (Some(sum.constant), Some(sum.constant));
+        for &(coefficient, x) in &sum.terms {
+            let (low, high) = self.wide_bounds(if coefficient < 0 { -x } else { x });
+            let add = |total: Option<i128>, bound: i128| {
+                total?.checked_add(
+                    i128::from(i64::try_from(bound).ok()?) * i128::from(coefficient.abs()),
+                )
+            };
+            (min, max) = (add(min, low), add(max, high));
+        }
+        let result = self.new_var(min.unwrap_or(i128::MIN), max.unwrap_or(i128::MAX));
+        // A multiple of one variable inherits its gaps.
+        if let [(coefficient, x)] = sum.terms[..]
+            && self.network().is_bounded(result)
+        {
+            let image =
+                |value: i64| (i128::from(coefficient) * i128::from(value) + sum.constant) as i64;
+            let ranges = self
+                .network()
+                .ranges(x)
+                .map(|(min, max)| (image(min).min(image(max)), image(min).max(image(max))));
+            let values = IntSet::from_ranges(ranges);
+            self.network().restrict(result, &values);
+        }
+        sum.terms.push((-1, result));
+        self.post(sum.against_zero(Relation::Equals, Condition::Always)?);
+        Ok(result)
+    }
+}

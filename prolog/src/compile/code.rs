@@ -1,0 +1,354 @@
+//! The instructions of the machine.
+//!
+//! Every variable of a clause has a register, and a call passes its arguments in the first ones.
+//! A call that returns saves the live registers in a frame, which is an immutable record in the
+//! store. So copies of a space share their continuations, and the collector needs no stack maps.
+
+use std::sync::Arc;
+
+use ozspace_spaces::machine::Boxes;
+use ozspace_spaces::machine::RawTerm;
+use ozspace_spaces::machine::{Saved, View};
+use ozspace_spaces::{Atom, Shape, Term};
+use rustc_hash::FxHashMap;
+
+use crate::arithmetic::{Binary, Comparison};
+use crate::builtins::Native;
+use crate::database::Origin;
+use crate::terms::Terms;
+
+pub type Reg = u32;
+/// The position of an instruction.
+pub type Pc = usize;
+
+pub const FAIL: Pc = 0;
+/// Settles the store after a built-in predicate, and goes on with the continuation.
+pub const RETURN: Pc = 1;
+/// Hands control to the engine.
+pub const PAUSE: Pc = 2;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Operand {
+    Reg(Reg),
+    /// An atom or a small integer.
+    Const(Term),
+}
+
+#[derive(Clone, Copy, Debug)]
+pub enum Field {
+    Reg(Reg),
+    Const(Term),
+    /// The first occurrence of a variable, which sets the register.
+    New(Reg),
+}
+
+#[derive(Clone)]
+#[repr(u8)]
+pub enum Op {
+    Fail,
+    Return,
+    Pause,
+    Fresh {
+        to: Reg,
+    },
+    Move {
+        to: Reg,
+        from: Operand,
+    },
+    Unify {
+        left: Operand,
+        right: Operand,
+    },
+    GetList {
+        reg: Reg,
+        head: Field,
+        tail: Field,
+    },
+    GetRecord {
+        reg: Reg,
+        shape: Shape,
+        fields: Box<[Field]>,
+    },
+    PutList {
+        to: Reg,
+        head: Field,
+        tail: Field,
+    },
+    PutRecord {
+        to: Reg,
+        shape: Shape,
+        fields: Box<[Field]>,
+    },
+    PutSaved {
+        to: Reg,
+        term: Saved,
+    },
+    Evaluate {
+        to: Reg,
+        from: Operand,
+    },
+    Apply {
+        function: Binary,
+        to: Reg,
+        left: Operand,
+        right: Operand,
+    },
+    Compare {
+        comparison: Comparison,
+        otherwise: u32,
+        left: Operand,
+        right: Operand,
+    },
+    Identical {
+        expected: bool,
+        otherwise: u32,
+        left: Operand,
+        right: Operand,
+    },
+    Test {
+        test: TypeTest,
+        otherwise: u32,
+        operand: Operand,
+    },
+    Native {
+        native: Native,
+        args: Box<[Operand]>,
+    },
+    /// Propagates, and calls the goals that woke.
+    Settle {
+        saved: Box<[Reg]>,
+    },
+    Call {
+        slot: u32,
+        moves: Box<[(Reg, Operand)]>,
+        saved: Box<[Reg]>,
+    },
+    /// A last call.
+    Execute {
+        slot: u32,
+        moves: Box<[(Reg, Operand)]>,
+    },
+    Proceed,
+    Jump {
+        to: u32,
+    },
+    /// Leaves a choice point. A free one is never cut by the construct that made it.
+    Try {
+        is_free: bool,
+        otherwise: u32,
+        saved: Box<[Reg]>,
+    },
+    /// Notes the number of choice points, now or when the predicate was called.
+    Level {
+        to: Reg,
+        is_of_caller: bool,
+    },
+    /// Also calls the cleanup goals of the choice points that it removes.
+    Cut {
+        level: Reg,
+        saved: Box<[Reg]>,
+    },
+    /// Disables one choice point and keeps the later ones.
+    SoftCut {
+        level: Reg,
+    },
+    /// Keeps the choices before a cut from being offered to an engine.
+    Barrier,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub enum TypeTest {
+    Var,
+    Nonvar,
+    Atom,
+    Number,
+    Atomic,
+    Compound,
+    Integer,
+    Float,
+    Callable,
+    List,
+    String,
+    Ground,
+}
+
+impl TypeTest {
+    pub fn named(name: &str) -> Option<TypeTest> {
+        Some(match name {
+            "var" => TypeTest::Var,
+            "nonvar" => TypeTest::Nonvar,
+            "atom" => TypeTest::Atom,
+            "number" => TypeTest::Number,
+            "atomic" => TypeTest::Atomic,
+            "compound" => TypeTest::Compound,
+            "integer" => TypeTest::Integer,
+            "float" => TypeTest::Float,
+            "callable" => TypeTest::Callable,
+            "is_list" => TypeTest::List,
+            "string" => TypeTest::String,
+            "ground" => TypeTest::Ground,
+            _ => return None,
+        })
+    }
+
+    #[inline]
+    pub fn holds(self, store: &Terms, term: Term) -> bool {
+        let view = store.inspect(term);
+        let is_atom = matches!(view, View::Atom(name) if name != Atom::NIL);
+        match self {
+            TypeTest::Var => view == View::Var,
+            TypeTest::Nonvar => view != View::Var,
+            TypeTest::Atom => is_atom,
+            TypeTest::Number => matches!(view, View::Int(_) | View::Big | View::Float(_)),
+            TypeTest::Atomic => !matches!(view, View::Var | View::Compound(_)),
+            TypeTest::Compound => matches!(view, View::Compound(_)),
+            TypeTest::Integer => matches!(view, View::Int(_) | View::Big),
+            TypeTest::Float => matches!(view, View::Float(_)),
+            TypeTest::Callable => is_atom || matches!(view, View::Compound(_)),
+            TypeTest::List => store.skip_list(term).1 == Term::NIL,
+            TypeTest::String => view == View::Text,
+            TypeTest::Ground => store.is_ground(term),
+        }
+    }
+}
+
+/// A clause in a chain of candidates, with what can rule it out before it is entered.
+#[derive(Clone)]
+pub struct Entry {
+    /// The key of the first argument.
+    pub key: Term,
+    /// [`FAIL`] ends the chain.
+    pub start: Pc,
+    pub has_cut: bool,
+    /// The keys of other arguments.
+    pub keys: Arc<[(Reg, Term)]>,
+    /// A comparison of arguments that the body starts with.
+    pub guard: Option<(Comparison, Operand, Operand)>,
+}
+
+impl Entry {
+    pub fn end() -> Entry {
+        Entry {
+            key: Term::ANY,
+            start: FAIL,
+            has_cut: false,
+            keys: Arc::default(),
+            guard: None,
+        }
+    }
+}
+
+/// The built-in predicates that call goals or leave choices.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Control {
+    Call,
+    Clause,
+    Label,
+    Load,
+}
+
+#[derive(Clone)]
+pub enum Target {
+    Unlinked,
+    /// The chain of all clauses, and the only one for a first argument that is a list cell.
+    Clauses(usize, Option<Pc>),
+    /// The chain of all clauses, that for any unlisted key, and those of the listed keys.
+    Indexed(usize, usize, Arc<FxHashMap<Term, usize>>),
+    /// Clauses that are interpreted, since they may change or are too many.
+    Dynamic(Atom),
+    /// A conjunction or another control construct, given to `call/1`.
+    Construct,
+    Native(Native),
+    Control(Control),
+}
+
+/// What a name means in a module.
+#[derive(Clone)]
+pub struct Slot {
+    pub module: Atom,
+    pub shape: Shape,
+    pub target: Target,
+    /// One bit for each argument that must be told the caller's module.
+    pub meta_arguments: u32,
+    pub is_library: bool,
+    /// Whether it is a name in the program for a predicate of the library.
+    pub is_entry_to_library: bool,
+}
+
+/// The goal whose instructions start at `start`.
+#[derive(Clone)]
+pub struct Site {
+    pub start: Pc,
+    pub clause: Option<Origin>,
+    pub owner: Shape,
+    pub goal: Shape,
+    /// How many goals of that name come before it in the clause.
+    pub rank: u32,
+}
+
+/// All compiled clauses. It only grows, so that running goals outlive a reload.
+#[derive(Clone)]
+pub struct Code {
+    pub ops: Vec<Op>,
+    pub entries: Vec<Entry>,
+    pub slots: Vec<Slot>,
+    pub sites: Vec<Site>,
+    slot_numbers: FxHashMap<(Atom, Shape), usize>,
+    pub registers: usize,
+    /// The cells of the largest clause, which bound what one call can build.
+    pub largest_clause: usize,
+    /// What the instructions point to.
+    pub operand_bytes: usize,
+    /// Whether free choices go to an engine.
+    pub is_for_engine: bool,
+    /// The version of the database that the slots are linked for.
+    pub version: u64,
+}
+
+impl Code {
+    pub fn new(is_for_engine: bool) -> Code {
+        Code {
+            ops: vec![Op::Fail, Op::Return, Op::Pause],
+            entries: Vec::new(),
+            slots: Vec::new(),
+            sites: Vec::new(),
+            slot_numbers: FxHashMap::default(),
+            registers: 8,
+            largest_clause: 0,
+            operand_bytes: 0,
+            is_for_engine,
+            version: 0,
+        }
+    }
+
+    #[inline]
+    pub fn find_slot(&self, module: Atom, shape: Shape) -> Option<usize> {
+        self.slot_numbers.get(&(module, shape)).copied()
+    }
+
+    pub fn slot(&mut self, module: Atom, shape: Shape) -> usize {
+        *self.slot_numbers.entry((module, shape)).or_insert_with(|| {
+            self.slots.push(Slot {
+                module,
+                shape,
+                target: Target::Unlinked,
+                meta_arguments: 0,
+                is_library: false,
+                is_entry_to_library: false,
+            });
+            self.slots.len() - 1
+        })
+    }
+
+    pub fn memory(&self) -> usize {
+        size_of_val(&self.ops[..])
+            + size_of_val(&self.entries[..])
+            + size_of_val(&self.sites[..])
+            + 2 * size_of_val(&self.slots[..])
+            + self.operand_bytes
+    }
+
+    pub fn site_at(&self, pc: Pc) -> Option<&Site> {
+        self.sites[..self.sites.partition_point(|site| site.start <= pc)].last()
+    }
+}

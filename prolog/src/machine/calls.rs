@@ -1,0 +1,319 @@
+//! Calling predicates and choosing their clauses.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use ozspace_spaces::machine::RawShape;
+use ozspace_spaces::machine::RawStore;
+use ozspace_spaces::machine::RawTerm;
+use ozspace_spaces::machine::Saving;
+use ozspace_spaces::machine::Suspensions;
+use ozspace_spaces::{Atom, Shape, Term};
+
+use super::{Alternative, LibraryCall, Machine, Request};
+use crate::Error;
+use crate::builtins::Native;
+use crate::compile::{Code, Control, Entry, FAIL, PAUSE, Pc, RETURN, Target, qualify_arguments};
+use crate::database::{Clause, Cursor, first_key};
+use crate::signal::{Res, Signal, side_effect};
+use crate::terms::{Args, NAMES};
+
+impl Machine {
+    /// Remembers where a call came from, for the messages of errors.
+    #[inline(always)]
+    pub(super) fn note_call(&mut self, code: &Code, slot: usize, pc: Pc) {
+        self.pc = pc;
+        if code.slots[slot].is_entry_to_library {
+            self.library_call = LibraryCall { pc, slot: slot + 1 };
+        }
+    }
+
+    /// The same, for a predicate that has just been linked.
+    pub(super) fn note_entry(&mut self, code: &Code, slot: usize) {
+        if code.slots[slot].is_entry_to_library {
+            self.library_call.slot = slot + 1;
+            if code
+                .site_at(self.pc)
+                .is_some_and(|site| site.clause.is_some())
+            {
+                self.library_call.pc = self.pc;
+            }
+        }
+    }
+
+    /// Calls a predicate whose arguments are in the registers. Returns where to go on.
+    #[inline(always)]
+    pub(super) fn call(&mut self, code: &Code, slot: usize, interrupt: &AtomicBool) -> Res<Pc> {
+        let arity = code.slots[slot].shape.arity();
+        self.fuel -= 1;
+        if self.fuel == 0 {
+            self.refuel(arity, interrupt)?;
+            if self.is_offering(code) {
+                return Ok(self.offer([Alternative::Call(slot)]));
+            }
+        }
+        match code.slots[slot].target {
+            Target::Clauses(_, Some(start)) if self.regs[0].is_cons() => {
+                self.cut_level = self.choices.len();
+                Ok(start)
+            }
+            Target::Clauses(chain, _) => Ok(self.select(code, chain, self.first_key(arity), arity)),
+            _ => self.call_other(code, slot, interrupt),
+        }
+    }
+
+    #[inline(never)]
+    fn call_other(&mut self, code: &Code, slot: usize, interrupt: &AtomicBool) -> Res<Pc> {
+        let (module, shape) = (code.slots[slot].module, code.slots[slot].shape);
+        let arity = shape.arity();
+        let key = self.first_key(arity);
+        match code.slots[slot].target {
+            Target::Clauses(chain, _) => Ok(self.select(code, chain, key, arity)),
+            Target::Indexed(all, rest, ref chains) => {
+                let chain = if key == Term::ANY {
+                    all
+                } else {
+                    chains.get(&key).map_or(rest, |&chain| chain)
+                };
+                Ok(self.select(code, chain, key, arity))
+            }
+            Target::Unlinked => Ok(self.ask_for(Request::Link(module, shape))),
+            Target::Dynamic(owner) => {
+                let head = self.store.make(shape, &self.regs[..arity]);
+                if self.is_recording() && owner != NAMES.system {
+                    self.record_goal(head, "% a dynamic predicate", Term::NIL);
+                }
+                self.call_library(code, "$dynamic", &[head, owner.into()], interrupt)
+            }
+            Target::Construct => {
+                let body = self.store.make(shape, &self.regs[..arity]);
+                self.call_library(code, "$construct", &[body, module.into()], interrupt)
+            }
+            Target::Native(native) => {
+                let args: Args = self.regs[..arity]
+                    .iter()
+                    .map(|&arg| self.store.resolve(arg))
+                    .collect();
+                self.run_native(native, &args, interrupt)?;
+                Ok(RETURN)
+            }
+            Target::Control(Control::Call) => self.call_goal(code, arity, interrupt),
+            Target::Control(Control::Clause) => self.start_scan(code),
+            Target::Control(Control::Label) => self.start_labeling(code, interrupt),
+            Target::Control(Control::Load) if code.is_for_engine => Err(side_effect()),
+            Target::Control(Control::Load) => Ok(self.ask_for(Request::Load)),
+        }
+    }
+
+    fn ask_for(&mut self, request: Request) -> Pc {
+        self.request = Some(request);
+        PAUSE
+    }
+
+    #[inline]
+    pub(super) fn run_native(
+        &mut self,
+        native: Native,
+        args: &[Term],
+        interrupt: &AtomicBool,
+    ) -> Res {
+        if native.has_effect && self.code.is_for_engine {
+            return Err(side_effect());
+        } else if interrupt.load(Ordering::Relaxed) {
+            return Err(Error::Cancelled.into());
+        }
+        (native.run)(self, args)?;
+        self.check_growth()
+    }
+
+    /// Runs `call/N`.
+    pub(super) fn call_goal(
+        &mut self,
+        code: &Code,
+        mut arity: usize,
+        interrupt: &AtomicBool,
+    ) -> Res<Pc> {
+        let mut module = NAMES.user;
+        loop {
+            let goal;
+            (module, goal) = self.store.unqualified(module, self.regs[0]);
+            let closure = self.store.callable(goal)?;
+            if closure == NAMES.colon {
+                return Err(self.store.expected("module", self.store.arg(goal, 0)));
+            }
+            let (own, extra) = (closure.arity(), arity - 1);
+            if self.regs.len() < own + extra {
+                self.regs.resize(own + extra, Term::NIL);
+            }
+            self.regs.copy_within(1..arity, own);
+            (0..own).for_each(|index| self.regs[index] = self.store.raw_arg(goal, index));
+            arity = own + extra;
+            if closure.label() != NAMES.call || arity == 0 {
+                return self.call_named(code, module, Shape::of(closure.label(), arity), interrupt);
+            }
+            self.fuel -= 1;
+            if self.fuel == 0 {
+                self.refuel(arity, interrupt)?;
+            }
+        }
+    }
+
+    pub(super) fn call_named(
+        &mut self,
+        code: &Code,
+        module: Atom,
+        shape: Shape,
+        interrupt: &AtomicBool,
+    ) -> Res<Pc> {
+        match code
+            .find_slot(module, shape)
+            .filter(|&slot| !matches!(code.slots[slot].target, Target::Unlinked))
+        {
+            Some(slot) => {
+                if code.slots[slot].is_entry_to_library {
+                    self.library_call.slot = slot + 1;
+                }
+                self.pass_module(code, slot);
+                self.call(code, slot, interrupt)
+            }
+            None => Ok(self.ask_for(Request::Link(module, shape))),
+        }
+    }
+
+    #[inline]
+    pub(super) fn pass_module(&mut self, code: &Code, slot: usize) {
+        let slot = &code.slots[slot];
+        if slot.meta_arguments != 0 {
+            qualify_arguments(
+                &mut self.store,
+                slot.module,
+                slot.meta_arguments,
+                &mut self.regs[..slot.shape.arity()],
+            );
+        }
+    }
+
+    /// Calls the goals that woke.
+    #[cold]
+    pub(super) fn wake(&mut self, code: &Code, interrupt: &AtomicBool) -> Res<Pc> {
+        let goals = self.store.take_goals();
+        let goals = self.store.list(&goals);
+        self.call_library(code, "$call_all", &[goals], interrupt)
+    }
+
+    #[inline(always)]
+    pub(super) fn first_key(&self, arity: usize) -> Term {
+        if arity == 0 {
+            Term::ANY
+        } else {
+            self.store.key(self.regs[0])
+        }
+    }
+
+    #[inline(always)]
+    fn select(&mut self, code: &Code, chain: usize, key: Term, arity: usize) -> Pc {
+        let first = next_with_key(&code.entries, chain, key);
+        let start = code.entries[first].start;
+        if start == FAIL || code.entries[next_with_key(&code.entries, first + 1, key)].start == FAIL
+        {
+            self.cut_level = self.choices.len();
+            return start;
+        }
+        self.select_among_several(code, first, key, arity)
+    }
+
+    #[inline(never)]
+    fn select_among_several(&mut self, code: &Code, chain: usize, key: Term, arity: usize) -> Pc {
+        match self.candidate(&code.entries, chain, key) {
+            Some(first) => self.enter(code, first, key, arity),
+            None => FAIL,
+        }
+    }
+
+    /// Enters a clause, and leaves a choice point only if another may match.
+    #[inline]
+    pub(super) fn enter(&mut self, code: &Code, entry: usize, key: Term, arity: usize) -> Pc {
+        let Entry { start, has_cut, .. } = code.entries[entry];
+        self.cut_level = self.choices.len();
+        if let Some(next) = self.candidate(&code.entries, entry + 1, key) {
+            if !has_cut && self.is_offering(code) {
+                return self.offer([Alternative::Jump(start), Alternative::Clauses(next)]);
+            }
+            self.push_choice(Alternative::Clauses(next), arity);
+        }
+        start
+    }
+
+    #[inline]
+    fn candidate(&self, entries: &[Entry], mut at: usize, key: Term) -> Option<usize> {
+        loop {
+            at = next_with_key(entries, at, key);
+            let entry = &entries[at];
+            if entry.start == FAIL {
+                return None;
+            }
+            let fits = |&(reg, key): &(u32, Term)| {
+                [key, Term::ANY].contains(&self.store.key(self.regs[reg as usize]))
+            };
+            let passes_guard = entry.guard.is_none_or(|(comparison, left, right)| {
+                let sides = self
+                    .value(left)
+                    .as_small()
+                    .zip(self.value(right).as_small());
+                sides.is_none_or(|(x, y)| comparison.accepts(Some(x.cmp(&y))))
+            });
+            if passes_guard && entry.keys.iter().all(fits) {
+                return Some(at);
+            }
+            at += 1;
+        }
+    }
+
+    /// Runs `'$clause'(Owner, Head, Body, Number)`.
+    fn start_scan(&mut self, code: &Code) -> Res<Pc> {
+        let (owner, shape) = (
+            self.store.atom_of(self.regs[0])?,
+            self.store.callable(self.regs[1])?,
+        );
+        let predicate = self.world.database.get(owner, shape).ok_or(Signal::Fail)?;
+        let cursor = predicate.cursor(first_key(&self.store, self.regs[1]));
+        self.scan(code, Box::new((owner, shape, cursor)))
+    }
+
+    pub(super) fn scan(&mut self, code: &Code, mut scan: Box<(Atom, Shape, Cursor)>) -> Res<Pc> {
+        let predicate = self
+            .world
+            .database
+            .get(scan.0, scan.1)
+            .ok_or(Signal::Fail)?;
+        let (number, clause) = predicate.next(&mut scan.2).ok_or(Signal::Fail)?;
+        if predicate.peek(&scan.2).is_some() {
+            if self.is_offering(code) {
+                return Ok(self.offer([
+                    Alternative::Match(number, Arc::clone(&clause)),
+                    Alternative::Scan(scan),
+                ]));
+            }
+            self.push_choice(Alternative::Scan(scan), 4);
+        }
+        self.match_clause(number, &clause)
+    }
+
+    pub(super) fn match_clause(&mut self, number: i64, clause: &Clause) -> Res<Pc> {
+        let (term, number) = (self.store.load(&clause.term), self.store.int(number));
+        self.check_growth()?;
+        self.unify(self.regs[1], self.store.arg(term, 0))?;
+        self.unify(self.regs[2], self.store.arg(term, 1))?;
+        self.unify(self.regs[3], number)?;
+        Ok(RETURN)
+    }
+}
+
+/// The end of the chain has every key.
+#[inline(always)]
+fn next_with_key(entries: &[Entry], mut at: usize, key: Term) -> usize {
+    while key != Term::ANY && entries[at].key != key && entries[at].key != Term::ANY {
+        at += 1;
+    }
+    at
+}
