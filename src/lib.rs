@@ -18,9 +18,9 @@ pub use num_bigint::BigUint;
 pub use ozspace_explorer::Explorer;
 pub use ozspace_input::{Diagnostic, Location};
 pub use ozspace_model::{
-    Bool, Cond, Expr, Int, Model, Part, PartCount, PartError, PartSearch, PartSolutions, Report,
-    Search, Session, Solution, SolutionView, Solutions, SolveError, Task, Verdict, all_of, any_of,
-    element, max_of, min_of, sum, weighted_sum,
+    Bool, Cond, Expr, Int, IntoObjective, Model, Part, PartCount, PartError, PartSearch,
+    PartSolutions, Report, Search, Session, Solution, SolutionView, Solutions, SolveError, Task,
+    Valuation, Verdict, all_of, any_of, element, max_of, min_of, sum, weighted_sum,
 };
 pub use ozspace_propagators::Strength;
 pub use search::{
@@ -85,12 +85,12 @@ pub mod prolog {
 /// with any of the other. [`SpaceSearch`](search::SpaceSearch) puts them together on a space.
 pub mod search {
     pub use ozspace_search::{
-        Adaptive, BestFirst, Bfs, Branch, Cancel, CloningDfs, Dfs, Distribution, Engine,
-        Exploration, Gauge, Interleave, IterativeDeepening, Learning, Limit, LimitedDiscrepancy,
-        Limits, Monitor, Objective, Outcome, Parallel, Problem, Reading, Restarts, Run,
-        SearchError, Select, SpaceSearch, Statistics, Tree, first_fail, generic, naive, split,
-        warm_start,
+        BestFirst, Bfs, Branch, Cancel, CloningDfs, Dfs, Distribution, Engine, Exploration, Gauge,
+        Improvement, Interleave, IterativeDeepening, Limit, LimitedDiscrepancy, Limits, Monitor,
+        Objective, Outcome, Parallel, Problem, Reading, Restarts, Run, SearchError, Select,
+        SpaceSearch, Statistics, Tree, first_fail, generic, naive, split, warm_start,
     };
+    pub use ozspace_solver::{Adaptive, Learning};
 }
 
 /// Computation spaces, their store, and the traits for writing propagators and distributors.

@@ -1,6 +1,7 @@
 //! The page: its assets, and the recording as JSON in columns.
 
 use std::io::{self, Write};
+use std::time::Duration;
 
 use super::profile::Line;
 use super::recording::{Node, Point, Recording};
@@ -82,6 +83,11 @@ fn write_data(title: &str, recording: &Recording, out: &mut impl Write) -> io::R
     data.serialize_entry(
         "points",
         &Vec::from_iter(recording.points.iter().map(point)),
+    )?;
+    let bound = |(time, bound): &(Duration, i64)| (time.as_secs_f32(), bound.to_string());
+    data.serialize_entry(
+        "bounds",
+        &Vec::from_iter(recording.bounds.iter().map(bound)),
     )?;
     let row = |line: Line| {
         (

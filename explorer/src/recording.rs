@@ -114,6 +114,8 @@ pub struct Recording {
     pub texts: Vec<Arc<str>>,
     /// The plot of the objective.
     pub points: Vec<Point>,
+    /// The plot of the bound: when it moved, and to what.
+    pub bounds: Vec<(Duration, i64)>,
     /// The table of constraints.
     pub profile: Profile,
     /// The constraint graph of a logic program.
@@ -145,6 +147,7 @@ impl Recording {
             changes: Vec::new(),
             texts: vec!["".into()],
             points: Vec::new(),
+            bounds: Vec::new(),
             profile: Profile::default(),
             graph: Graph::default(),
             visited: 0,
@@ -265,6 +268,12 @@ impl Recording {
         if let Some(objective) = objective {
             self.add_point(node, objective);
         }
+    }
+
+    /// Adds a point to the plot of the bound. A full plot keeps its last point up to date.
+    pub fn add_bound(&mut self, bound: i64) {
+        self.bounds.truncate(MAX_POINTS - 1);
+        self.bounds.push((self.started.elapsed(), bound));
     }
 
     /// Adds a point to the plot of the objective.

@@ -123,6 +123,10 @@ impl Observer for Watcher {
         }
     }
 
+    fn report_bound(&self, bound: i64) {
+        self.recorder.lock().add_bound(bound);
+    }
+
     fn report(&self, number: u32, objective: Option<i64>) {
         self.recorder.lock().add_solution(number, objective);
     }

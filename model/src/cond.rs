@@ -4,6 +4,7 @@ use ozspace_propagators::Relation;
 use ozspace_spaces::{IntSet, Lit};
 
 use super::expr::MAX_DEPTH;
+use super::ownership::Serial;
 use super::{Bool, Expr};
 
 /// A statement about the variables of a model. `& | ^ !` combine statements.
@@ -13,7 +14,7 @@ pub struct Cond(pub(super) Form);
 
 #[derive(Clone, Debug)]
 pub(super) enum Form {
-    Lit(Lit),
+    Lit(Lit, Serial),
     /// The expression against 0.
     Comparison(Expr, Relation),
     Member(Expr, IntSet),
@@ -56,7 +57,7 @@ impl Cond {
 
     pub(super) fn depth(&self) -> u16 {
         match &self.0 {
-            Form::Lit(_) => 0,
+            Form::Lit(..) => 0,
             Form::Comparison(expr, _) | Form::Member(expr, _) => expr.depth,
             Form::Joined(.., depth) => *depth,
             Form::Not(inner) => inner.depth(),
@@ -65,7 +66,7 @@ impl Cond {
 
     pub(super) fn negated(self) -> Cond {
         match self.0 {
-            Form::Lit(lit) => Cond(Form::Lit(!lit)),
+            Form::Lit(lit, serial) => Cond(Form::Lit(!lit, serial)),
             Form::Not(inner) => *inner,
             _ => Cond(Form::Not(Box::new(self))),
         }
@@ -103,7 +104,7 @@ pub fn any_of(conds: impl IntoIterator<Item: Into<Cond>>) -> Cond {
 
 impl From<Lit> for Cond {
     fn from(lit: Lit) -> Cond {
-        Cond(Form::Lit(lit))
+        Cond(Form::Lit(lit, Serial::UNKNOWN))
     }
 }
 
@@ -115,7 +116,7 @@ impl From<bool> for Cond {
 
 impl From<Bool> for Cond {
     fn from(b: Bool) -> Cond {
-        b.lit().into()
+        Cond(Form::Lit(b.lit(), b.0.1))
     }
 }
 

@@ -1,7 +1,5 @@
 //! Counting solutions as a product over the factors of a model: the pieces that share no variable.
 
-use std::borrow::Cow;
-
 use crate::Building;
 use num_bigint::BigUint;
 use ozspace_propagators::{Assignment, Constraint, Family, Visitor};
@@ -13,8 +11,8 @@ use rustc_hash::FxHashMap;
 
 use super::plan::Plan;
 use super::solution::SolveError;
-use super::{Model, Report, deadline};
-use ozspace_solver::presolve::Needs;
+use super::{Model, Report};
+use ozspace_solver::Query;
 
 /// A factor with no more variables is not worth a pass over the strategies of the whole model.
 const TINY_FACTOR: usize = 8;
@@ -25,6 +23,7 @@ pub(super) fn count(
     engine: &dyn Engine,
     monitor: Monitor,
 ) -> Result<Report<BigUint>, SolveError> {
+    plan.validate(&model)?;
     let is_opaque =
         plan.explorer.is_some() || plan.has_user_code(&model) || engine.reads_variables();
     if !is_opaque
@@ -46,7 +45,8 @@ pub(super) fn keep_one_factor(
     places: &[usize],
     monitor: &Monitor,
 ) -> Option<Factors> {
-    let root = propagated(model, monitor).filter(|_| !plan.has_user_code(model))?;
+    let root = propagated(model, monitor)
+        .filter(|_| !plan.has_user_code(model) && plan.fault.is_none())?;
     let mut factors = Factors::of(&mut model.clone(), plan, &root)?;
     let has_all = |factor: &Factor| {
         let has = |&place: &usize| factor.copies.contains_key(&model.numbered[place].index());
@@ -83,9 +83,13 @@ fn enumerate(
 /// The model's own variables after propagation, unless that ends in any other way.
 fn propagated(model: &Model, monitor: &Monitor) -> Option<Network> {
     model.validate().ok()?;
-    let needs = Needs::everything(&model.declared);
-    let copy = deadline::own(Cow::Borrowed(model), monitor)?;
-    let (mut network, _) = deadline::simplify(copy, needs, monitor)?;
+    let query = Query {
+        keeps_identity: true,
+        ..Query::default()
+    };
+    let mut network = query
+        .prepare(model.copy_in_time(monitor)?.into_formulation(), monitor)?
+        .network;
     network.propagate_until(monitor.interrupt()).ok()?;
     Some(network)
 }
@@ -135,8 +139,8 @@ impl Factors {
             return None;
         }
 
-        let mut is_counted = vec![plan.outputs.is_none(); root.var_count()];
-        (plan.outputs.iter().flatten()).for_each(|x| is_counted[x.index()] = true);
+        let mut is_counted = vec![plan.query.outputs.is_none(); root.var_count()];
+        (plan.query.outputs.iter().flatten()).for_each(|x| is_counted[x.index()] = true);
         let mut factors: FxHashMap<usize, Gathering> = FxHashMap::default();
         for (constraint, anchor) in model.constraints.drain(..).zip(anchors) {
             if let Some(anchor) = anchor {
@@ -263,12 +267,16 @@ impl<'a> Gathering<'a> {
         let counted = self.copies.iter().filter(|(index, _)| is_counted[**index]);
         let mut outputs: Vec<_> = counted.map(|(_, &copy)| copy).collect();
         outputs.sort_unstable();
-        let strategies = whole.distributions.iter();
+        let strategies = whole.query.distributions.iter();
         let strategies = strategies.filter(|_| self.copies.len() > TINY_FACTOR);
-        let plan = Plan {
+        let query = Query {
             distributions: strategies.map(|d| d.renamed(|x| self.view(x))).collect(),
-            outputs: whole.outputs.as_ref().map(|_| outputs),
-            seed: whole.seed,
+            outputs: whole.query.outputs.as_ref().map(|_| outputs),
+            seed: whole.query.seed,
+            ..Query::default()
+        };
+        let plan = Plan {
+            query,
             checks: whole.checks,
             ..Plan::default()
         };

@@ -16,39 +16,55 @@ struct Explainer<'a> {
     plan: Plan,
     engine: &'a dyn Engine,
     monitor: Monitor,
-    /// The distinct names in order, each with the places of its constraints.
-    groups: Vec<(&'a str, Vec<usize>)>,
+    /// The distinct names, in order.
+    names: Vec<&'a str>,
+    /// For each constraint and then each script, the number of its name if it can be left out.
+    numbers: Vec<Option<usize>>,
 }
 
-pub(super) fn explain(
-    model: &Model,
+pub(super) fn explain<'a>(
+    model: &'a Model,
     plan: Plan,
     engine: &dyn Engine,
     monitor: Monitor,
 ) -> Result<Report<Option<Vec<String>>>, SolveError> {
-    let (mut groups, mut numbers) = (Vec::new(), FxHashMap::default());
+    let (mut names, mut known) = (Vec::new(), FxHashMap::default());
+    let mut number = |name: &'a str| {
+        *known.entry(name).or_insert_with(|| {
+            names.push(name);
+            names.len() - 1
+        })
+    };
+    let mut numbers = vec![None; model.constraints.len()];
     for (place, name) in &model.names {
-        let number = *numbers.entry(name).or_insert_with(|| {
-            groups.push((&**name, Vec::new()));
-            groups.len() - 1
-        });
-        groups[number].1.push(*place);
+        numbers[*place] = Some(number(name));
     }
+    model
+        .definitions
+        .iter()
+        .for_each(|&place| numbers[place] = None);
+    numbers.extend(
+        model
+            .scripts
+            .iter()
+            .map(|script| script.name.as_deref().map(&mut number)),
+    );
     let explainer = Explainer {
         model,
         plan,
         engine,
         monitor,
-        groups,
+        names,
+        numbers,
     };
-    let mut conflict: Vec<usize> = (0..explainer.groups.len()).collect();
+    let mut conflict: Vec<usize> = (0..explainer.names.len()).collect();
     let (is_conflict, mut outcome) = explainer.test(&conflict)?;
     if is_conflict {
         outcome = explainer.shrink(&mut conflict)?;
     }
     let names = conflict
         .iter()
-        .map(|&group| explainer.groups[group].0.to_owned());
+        .map(|&group| explainer.names[group].to_owned());
     Ok(Report {
         value: is_conflict.then(|| names.collect()),
         outcome,
@@ -79,16 +95,23 @@ impl Explainer<'_> {
     /// Whether these groups and the unnamed constraints are known to have no solution. The
     /// outcome is `Exhausted` if the question was settled either way.
     fn test(&self, groups: &[usize]) -> Result<(bool, Outcome), SolveError> {
-        let mut is_left_out = FixedBitSet::with_capacity(self.model.constraints.len());
-        is_left_out.extend(self.model.names.iter().map(|(place, _)| *place));
-        for &place in groups.iter().flat_map(|&group| &self.groups[group].1) {
-            is_left_out.remove(place);
-        }
+        let is_in: FixedBitSet = groups.iter().copied().collect();
+        let is_kept = |number: &Option<usize>| number.is_none_or(|number| is_in.contains(number));
         let mut model = self.model.without_constraints();
-        let kept = is_left_out
-            .zeroes()
-            .take_while(|_| !self.monitor.is_stopped());
-        (model.constraints).extend(kept.map(|place| self.model.constraints[place].clone()));
+        let mut scripts = self.numbers[self.model.constraints.len()..].iter();
+        model
+            .scripts
+            .retain(|_| scripts.next().is_some_and(is_kept));
+        let kept = self
+            .model
+            .constraints
+            .iter()
+            .zip(&self.numbers)
+            .filter(|(_, number)| is_kept(number));
+        let kept = kept.take_while(|_| !self.monitor.is_stopped());
+        model
+            .constraints
+            .extend(kept.map(|(constraint, _)| constraint.clone()));
         if self.monitor.is_stopped() {
             return Ok((false, Outcome::Stopped(self.monitor.cause())));
         }

@@ -4,6 +4,7 @@ use ozspace_propagators::Relation;
 use ozspace_spaces::{IntSet, IntVar};
 
 use super::cond::{Cond, Form};
+use super::ownership::Serial;
 use super::{Bool, Int};
 
 /// The deepest nesting of operations. Copying, posting and dropping recurse along it.
@@ -26,7 +27,7 @@ pub struct Expr {
 
 #[derive(Clone, Debug)]
 pub(super) enum Atom {
-    Var(IntVar),
+    Var(Int),
     Result(Box<Operation>),
 }
 
@@ -107,6 +108,17 @@ impl Expr {
             }
             None if is_maximum => max_of([self, other]),
             None => min_of([self, other]),
+        }
+    }
+
+    pub(super) fn as_variable(&self) -> Option<Int> {
+        match self.terms[..] {
+            [(1, Atom::Var(x))]
+                if self.constant == 0 && !self.has_overflowed && self.depth == 0 =>
+            {
+                Some(x)
+            }
+            _ => None,
         }
     }
 
@@ -269,13 +281,13 @@ impl From<i64> for Expr {
 
 impl From<IntVar> for Expr {
     fn from(x: IntVar) -> Expr {
-        Expr::of(Atom::Var(x))
+        Int(x, Serial::UNKNOWN).into()
     }
 }
 
 impl From<Int> for Expr {
     fn from(x: Int) -> Expr {
-        x.var().into()
+        Expr::of(Atom::Var(x))
     }
 }
 

@@ -38,17 +38,17 @@ impl Model {
 
     /// The position of the first greatest of `xs`, of which there must be one.
     pub fn arg_max(&mut self, xs: impl IntoIterator<Item: Into<Expr>>) -> Int {
-        let xs = self.vars_of(xs);
+        let xs = self.operands(xs);
         let (index, first) = (self.int_between(0, xs.len() as i64 - 1), 0);
-        self.add(ArgMax { xs, index, first });
+        self.defining(|model| model.add(ArgMax { xs, index, first }));
         self.hand_out(index)
     }
 
     /// The position of the first least of `xs`, of which there must be one.
     pub fn arg_min(&mut self, xs: impl IntoIterator<Item: Into<Expr>>) -> Int {
-        let xs = self.vars_of(xs);
+        let xs = self.operands(xs);
         let (index, first) = (self.int_between(0, xs.len() as i64 - 1), 0);
-        self.add(ArgMin { xs, index, first });
+        self.defining(|model| model.add(ArgMin { xs, index, first }));
         self.hand_out(index)
     }
 
@@ -58,9 +58,9 @@ impl Model {
         xs: impl IntoIterator<Item: Into<Expr>>,
         value: impl Into<Expr>,
     ) -> Int {
-        let (xs, value) = (self.vars_of(xs), self.var_of(value));
+        let (xs, value) = (self.operands(xs), self.operand(value));
         let count = self.int_between(0, xs.len() as i64);
-        self.add(Count { xs, value, count });
+        self.defining(|model| model.add(Count { xs, value, count }));
         self.hand_out(count)
     }
 
@@ -70,17 +70,17 @@ impl Model {
         xs: impl IntoIterator<Item: Into<Expr>>,
         values: impl Into<IntSet>,
     ) -> Int {
-        let (xs, values) = (self.vars_of(xs), values.into());
+        let (xs, values) = (self.operands(xs), values.into());
         let count = self.int_between(0, xs.len() as i64);
-        self.add(Among { xs, values, count });
+        self.defining(|model| model.add(Among { xs, values, count }));
         self.hand_out(count)
     }
 
     /// The number of different values among `xs`.
     pub fn distinct_count(&mut self, xs: impl IntoIterator<Item: Into<Expr>>) -> Int {
-        let xs = self.vars_of(xs);
+        let xs = self.operands(xs);
         let count = self.int_between(0, xs.len() as i64);
-        self.add(DistinctCount { xs, count });
+        self.defining(|model| model.add(DistinctCount { xs, count }));
         self.hand_out(count)
     }
 

@@ -2,11 +2,14 @@
 
 use ozspace_spaces::{IntVar, Lit};
 
+use super::ownership::{self, Serial};
+
 /// An integer variable of a [`Model`](crate::Model). Operators make expressions of it.
 #[derive(Clone, Copy, Debug)]
 pub struct Int(
     /// Never a view, so that a solution can be indexed by it.
     pub(super) IntVar,
+    pub(super) Serial,
 );
 
 /// A Boolean variable of a [`Model`](crate::Model). In a sum it counts as 0 or 1.
@@ -34,24 +37,24 @@ impl Bool {
 
 impl From<Int> for IntVar {
     fn from(x: Int) -> IntVar {
-        x.var()
+        ownership::convert(x)
     }
 }
 
 impl From<&Int> for IntVar {
     fn from(x: &Int) -> IntVar {
-        x.var()
+        ownership::convert(*x)
     }
 }
 
 impl From<Bool> for IntVar {
     fn from(b: Bool) -> IntVar {
-        b.int().var()
+        ownership::convert(b.int())
     }
 }
 
 impl From<&Bool> for IntVar {
     fn from(b: &Bool) -> IntVar {
-        b.int().var()
+        ownership::convert(b.int())
     }
 }

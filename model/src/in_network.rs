@@ -3,6 +3,7 @@
 use ozspace_propagators::{Constraint, Family};
 use ozspace_spaces::{IntVar, Network, SpaceError};
 
+use super::ownership::{Serial, Serials};
 use super::{Int, Model, SolveError};
 
 impl Model {
@@ -27,26 +28,36 @@ impl Model {
         network: &mut Network,
         script: impl FnOnce(&mut Model) -> T,
     ) -> Result<T, SolveError> {
-        let (result, model) = Model::extend_network(network, script);
+        let mut model = Model::on(network);
+        let result = model.extend_network(network, script);
         model.validate().map(|()| result)
     }
 
-    /// Runs `script` on a model whose variables are the network's, and posts what it adds.
-    /// Returns its result and that model.
+    /// Runs `script` with the network's variables as its own, and posts what that adds.
     pub(super) fn extend_network<T>(
+        &mut self,
         network: &mut Network,
         script: impl FnOnce(&mut Model) -> T,
-    ) -> (T, Model) {
-        let mut model = Model::new();
-        std::mem::swap(&mut model.declared, network);
-        let result = script(&mut model);
-        std::mem::swap(&mut model.declared, network);
-        model
-            .constraints
+    ) -> T {
+        let (constraints, scripts) = (self.constraints.len(), self.scripts.len());
+        std::mem::swap(&mut self.declared, network);
+        let result = script(self);
+        std::mem::swap(&mut self.declared, network);
+        for constraint in &self.constraints[constraints..] {
+            ozspace_solver::post(network, constraint.clone());
+        }
+        self.scripts[scripts..]
             .iter()
-            .for_each(|constraint| constraint.post(network));
-        model.scripts.iter().for_each(|script| script.0(network));
-        (result, model)
+            .for_each(|script| (script.post)(network));
+        result
+    }
+
+    /// A model for adding to a network.
+    fn on(network: &Network) -> Model {
+        Model {
+            serials: Serials::after(network.var_count()),
+            ..Model::new()
+        }
     }
 }
 
@@ -57,8 +68,9 @@ pub fn post_in(
     vars: &[IntVar],
     script: impl FnOnce(&mut Model, &[Int]),
 ) -> Result<Vec<&'static str>, SpaceError> {
-    let vars: Vec<_> = vars.iter().map(|&var| Int(var)).collect();
-    let ((), model) = Model::extend_network(network, |model| script(model, &vars));
+    let vars: Vec<_> = vars.iter().map(|&var| Int(var, Serial::UNKNOWN)).collect();
+    let mut model = Model::on(network);
+    model.extend_network(network, |model| script(model, &vars));
     let scripts = model.scripts.iter().map(|_| "Propagator");
     (model.validate()).map_err(|fault| SpaceError::Goal(fault.to_string().into()))?;
     let families = model.constraints.iter().map(Constraint::name);

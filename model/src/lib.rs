@@ -3,15 +3,17 @@
 mod check;
 mod cond;
 mod count;
-mod deadline;
+
 mod explain;
 mod expr;
 mod flatten;
 mod globals;
 mod handles;
 mod in_network;
+mod naming;
 mod operators;
 mod outline;
+mod ownership;
 mod parts;
 mod plan;
 mod resources;
@@ -23,6 +25,7 @@ use std::sync::Arc;
 
 use easy_ext::ext;
 use ozspace_propagators::Constraint;
+use ozspace_search::Monitor;
 use ozspace_solver::Formulation;
 use ozspace_spaces::{Domains, INFINITY, IntSet, IntVar, Network, Propagator};
 
@@ -30,16 +33,17 @@ pub use cond::{Cond, all_of, any_of};
 pub use expr::{Expr, element, max_of, min_of, sum, weighted_sum};
 pub use handles::{Bool, Int};
 pub use in_network::post_in;
+use ownership::Serials;
 pub use parts::{Part, PartCount, PartError, PartSearch, PartSolutions};
 pub use resources::Task;
-pub use search::{Report, Search};
+pub use search::{IntoObjective, Report, Search};
 pub use session::{Session, Verdict};
-pub use solution::{Solution, SolutionView, Solutions, SolveError};
+pub use solution::{Solution, SolutionView, Solutions, SolveError, Valuation};
 
 /// Variables and the constraints between them.
 ///
 /// Building one never fails: a contradiction, an overflow or a misuse shows when it is solved. A
-/// variable belongs to the model that made it, and to that model's clones.
+/// variable belongs to the model that made it, and to that model's later clones.
 #[derive(Clone, Debug, Default)]
 pub struct Model {
     /// Holds the declared domains, and no constraints.
@@ -54,6 +58,11 @@ pub struct Model {
     /// Every variable that the user was given, in order. Stored parts name them by place, so a
     /// release must not change what is listed here.
     numbered: Vec<IntVar>,
+    serials: Serials,
+    /// How many calls of `named` are running.
+    open_names: u32,
+    /// The named constraints that only define variables, by position.
+    definitions: Vec<usize>,
     scripts: Vec<Script>,
     /// The first misuse.
     fault: Option<SolveError>,
@@ -61,7 +70,10 @@ pub struct Model {
 
 /// Posts the user's own propagators.
 #[derive(Clone)]
-struct Script(Arc<dyn Fn(&mut Network) + Send + Sync>);
+struct Script {
+    post: Arc<dyn Fn(&mut Network) + Send + Sync>,
+    name: Option<Box<str>>,
+}
 
 impl std::fmt::Debug for Script {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
@@ -116,7 +128,8 @@ impl Model {
 
     /// Removes the values of `x` that are not in `values`.
     pub fn restrict(&mut self, x: impl Into<IntVar>, values: &IntSet) {
-        self.declared.restrict(x.into(), values);
+        let x = self.own(ownership::handle(x));
+        self.declared.restrict(x, values);
     }
 
     /// The domains as declared, before any constraint has narrowed them.
@@ -127,7 +140,8 @@ impl Model {
     /// Gives a variable the name that the [`Explorer`](ozspace_explorer::Explorer) and
     /// [`write_dot`](Model::write_dot) show.
     pub fn label(&mut self, x: impl Into<IntVar>, name: impl Into<String>) {
-        self.labels.push((x.into(), name.into()));
+        let x = self.own(ownership::handle(x));
+        self.labels.push((x, name.into()));
     }
 
     /// Labels variables as `name[0]`, `name[1]` and so on.
@@ -154,7 +168,10 @@ impl Model {
 
     /// Has each search run `script` on its network, to post propagators that need cells.
     pub fn add_script(&mut self, script: impl Fn(&mut Network) + Send + Sync + 'static) {
-        self.scripts.push(Script(Arc::new(script)));
+        self.scripts.push(Script {
+            post: Arc::new(script),
+            name: None,
+        });
     }
 
     /// Has every search end in an error that names the cause and the next constraint.
@@ -173,10 +190,30 @@ impl Model {
             declared: self.declared.clone(),
             decisions: self.decisions.clone(),
             numbered: self.numbered.clone(),
+            serials: self.serials.clone(),
             scripts: self.scripts.clone(),
             fault: self.fault.clone(),
             ..Model::default()
         }
+    }
+
+    /// A copy, or `None` if the search is stopped first.
+    fn copy_in_time(&self, monitor: &Monitor) -> Option<Model> {
+        let mut copy = self.without_constraints();
+        copy.names.clone_from(&self.names);
+        copy.labels.clone_from(&self.labels);
+        copy.constraints.reserve_exact(self.constraints.len());
+        for constraint in &self.constraints {
+            if monitor.is_stopped() {
+                if !copy.constraints.is_empty() {
+                    // Freeing takes about as long as copying did.
+                    let _ = std::thread::Builder::new().spawn(move || drop(copy));
+                }
+                return None;
+            }
+            copy.constraints.push(constraint.clone());
+        }
+        Some(copy)
     }
 
     fn into_formulation(self) -> Formulation {
@@ -198,7 +235,7 @@ pub impl Model {
     /// Gives the user a variable, under the next number.
     fn hand_out(&mut self, x: IntVar) -> Int {
         self.numbered.push(x);
-        Int(x)
+        self.serials.stamp(x)
     }
 
     /// A new variable with these values.

@@ -4,6 +4,7 @@ use std::borrow::Cow;
 use std::time::Duration;
 
 use num_bigint::BigUint;
+use ozspace_search::toolkit::Describing;
 use ozspace_search::{
     Cancel, Distribution, Engine, Gauge, Limits, Monitor, Objective, Outcome, Restarts, Statistics,
 };
@@ -11,7 +12,7 @@ use ozspace_spaces::IntVar;
 
 use super::plan::Plan;
 use super::solution::{Solution, Solutions, SolveError};
-use super::{Model, count, deadline, explain};
+use super::{Cond, Expr, Model, count, explain, ownership};
 use ozspace_explorer::Explorer;
 
 /// A search of a [`Model`] that is being set up.
@@ -23,6 +24,36 @@ pub struct Search<'m, E> {
     pub(super) engine: E,
     pub(super) plan: Plan,
     pub(super) limits: Limits,
+}
+
+/// What can be minimised or maximised: a variable, a view or an expression.
+pub trait IntoObjective {
+    /// The same as an expression.
+    fn into_objective(self) -> Expr;
+}
+
+impl<X: Into<IntVar>> IntoObjective for X {
+    fn into_objective(self) -> Expr {
+        ownership::handle(self).into()
+    }
+}
+
+impl IntoObjective for Expr {
+    fn into_objective(self) -> Expr {
+        self
+    }
+}
+
+impl IntoObjective for &Expr {
+    fn into_objective(self) -> Expr {
+        self.clone()
+    }
+}
+
+impl IntoObjective for Cond {
+    fn into_objective(self) -> Expr {
+        self.into()
+    }
 }
 
 /// What a search found, and whether that is all there is.
@@ -63,34 +94,74 @@ impl<'m, E: Engine> Search<'m, E> {
         }
     }
 
+    /// The variable, if it is one of the model. Otherwise the search is refused.
+    fn own(&mut self, x: impl Into<IntVar>, method: &str) -> IntVar {
+        let x = ownership::handle(x);
+        if self.model.owns(x) {
+            return x.var();
+        }
+        let message = format!("`{method}` was given a variable that belongs to another model");
+        self.plan
+            .fault
+            .get_or_insert(SolveError::Malformed(message));
+        IntVar::ZERO
+    }
+
+    fn objective(&mut self, objective: impl IntoObjective, method: &str) -> IntVar {
+        let objective = objective.into_objective();
+        match objective.as_variable() {
+            Some(x) => self.own(x, method),
+            None => self.model.to_mut().define(objective).var(),
+        }
+    }
+
+    /// The model for the search to consume, or `None` if the search is stopped first.
+    fn take(model: Cow<Model>, monitor: &Monitor) -> Option<Model> {
+        match model {
+            Cow::Borrowed(model) => model.copy_in_time(monitor),
+            Cow::Owned(model) => Some(model),
+        }
+    }
+
     /// Adds a strategy, to be used when the earlier ones have finished.
     pub fn distribute(mut self, distribution: impl Into<Distribution>) -> Self {
-        self.plan.distributions.push(distribution.into());
+        let distribution = distribution.into();
+        for &x in distribution.vars().into_iter().flatten() {
+            self.own(x, "distribute");
+        }
+        if self.plan.fault.is_none() {
+            self.plan.query.distributions.push(distribution);
+        }
         self
     }
 
     /// Makes `x` smaller in each solution than in the last.
-    pub fn minimize(mut self, x: impl Into<IntVar>) -> Self {
-        self.plan.objective = Some(Objective::Minimize(x.into()));
+    pub fn minimize(mut self, x: impl IntoObjective) -> Self {
+        self.plan.query.objective = Some(Objective::Minimize(self.objective(x, "minimize")));
         self
     }
 
     /// Makes `x` larger in each solution than in the last.
-    pub fn maximize(mut self, x: impl Into<IntVar>) -> Self {
-        self.plan.objective = Some(Objective::Maximize(x.into()));
+    pub fn maximize(mut self, x: impl IntoObjective) -> Self {
+        self.plan.query.objective = Some(Objective::Maximize(self.objective(x, "maximize")));
         self
     }
 
     /// Gives only one of the solutions that agree on `outputs`.
     pub fn project(mut self, outputs: impl IntoIterator<Item: Into<IntVar>>) -> Self {
-        self.plan.outputs = Some(outputs.into_iter().map(Into::into).collect());
+        self.plan.query.outputs = Some(
+            outputs
+                .into_iter()
+                .map(|x| self.own(x, "project"))
+                .collect(),
+        );
         self
     }
 
-    /// Has [`Dfs`](ozspace_search::Dfs) or [`Adaptive`](ozspace_search::Adaptive) go back to the root by this
+    /// Has [`Dfs`](ozspace_search::Dfs) or [`Adaptive`](ozspace_solver::Adaptive) go back to the root by this
     /// schedule. The search stays complete.
     pub fn restarts(mut self, restarts: Restarts) -> Self {
-        self.plan.restarts = restarts;
+        self.plan.query.restarts = restarts;
         self
     }
 
@@ -101,14 +172,17 @@ impl<'m, E: Engine> Search<'m, E> {
         vars: impl IntoIterator<Item: Into<IntVar>>,
         percent: u32,
     ) -> Self {
-        let vars = vars.into_iter().map(Into::into).collect();
-        self.plan.neighbourhood = Some((vars, percent));
+        let vars = vars
+            .into_iter()
+            .map(|x| self.own(x, "relax_and_reconstruct"))
+            .collect();
+        self.plan.query.neighbourhood = Some((vars, percent));
         self
     }
 
     /// Seeds all random choices. The default is 0; on one thread a run repeats exactly.
     pub fn seed(mut self, seed: u64) -> Self {
-        self.plan.seed = seed;
+        self.plan.query.seed = seed;
         self
     }
 
@@ -134,6 +208,13 @@ impl<'m, E: Engine> Search<'m, E> {
     /// Stops after this many solutions.
     pub fn solution_limit(mut self, solutions: u64) -> Self {
         self.limits.solutions = Some(solutions);
+        self
+    }
+
+    /// Stops an optimisation once the best solution is proved to be within this share of the
+    /// optimum, as [`Statistics::gap`] measures it: 0.01 is one percent.
+    pub fn gap_limit(mut self, gap: f64) -> Self {
+        self.limits.gap = Some(gap);
         self
     }
 
@@ -165,7 +246,7 @@ impl<'m, E: Engine> Search<'m, E> {
     /// The solutions, found one at a time as they are asked for.
     pub fn solve(self) -> Result<Solutions, SolveError> {
         let monitor = Monitor::new(self.limits);
-        match deadline::own(self.model, &monitor) {
+        match Self::take(self.model, &monitor) {
             Some(model) => self.plan.start(model, &self.engine, monitor),
             None => Ok(Solutions::stopped(monitor)),
         }
@@ -195,9 +276,9 @@ impl<'m, E: Engine> Search<'m, E> {
     ///
     /// Parts of the model that share no open variable are counted apart and multiplied.
     pub fn count(mut self) -> Result<Report<BigUint>, SolveError> {
-        self.plan.objective = None;
+        self.plan.query.objective = None;
         let monitor = Monitor::new(self.limits);
-        match deadline::own(self.model, &monitor) {
+        match Self::take(self.model, &monitor) {
             Some(model) => count::count(model, self.plan, &self.engine, monitor),
             None => Solutions::stopped(monitor).report_none(),
         }
@@ -209,7 +290,7 @@ impl<'m, E: Engine> Search<'m, E> {
     /// The outcome is `Exhausted` if the answer is final: there is a solution, or leaving out any
     /// one of the names would give one. After a limit the names still conflict, but may be too many.
     pub fn explain(mut self) -> Result<Report<Option<Vec<String>>>, SolveError> {
-        (self.plan.objective, self.limits.solutions) = (None, Some(1));
+        (self.plan.query.objective, self.limits.solutions) = (None, Some(1));
         self.plan.explorer = None;
         explain::explain(
             &self.model,

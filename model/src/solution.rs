@@ -1,6 +1,6 @@
 //! The solutions of a model.
 
-use std::ops::Index;
+use std::ops::{Deref, Index};
 
 use ozspace_search::{Dfs, Limit, Monitor, Outcome, Run, SearchError, SpaceSearch, Statistics};
 use ozspace_spaces::{Domains, IntVar, Space, SpaceError, Stop};
@@ -52,8 +52,14 @@ impl Solution {
     /// The value of a variable or a view.
     pub fn value(&self, x: impl Into<IntVar>) -> i64 {
         let x = x.into();
-        let value = self.values[x.index()];
+        let value = *self.at(x);
         x.offset() + if x.is_negated() { -value } else { value }
+    }
+
+    #[track_caller]
+    fn at(&self, x: IntVar) -> &i64 {
+        let value = self.values.get(x.index());
+        value.expect("the variable belongs to another model, or is newer than the solution")
     }
 
     /// The values of several variables.
@@ -66,7 +72,7 @@ impl Index<Int> for Solution {
     type Output = i64;
 
     fn index(&self, x: Int) -> &i64 {
-        &self.values[x.var().index()]
+        self.at(x.var())
     }
 }
 
@@ -98,6 +104,31 @@ impl SolutionView<'_> {
         let vars = (0..self.vars).map(IntVar::from_index);
         let values = vars.map(|x| self.value(x)).collect();
         Solution { values }
+    }
+}
+
+/// A solution in any form: kept, lent, or behind a pointer.
+pub trait Valuation {
+    /// The value of a variable or a view.
+    fn value_of(&self, x: IntVar) -> i64;
+}
+
+impl Valuation for Solution {
+    fn value_of(&self, x: IntVar) -> i64 {
+        self.value(x)
+    }
+}
+
+impl Valuation for SolutionView<'_> {
+    #[inline]
+    fn value_of(&self, x: IntVar) -> i64 {
+        self.value(x)
+    }
+}
+
+impl<P: Deref<Target: Valuation>> Valuation for P {
+    fn value_of(&self, x: IntVar) -> i64 {
+        (**self).value_of(x)
     }
 }
 

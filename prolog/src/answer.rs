@@ -1,6 +1,10 @@
-//! An answer to a query, as text.
+//! An answer to a query, as text and as terms.
 
 use std::fmt;
+use std::sync::{Arc, OnceLock};
+
+use ozspace_spaces::machine::{Saved, Saving};
+use ozspace_spaces::{Store, Term, TermView};
 
 use super::machine::{Machine, Root};
 use super::signal::{Res, out_of_memory};
@@ -19,6 +23,45 @@ pub struct Answer {
     pub bindings: Vec<(String, String)>,
     /// The goals that remain.
     pub constraints: Vec<String>,
+    values: Values,
+}
+
+/// A copy of the query's variables, as a list. The texts say the same, so it takes no part in
+/// comparing answers.
+#[derive(Clone, Default)]
+struct Values {
+    names: Vec<&'static str>,
+    copy: Option<Saved>,
+    loaded: OnceLock<Arc<(Store, Term)>>,
+}
+
+impl PartialEq for Values {
+    fn eq(&self, _: &Values) -> bool {
+        true
+    }
+}
+
+impl Eq for Values {}
+
+impl fmt::Debug for Values {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.names.fmt(f)
+    }
+}
+
+impl Answer {
+    /// The value of a variable of the query, as a term to take apart or to convert to a Rust type.
+    /// It is a copy, without the constraints on its variables.
+    pub fn term(&self, name: &str) -> Option<TermView<'_>> {
+        let place = self.values.names.iter().position(|&known| known == name)?;
+        let copy = self.values.copy.as_ref()?;
+        let (store, list) = &**self.values.loaded.get_or_init(|| {
+            let mut store = Store::default();
+            let list = store.load(copy);
+            Arc::new((store, list))
+        });
+        store.view(*list).items().ok()?.get(place).copied()
+    }
 }
 
 impl fmt::Display for Answer {
@@ -110,6 +153,11 @@ impl Machine {
         Ok(Answer {
             bindings,
             constraints: constraints.collect::<Res<_>>()?,
+            values: Values {
+                names: named.iter().map(|&(name, _)| name).collect(),
+                copy: Some(self.store.save(all)),
+                loaded: OnceLock::new(),
+            },
         })
     }
 }

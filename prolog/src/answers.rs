@@ -88,7 +88,7 @@ impl<'a> Answers<'a> {
     pub fn statistics(&self) -> Statistics {
         self.run.as_ref().map(Run::statistics).unwrap_or_else(|| {
             let (machine, mut statistics) = (&self.session.machine, Statistics::default());
-            statistics.nodes = machine.counters.choices;
+            statistics.nodes = machine.counters.choices + machine.counters.solver_nodes;
             statistics.failures = machine.counters.failures;
             statistics.peak_depth = machine.counters.peak_depth as u64;
             statistics.open_nodes = machine.level().saturating_sub(1) as u64;

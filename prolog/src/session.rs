@@ -7,6 +7,7 @@ use std::sync::{Arc, LazyLock};
 use easy_ext::ext;
 use ozspace_explorer::Proving;
 use ozspace_search::{Cancel, Engine, Limits, Monitor, SpaceSearch};
+use ozspace_solver::Learning;
 use ozspace_spaces::machine::AtomTable;
 use ozspace_spaces::machine::Hosting;
 use ozspace_spaces::machine::Saving;
@@ -85,6 +86,17 @@ impl Session {
     /// Shows the progress of all that runs from now on.
     pub fn gauge(&mut self, gauge: &Gauge) {
         self.machine.world_mut().gauge = Some(gauge.clone());
+    }
+
+    /// Sets when `labeling/2` calls the learning solver: by default once it proves hard. The order
+    /// of its solutions is the same under every setting.
+    pub fn learning(&mut self, learning: Learning) {
+        self.machine.world_mut().learning = learning;
+    }
+
+    /// Lets `labeling/2` give its solutions in any order, apart from that of their costs.
+    pub fn free(&mut self, is_free: bool) {
+        self.machine.world_mut().is_free = is_free;
     }
 
     /// Sets the bytes that the program and its query may take together, in place of 1 GiB. More
@@ -251,6 +263,11 @@ pub impl Session {
         };
         self.machine.start(NAMES.user, goal);
         Entry::Goal(Box::new(Answers::new(self, None)))
+    }
+
+    /// Seeds the solver that labelings call.
+    fn seed(&mut self, seed: u64) {
+        self.machine.world_mut().seed = seed;
     }
 
     /// Whether a text has the full stop that ends a query.

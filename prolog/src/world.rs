@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
+use ozspace_solver::Learning;
 use ozspace_spaces::machine::AtomTable;
 use ozspace_spaces::machine::Saved;
 use ozspace_spaces::{Atom, Shape, Term};
@@ -66,6 +67,11 @@ pub struct World {
     pub explorer: Option<Recorder>,
     pub gauge: Option<Gauge>,
     pub cancel: Cancel,
+    /// When labelings call the solver, and whether they may then give up their order.
+    pub learning: Learning,
+    pub is_free: bool,
+    /// For the solver's random choices.
+    pub seed: u64,
     search_error: Arc<Mutex<Option<Error>>>,
     library_names: FxHashSet<Atom>,
 }
@@ -96,6 +102,9 @@ impl World {
             explorer: None,
             gauge: None,
             cancel: Cancel::new(),
+            learning: Learning::Auto,
+            is_free: false,
+            seed: 0,
             search_error: Arc::default(),
             library_names: FxHashSet::default(),
         }

@@ -90,6 +90,27 @@ constraints! {
 }
 
 impl Constraint {
+    /// The variable that it makes a function of its others, if it is of that kind.
+    pub fn result(&self) -> Option<IntVar> {
+        Some(match self {
+            Constraint::Times(Times { result, .. })
+            | Constraint::Divide(Divide { result, .. })
+            | Constraint::Remainder(Remainder { result, .. })
+            | Constraint::Power(Power { result, .. })
+            | Constraint::Absolute(Absolute { result, .. })
+            | Constraint::Maximum(Maximum { result, .. })
+            | Constraint::Minimum(Minimum { result, .. }) => *result,
+            Constraint::Lookup(lookup) => lookup.result,
+            Constraint::Element(element) => element.result,
+            Constraint::ArgMax(greatest) => greatest.index,
+            Constraint::ArgMin(least) => least.index,
+            Constraint::Count(count) => count.count,
+            Constraint::Among(among) => among.count,
+            Constraint::DistinctCount(distinct) => distinct.count,
+            _ => return None,
+        })
+    }
+
     /// The variables that it mentions, each once and by index, without constants.
     pub fn scope(&mut self) -> Vec<IntVar> {
         let mut scope = Scope(Vec::new());

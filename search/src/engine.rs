@@ -13,10 +13,10 @@ pub trait Engine {
     /// Sets out on a problem. The work is done in [`Exploration::advance`].
     fn explore(&self, problem: Problem) -> Box<dyn Exploration>;
 
-    /// Whether it looks up a model's variables in the spaces, as a cost function does. They then
-    /// keep their identity, at the price of some simplification.
+    /// Whether it may look up a model's variables in the spaces, as a cost function does. They then
+    /// keep their identity. An engine that never does can say so, and gets a simpler network.
     fn reads_variables(&self) -> bool {
-        false
+        true
     }
 }
 
@@ -69,19 +69,49 @@ pub struct Problem {
     pub restarts: Restarts,
     /// The seed for the engine's own random choices.
     pub seed: u64,
-    /// Where the distributors get theirs, if they make any. An engine reseeds it at a restart.
-    pub(crate) random_state: Option<RandomState>,
+    pub(crate) brief: Brief,
+}
+
+/// What the built-in engines know of a [`Problem`] beyond its public fields.
+#[derive(Clone)]
+pub struct Brief {
+    /// Where the distributors get their random choices, if they make any. A restart reseeds it.
+    pub random_state: Option<RandomState>,
     /// What to keep of the best solution at a restart.
-    pub(crate) neighbourhood: Option<Neighbourhood>,
+    pub neighbourhood: Option<Neighbourhood>,
     /// The variables on which solutions differ, when that is not all of them.
-    pub(crate) projection: Option<Vec<IntVar>>,
+    pub projection: Option<Vec<IntVar>>,
     /// Whether more than one solution is wanted, with no objective.
-    pub(crate) enumerates: bool,
+    pub enumerates: bool,
     /// The variables that the given distributions name, or else the outputs, or else all.
-    pub(crate) decision_vars: Vec<IntVar>,
+    pub decision_vars: Vec<IntVar>,
     /// Whether any distribution but the default was given.
-    pub(crate) has_own_search: bool,
+    pub has_own_search: bool,
     pub(crate) outputs: Option<Outputs>,
+}
+
+/// The rest of a problem.
+#[ext(Briefed)]
+pub impl Problem {
+    /// What the built-in engines know of it.
+    fn brief(&self) -> &Brief {
+        &self.brief
+    }
+
+    /// Whether it asks for restarts, by a schedule or by a neighbourhood of the best solution.
+    fn asks_for_restarts(&self) -> bool {
+        self.restarts != Restarts::Never
+            || (self.brief.neighbourhood.is_some() && self.objective.is_some())
+    }
+
+    /// A copy, on a clone of its root.
+    fn duplicate(&self) -> Problem {
+        Problem {
+            root: self.root.clone(),
+            brief: self.brief.clone(),
+            ..*self
+        }
+    }
 }
 
 /// A variable to make as small or as large as possible.

@@ -3,6 +3,7 @@
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, Mutex};
 
+use crate::statistics::gap;
 use easy_ext::ext;
 use ozspace_spaces::{Choice, Comparison, Domains, Lit, Space};
 
@@ -12,16 +13,36 @@ use crate::cancel::lock;
 #[derive(Clone, Debug, Default)]
 pub struct Gauge(Arc<Dials>);
 
-#[derive(Debug, Default)]
+#[derive(Default)]
 struct Dials {
     solutions: AtomicU64,
     rest: Mutex<Rest>,
+    listener: Option<Box<dyn Fn(Improvement) + Send + Sync>>,
+}
+
+impl std::fmt::Debug for Dials {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        self.rest.fmt(f)
+    }
+}
+
+/// A better solution or a better bound.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Improvement {
+    /// Who found it.
+    pub worker: &'static str,
+    /// Whether it is a solution.
+    pub is_solution: bool,
+    /// The progress with it.
+    pub reading: Reading,
 }
 
 #[derive(Debug, Default)]
 struct Rest {
     nodes: u64,
     objective: Option<i64>,
+    bound: Option<i64>,
     /// The share of the tree that the threads have left, together.
     left: Option<f64>,
 }
@@ -36,6 +57,10 @@ pub struct Reading {
     pub solutions: u64,
     /// The objective in the best of them.
     pub objective: Option<i64>,
+    /// A value that no solution's objective beats.
+    pub bound: Option<i64>,
+    /// The [gap](crate::Statistics::gap) between the two.
+    pub gap: Option<f64>,
     /// The share of the tree that is done, from 0 to 1, if all values of a variable took equal work.
     /// A search that both learns and restarts has none, nor has one in rounds or by interleaving.
     pub explored: Option<f64>,
@@ -47,6 +72,28 @@ impl Gauge {
         Gauge::default()
     }
 
+    /// A gauge at zero that calls `listener` with each improvement of an optimisation, as it happens.
+    pub fn with_listener(listener: impl Fn(Improvement) + Send + Sync + 'static) -> Gauge {
+        Gauge(Arc::new(Dials {
+            listener: Some(Box::new(listener)),
+            ..Dials::default()
+        }))
+    }
+
+    pub(crate) fn set_bound(&self, bound: i64) {
+        lock(&self.0.rest).bound = Some(bound);
+    }
+
+    pub(crate) fn announce(&self, worker: &'static str, is_solution: bool) {
+        if let Some(listener) = &self.0.listener {
+            listener(Improvement {
+                worker,
+                is_solution,
+                reading: self.read(),
+            });
+        }
+    }
+
     /// The progress so far.
     pub fn read(&self) -> Reading {
         let rest = lock(&self.0.rest);
@@ -54,6 +101,8 @@ impl Gauge {
             nodes: rest.nodes,
             solutions: self.0.solutions.load(Ordering::Relaxed),
             objective: rest.objective,
+            bound: rest.bound,
+            gap: gap(rest.objective, rest.bound),
             explored: rest.left.map(|left| (1.0 - left).clamp(0.0, 1.0)),
         }
     }

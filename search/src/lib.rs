@@ -7,6 +7,7 @@
 //! of ozspace and can change in any release.
 
 mod cancel;
+mod completion;
 mod distribution;
 mod engine;
 mod engines;
@@ -22,6 +23,7 @@ mod run;
 mod seen;
 mod space_search;
 mod splitter;
+mod standing;
 mod statistics;
 mod tree;
 
@@ -33,9 +35,9 @@ pub use engine::{Engine, Exploration, Objective, Problem, SearchError};
 pub use engines::{
     BestFirst, Bfs, CloningDfs, Dfs, IterativeDeepening, LimitedDiscrepancy, Parallel,
 };
-pub use gauge::{Gauge, Reading};
+pub use gauge::{Gauge, Improvement, Reading};
 pub use interleaving::Interleave;
-pub use learning::{Adaptive, Learning};
+
 pub use limits::{Limit, Limits, Outcome};
 pub use monitor::Monitor;
 pub use restarts::Restarts;
@@ -46,12 +48,17 @@ pub use tree::Tree;
 
 /// The parts that the solver and the front ends build on.
 pub mod toolkit {
-    pub use crate::distribution::{Describing, RandomState};
-    pub use crate::engine::Renaming;
+    pub use crate::distribution::{Describing, RandomState, Selecting};
+    pub use crate::engine::{Brief, Briefed, Renaming};
+    pub use crate::engines::{Bound, DepthFirst, Restarting, Splitting, Walker};
     pub use crate::gauge::Feeding;
     pub use crate::interleaving::Interleaving;
-    pub use crate::learning::{Incremental, Leftover, Slice, Step};
-    pub use crate::monitor::Observing;
+    pub use crate::learning::{
+        Decision, Exchange, LearningSearch, Move, Path, Port, Steered, Tactic,
+    };
+    pub use crate::monitor::{Observing, Reporting};
     pub use crate::observer::{Arrival, Observer, Return, Verdict};
-    pub use crate::splitter::Splitter;
+    pub use crate::restarts::Neighbourhood;
+    pub use crate::space_search::Posing;
+    pub use crate::splitter::{Splitter, divide};
 }

@@ -15,6 +15,8 @@ pub struct Limits {
     pub nodes: Option<u64>,
     /// The most solutions to report.
     pub solutions: Option<u64>,
+    /// Ends an optimisation once its [gap](crate::Statistics::gap) is at most this share.
+    pub gap: Option<f64>,
     /// The bytes that the spaces of one thread may hold, 4 GiB by default.
     pub memory: usize,
     /// Stops the search from outside.
@@ -29,6 +31,7 @@ impl Default for Limits {
             time: None,
             nodes: None,
             solutions: None,
+            gap: None,
             memory: usize::try_from(4_u64 << 30).unwrap_or(usize::MAX),
             cancel: Cancel::new(),
             gauge: None,
@@ -50,6 +53,8 @@ pub enum Limit {
     Memory,
     /// Its [`Cancel`] handle was used.
     Cancelled,
+    /// The best solution was proved to be as close to the optimum as was asked.
+    Gap,
 }
 
 /// How a search ended.

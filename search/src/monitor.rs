@@ -4,6 +4,7 @@ use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 use std::sync::{Arc, Mutex, OnceLock};
 use std::time::{Duration, Instant};
 
+use crate::standing::Standing;
 use crate::toolkit::Feeding;
 use crossbeam::channel::{self, RecvTimeoutError, Sender};
 use easy_ext::ext;
@@ -36,6 +37,8 @@ pub struct Monitor {
     observer: Option<Arc<dyn Observer>>,
     /// The observer's number for this thread's last node.
     last_node: u32,
+    /// Only that of the monitor which a run gives its engine counts.
+    pub(crate) standing: Standing,
     /// The share of the tree that the gauge takes this thread to have left.
     share_left: f64,
 }
@@ -111,6 +114,7 @@ impl Monitor {
             held_bytes: 0,
             observer,
             last_node: 0,
+            standing: Standing::new(None),
             share_left: 0.0,
         }
     }
@@ -286,16 +290,35 @@ impl Monitor {
         }
     }
 
+    /// Hears of a solution that is given.
     #[inline]
-    pub(crate) fn report(&self, node: u32, objective: Option<i64>) {
+    pub(crate) fn report(&mut self, node: u32, cost: Option<i64>) {
+        let objective = self.standing.add_solution(cost);
         if let Some(observer) = &self.observer {
             observer.report(node, objective);
         }
         if let Some(gauge) = &self.shared.limits.gauge {
             gauge.add_solution(objective);
         }
+        if cost.is_some() {
+            self.announce(self.standing.finder, true);
+        }
     }
 
+    fn announce(&mut self, worker: &'static str, is_solution: bool) {
+        if let Some(gauge) = self.shared.limits.gauge.clone() {
+            self.publish();
+            gauge.announce(worker, is_solution);
+        }
+        if self
+            .shared
+            .limits
+            .gap
+            .is_some_and(|gap| self.standing.is_close(gap))
+        {
+            self.shared.alarm.raise(Limit::Gap);
+        }
+    }
     #[inline]
     pub(crate) fn is_gauged(&self) -> bool {
         self.shared.limits.gauge.is_some()
@@ -340,5 +363,28 @@ pub impl Monitor {
     /// Shows every node from now on to an observer.
     fn observe_with(&mut self, observer: Arc<dyn Observer>) {
         self.observer = Some(observer);
+    }
+}
+
+/// What an engine tells the monitor that it is given, beside its nodes.
+#[ext(Reporting)]
+pub impl Monitor {
+    /// Names who found the solutions that are given from now on.
+    fn credit(&mut self, worker: &'static str) {
+        self.standing.finder = worker;
+    }
+
+    /// Hears that each solution which is better than those given costs at least this much.
+    fn report_bound(&mut self, cost: i64, worker: &'static str) {
+        let Some(bound) = self.standing.raise(cost, worker) else {
+            return;
+        };
+        if let Some(observer) = &self.observer {
+            observer.report_bound(bound);
+        }
+        if let Some(gauge) = &self.shared.limits.gauge {
+            gauge.set_bound(bound);
+        }
+        self.announce(worker, false);
     }
 }

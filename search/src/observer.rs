@@ -13,6 +13,9 @@ pub trait Observer: Send + Sync + std::fmt::Debug {
 
     /// The search gives this node as a solution, with this value of the objective.
     fn report(&self, node: u32, objective: Option<i64>);
+
+    /// No solution's objective beats this value.
+    fn report_bound(&self, bound: i64);
 }
 
 /// How a search came to a node.

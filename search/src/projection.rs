@@ -7,6 +7,7 @@
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
+use crate::completion::complete;
 use fixedbitset::FixedBitSet;
 use ozspace_spaces::{Cell, Distributor, Domains, IntVar, Lit, Network, Stop};
 
@@ -106,38 +107,6 @@ impl Projection {
         }
         Ok(None)
     }
-
-    /// Searches depth-first from a choice, and leaves the network at the first solution.
-    fn complete(
-        &self,
-        network: &mut Network,
-        first: Lit,
-        interrupt: &AtomicBool,
-    ) -> Result<(), Stop> {
-        let mut monitor = self.monitor.clone();
-        let (mut open, mut next) = (Vec::new(), Ok(Some(first)));
-        loop {
-            let lit = match next {
-                Ok(None) => return Ok(()),
-                Ok(Some(lit)) => {
-                    open.push((network.checkpoint(), !lit));
-                    lit
-                }
-                Err(Stop::Failed) => {
-                    let (checkpoint, lit) = open.pop().ok_or(Stop::Failed)?;
-                    monitor.counters().failures += 1;
-                    self.on_failure(network);
-                    network.rollback(&checkpoint);
-                    lit
-                }
-                Err(stop) => return Err(stop),
-            };
-            monitor.count_node(0).map_err(|_| Stop::Interrupted)?;
-            network.tell(lit);
-            next = (network.propagate_until(interrupt))
-                .and_then(|()| self.next_choice(network, interrupt));
-        }
-    }
 }
 
 impl Distributor for Projection {
@@ -151,7 +120,14 @@ impl Distributor for Projection {
             return Ok(Some(lit));
         }
         let start = network.checkpoint();
-        let completion = self.complete(network, lit, interrupt);
+        let completion = complete(
+            network,
+            lit,
+            |n| self.next_choice(n, interrupt),
+            |n| self.on_failure(n),
+            &self.monitor,
+            interrupt,
+        );
         if completion == Err(Stop::Interrupted) {
             network.rollback(&start);
         }

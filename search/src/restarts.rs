@@ -1,6 +1,7 @@
 //! When to go back to the root, and what to keep of the best solution then.
 
-use ozspace_spaces::{Domains, IntVar, Network};
+use fastrand::Rng;
+use ozspace_spaces::{IntVar, Lit};
 
 /// How many failures each run from the root may take.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -60,7 +61,7 @@ fn luby(mut n: u64) -> u64 {
 
 /// Large-neighbourhood search: at a restart, some variables keep their values in the best solution.
 #[derive(Clone, Debug)]
-pub(crate) struct Neighbourhood {
+pub struct Neighbourhood {
     /// The variables that may be kept.
     pub vars: Vec<IntVar>,
     /// The chance that each is kept.
@@ -68,18 +69,12 @@ pub(crate) struct Neighbourhood {
 }
 
 impl Neighbourhood {
-    /// The values of its variables in a solution.
-    pub(crate) fn values_in(&self, solution: &Domains) -> Vec<Option<i64>> {
-        self.vars.iter().map(|&x| solution.value(x)).collect()
-    }
-
-    /// Fixes a random part of its variables to these values.
-    pub(crate) fn impose(&self, values: &[Option<i64>], network: &mut Network, seed: u64) {
-        let mut random = fastrand::Rng::with_seed(seed);
-        for (&x, value) in self.vars.iter().zip(values) {
-            if let Some(value) = value.filter(|_| random.u32(..100) < self.percent) {
-                network.tell(x.equals(value));
-            }
-        }
+    /// The literals that keep a random part of its variables at their values in a solution.
+    pub fn kept(&self, value: impl Fn(IntVar) -> Option<i64>, random: &mut Rng) -> Vec<Lit> {
+        let chosen = self
+            .vars
+            .iter()
+            .filter(|_| random.u32(..100) < self.percent);
+        chosen.filter_map(|&x| Some(x.equals(value(x)?))).collect()
     }
 }

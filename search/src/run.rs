@@ -2,8 +2,10 @@
 
 use std::time::Duration;
 
+use crate::monitor::Reporting;
+use crate::standing::{ENGINE, Standing};
 use ozspace_spaces::kernel::Numbering;
-use ozspace_spaces::{INFINITY, Space, SpaceError};
+use ozspace_spaces::{Space, SpaceError};
 
 use crate::engine::{Engine, Exploration, Objective, Problem, SearchError};
 use crate::limits::{Limit, Outcome};
@@ -23,7 +25,7 @@ pub struct Run {
     monitor: Monitor,
     repeats: Option<Repeats>,
     objective: Option<Objective>,
-    best_cost: i64,
+
     /// The statistics that the monitor does not keep.
     facts: Statistics,
     end: Option<Result<Outcome, SearchError>>,
@@ -36,14 +38,16 @@ impl Run {
         engine: &dyn Engine,
         problem: Problem,
         repeats: Option<Repeats>,
-        monitor: Monitor,
+        mut monitor: Monitor,
     ) -> Run {
         let (network, objective) = (problem.root.network(), problem.objective);
-        let bound = objective.map(|objective| objective.value_at(network.min(objective.cost())));
+        monitor.standing = Standing::new(objective);
+        if let Some(objective) = objective.filter(|_| !network.is_failed()) {
+            monitor.report_bound(network.min(objective.cost()), "propagation");
+        }
         let facts = Statistics {
             variables: network.var_count() as u64 - 1,
             propagators: network.propagator_count() as u64,
-            objective_bound: bound.filter(|bound| bound.abs() < INFINITY && !network.is_failed()),
             init_time: monitor.statistics().solve_time,
             ..Statistics::default()
         };
@@ -52,7 +56,7 @@ impl Run {
             monitor,
             repeats,
             objective,
-            best_cost: i64::MAX,
+
             facts,
             end: None,
             is_in_step: false,
@@ -93,17 +97,20 @@ impl Run {
         while exploration.advance(&mut self.monitor)? {
             let space = exploration.solution();
             let solution = space.network();
-            if let Some(objective) = self.objective {
-                let cost = solution.min(objective.cost());
-                if cost >= self.best_cost {
-                    continue;
-                }
-                self.best_cost = cost;
-                self.facts.objective = Some(objective.value_at(cost));
+            let cost = self
+                .objective
+                .map(|objective| solution.min(objective.cost()));
+            if self
+                .monitor
+                .standing
+                .best
+                .is_some_and(|best| cost >= Some(best))
+            {
+                continue;
             }
             if !self.repeats.as_mut().is_some_and(|r| r.is_repeat(solution)) {
                 self.facts.solutions += 1;
-                self.monitor.report(space.origin().0, self.facts.objective);
+                self.monitor.report(space.origin().0, cost);
                 return Ok(true);
             }
         }
@@ -113,13 +120,26 @@ impl Run {
     fn finish(&mut self, end: Result<Outcome, SearchError>) {
         let exploration = self.exploration.take();
         let open_nodes = exploration.as_ref().map_or(0, |e| e.open_nodes());
-        let is_urgent = matches!(end, Ok(Outcome::Stopped(Limit::Time | Limit::Cancelled)));
+        let is_urgent = matches!(
+            end,
+            Ok(Outcome::Stopped(
+                Limit::Time | Limit::Cancelled | Limit::Gap
+            ))
+        );
         if is_urgent && self.monitor.is_alone() && self.monitor.statistics().solve_time > LONG_RUN {
             // Without a thread, the closure is dropped here, which frees it too.
             drop(std::thread::Builder::new().spawn(move || drop(exploration)));
         } else {
             // This waits for its threads, whose work then is in the totals.
             drop(exploration);
+        }
+        if let Some(best) = self
+            .monitor
+            .standing
+            .best
+            .filter(|_| end == Ok(Outcome::Exhausted))
+        {
+            self.monitor.report_bound(best, ENGINE);
         }
         self.facts = self.statistics();
         self.facts.open_nodes = open_nodes as u64;
@@ -144,6 +164,7 @@ impl Run {
         if self.end.is_none() {
             let work = self.monitor.statistics();
             statistics.add_work(&work);
+            self.monitor.standing.show_in(&mut statistics);
             statistics.solve_time = work.solve_time - statistics.init_time;
             statistics.open_nodes = self.exploration.as_ref().map_or(0, |e| e.open_nodes()) as u64;
         }

@@ -1,18 +1,26 @@
 //! Setting up a search on any space.
 
 use crate::toolkit::Describing;
-use fixedbitset::FixedBitSet;
-use ozspace_spaces::{IntVar, Space};
+use ozspace_spaces::machine::Hosting;
+use std::sync::Arc;
 
+use easy_ext::ext;
+use fixedbitset::FixedBitSet;
+use ozspace_spaces::{IntVar, Network, Space};
+
+use crate::completion::Completion;
 use crate::distribution::{Distribution, RandomState};
-use crate::engine::{Engine, Objective, Problem};
+use crate::engine::{Brief, Engine, Objective, Problem};
 use crate::limits::Limits;
 use crate::monitor::Monitor;
-use crate::projection::Projection;
+use crate::projection::{Projection, Repeats};
 use crate::restarts::{Neighbourhood, Restarts};
 use crate::run::Run;
 
 /// A search of a space that is ready made, with whatever distributors and goals it has.
+///
+/// With neither, the default strategy fixes the variables that are in constraints. Where
+/// distributors leave some open, a space is a solution only if those can be given values.
 #[must_use = "a search does nothing until it is started"]
 pub struct SpaceSearch<E> {
     root: Space,
@@ -109,6 +117,11 @@ impl<E: Engine> SpaceSearch<E> {
 
     /// Starts under the limits of a monitor, whose clock may be running already.
     pub fn start_with(mut self, monitor: Monitor) -> Run {
+        let (problem, repeats) = self.pose(&monitor);
+        Run::new(&self.engine, problem, repeats, monitor)
+    }
+
+    fn pose(&mut self, monitor: &Monitor) -> (Problem, Option<Repeats>) {
         if self.fixes_all || self.objective.is_some() {
             // A failure or an overflow stays in the network, for the first node to report.
             let _ = self.root.network_mut().propagate_until(monitor.interrupt());
@@ -122,31 +135,39 @@ impl<E: Engine> SpaceSearch<E> {
             .collect();
 
         let enumerates = self.objective.is_none() && monitor.limits().solutions != Some(1);
-        let outputs = self.outputs.filter(|_| enumerates);
+        let outputs = self.outputs.take().filter(|_| enumerates);
         let (projection, repeats) = (outputs.as_ref())
-            .and_then(|xs| Projection::new(self.root.network_mut(), xs, &distributors, &monitor))
+            .and_then(|xs| Projection::new(self.root.network_mut(), xs, &distributors, monitor))
             .unzip();
         let choices = projection
             .as_ref()
             .map(|projection| projection.choices.clone());
         match projection {
-            Some(projection) => self.root.distribute(std::sync::Arc::new(projection)),
+            Some(projection) => self.root.distribute(Arc::new(projection)),
             None => (distributors.iter().cloned()).for_each(|d| self.root.distribute(d)),
         }
-        let problem = Problem {
-            root: self.root,
-            objective: self.objective,
+        if !self.fixes_all && self.root.task().is_none() {
+            let open = constrained(self.root.network());
+            let completion = Completion::new(self.root.network_mut(), open, monitor);
+            self.root.distribute(Arc::new(completion));
+        }
+        let brief = Brief {
             projection: outputs.filter(|_| repeats.is_some()),
-            restarts: self.restarts,
-            neighbourhood: self.neighbourhood,
-            seed: self.seed,
+            neighbourhood: self.neighbourhood.take(),
             random_state,
             enumerates,
             decision_vars,
             has_own_search: !self.distributions.iter().all(Distribution::is_default),
             outputs: choices,
         };
-        Run::new(&self.engine, problem, repeats, monitor)
+        let problem = Problem {
+            root: std::mem::take(&mut self.root),
+            objective: self.objective,
+            restarts: self.restarts,
+            seed: self.seed,
+            brief,
+        };
+        (problem, repeats)
     }
 
     fn decision_vars(&self) -> Vec<IntVar> {
@@ -181,7 +202,28 @@ impl<E: Engine> SpaceSearch<E> {
                 Distribution::default().over(outputs.filter(is_due)),
                 Distribution::default().over(all.filter(is_due)),
             ]);
+        } else if self.distributions.is_empty() && self.root.is_passive() {
+            let open = constrained(self.root.network())
+                .into_iter()
+                .filter(|x| cost.is_none_or(|c| c.index() != x.index()));
+            self.distributions.push(Distribution::default().over(open));
         }
         self.distributions.extend(cost.map(Distribution::lowest));
+    }
+}
+
+/// The open variables that are in a constraint.
+fn constrained(network: &Network) -> Vec<IntVar> {
+    let all = (1..network.var_count()).map(IntVar::from_index);
+    all.filter(|&x| !network.is_fixed(x) && network.degree(x) > 0)
+        .collect()
+}
+
+/// For a caller who takes the steps of a search itself.
+#[ext(Posing)]
+pub impl<E: Engine> SpaceSearch<E> {
+    /// What the engine would be given.
+    fn into_problem(mut self, monitor: &Monitor) -> Problem {
+        self.pose(monitor).0
     }
 }

@@ -39,23 +39,27 @@ impl Splitter {
 
 impl Engine for Splitter {
     fn explore(&self, problem: Problem) -> Box<dyn Exploration> {
-        Box::new(Splitting {
+        Box::new(Cutting {
             problem,
             wanted: self.wanted,
             named: self.named.clone(),
             ways: Arc::clone(&self.ways),
         })
     }
+
+    fn reads_variables(&self) -> bool {
+        false
+    }
 }
 
-struct Splitting {
+struct Cutting {
     problem: Problem,
     wanted: usize,
     named: FixedBitSet,
     ways: Arc<Mutex<Vec<Vec<Lit>>>>,
 }
 
-impl Exploration for Splitting {
+impl Exploration for Cutting {
     fn advance(&mut self, monitor: &mut Monitor) -> Result<bool, SearchError> {
         *lock(&self.ways) = divide(
             &self.problem,
@@ -74,7 +78,7 @@ impl Exploration for Splitting {
 
 /// Cuts the largest of the subtrees at the ends of `ways`, until there are `wanted`. It keeps
 /// their order, and drops those that fail at once.
-pub(crate) fn divide(
+pub fn divide(
     problem: &Problem,
     named: &FixedBitSet,
     ways: &[Vec<Lit>],
@@ -132,7 +136,7 @@ impl Subtree {
         way.iter().for_each(|&lit| network.tell(lit));
         // Completing the outputs is a search of its own, and the job of whoever gets the subtree.
         let is_decided = network.propagate_until(monitor.interrupt()).is_ok()
-            && (problem.projection.as_ref())
+            && (problem.brief.projection.as_ref())
                 .is_some_and(|outputs| outputs.iter().all(|&x| network.is_fixed(x)));
         let status = match is_decided {
             true => Ok(Status::Succeeded),
@@ -144,7 +148,10 @@ impl Subtree {
             (Ok(Status::Alternatives(_)), Some(Choice::Split(lit)))
                 if named.contains(lit.var().index()) =>
             {
-                Some((size(network, &problem.decision_vars), halving(network, lit)))
+                Some((
+                    size(network, &problem.brief.decision_vars),
+                    halving(network, lit),
+                ))
             }
             // A search may well end before it comes to an overflow here.
             (Ok(_) | Err(SearchError::Space(SpaceError::Overflow)), _) => None,

@@ -1,6 +1,23 @@
 //! The solver behind every front end of ozspace.
+//!
+//! A front end [flattens](flatten) its expressions into a [`Formulation`], and asks a [`Query`] of
+//! it. That [presolves](presolve) it and starts an engine, which for [`Adaptive`] is a portfolio of
+//! workers. A front end that makes its own decisions has a [`Guide`] do the same beside it.
+//!
+//! Use it through `ozspace`. What that does not export can change in any release.
 
+mod descent;
+mod engine;
+pub mod flatten;
 mod formulation;
+mod guide;
+mod portfolio;
 pub mod presolve;
+mod query;
+mod workers;
 
-pub use formulation::Formulation;
+pub use engine::{Adaptive, Answer, Incremental, Learning, Leftover, Slice, Step, Tuning};
+pub use formulation::{Formulation, post};
+pub use guide::{Advice, Guide, Labelling, Optimum};
+pub use query::{Query, Root};
+pub use workers::names as worker_names;

@@ -43,6 +43,8 @@ pub fn session(flags: &Flags) -> Session {
     };
     let output = BufWriter::with_capacity(1 << 16, output);
     let mut session = Session::with_output(output, Beside(io::stderr()));
+    session.learning(flags.learning.into());
+    session.free(flags.free_search);
     if let Some(bytes) = flags.memory_limit {
         session.memory_limit(bytes);
     }

@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
 use clap::{Args, Parser, Subcommand, ValueEnum};
+use ozspace::Learning;
 use ozspace::search::Limits;
 
 use super::memory;
@@ -173,6 +174,15 @@ pub struct Flags {
     #[arg(long)]
     pub in_order: bool,
 
+    /// With -p, give the same solutions in the same order in every run
+    #[arg(long)]
+    pub deterministic: bool,
+    /// Stop once the best solution is proved to be this close to the optimum
+    #[arg(long, value_name = "PERCENT", value_parser = percent)]
+    pub gap: Option<f64>,
+    /// The only workers of the portfolio, for tuning.
+    #[arg(long, hide = true, value_delimiter = ',')]
+    pub workers: Vec<String>,
     /// Verify each solution against the model's constraints before printing it
     #[arg(long)]
     pub check: bool,
@@ -276,4 +286,23 @@ pub enum Learn {
 fn seed(text: &str) -> Result<u64, std::num::ParseIntError> {
     text.parse()
         .or_else(|_| text.parse().map(i64::cast_unsigned))
+}
+
+/// A share, from a number with or without `%`.
+fn percent(text: &str) -> Result<f64, &'static str> {
+    let number = text.strip_suffix('%').unwrap_or(text).trim().parse().ok();
+    let number: Option<f64> = number.filter(|number| (0.0..=100.0).contains(number));
+    number
+        .map(|number| number / 100.0)
+        .ok_or("expected a number from 0 to 100")
+}
+
+impl From<Learn> for Learning {
+    fn from(when: Learn) -> Learning {
+        match when {
+            Learn::Auto => Learning::Auto,
+            Learn::On => Learning::On,
+            Learn::Off => Learning::Off,
+        }
+    }
 }

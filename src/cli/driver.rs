@@ -97,6 +97,7 @@ fn command(cli: &Cli, installation: &Path) -> Result<Command, Failure> {
         ("--verbose-solving", flags.verbose),
         ("--count", flags.count),
         ("--in-order", flags.in_order),
+        ("--deterministic", flags.deterministic),
         ("--check", flags.check),
         ("--explain", flags.explain),
         // Otherwise the compiler folds simple constraints into domains, and their names are lost.
@@ -120,6 +121,9 @@ fn command(cli: &Cli, installation: &Path) -> Result<Command, Failure> {
         if let Some(value) = value {
             driver.args([flag, &value.to_string()]);
         }
+    }
+    if let Some(gap) = flags.gap {
+        driver.args(["--gap", &(100.0 * gap).to_string()]);
     }
     if let Some(count) = flags.num_solutions {
         // The driver drops its own `-n` when optimising.

@@ -91,6 +91,8 @@ fn configuration() -> io::Result<String> {
     ["--explore-limit", "The most nodes on that page", "string", ""],
     ["--dot", "Write the constraint graph to this file", "string", ""],
     ["--in-order", "Print solutions in the order that one thread would", "bool", "false"],
+    ["--deterministic", "With -p, give the same solutions in the same order in every run", "bool", "false"],
+    ["--gap", "Stop once the best solution is proved to be within this percentage of the optimum", "string", ""],
     ["--check", "Verify each solution before printing it", "bool", "false"]
   ],
   "supportsMzn": false,

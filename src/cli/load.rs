@@ -5,9 +5,10 @@ use std::path::Path;
 
 use ozspace::dimacs::Formula;
 use ozspace::flatzinc::{Output, Problem, Size};
-use ozspace::{Adaptive, Bfs, Bool, CloningDfs, Engine, Learning, Parallel, Search, SolutionView};
+use ozspace::{Adaptive, Bfs, Bool, CloningDfs, Engine, Parallel, Search, SolutionView};
+use ozspace_solver::Tuning;
 
-use super::args::{Flags, Input, Learn, Order};
+use super::args::{Flags, Input, Order};
 use super::{Failure, has_extension, json, log, page};
 
 pub type AnySearch = Search<'static, Box<dyn Engine>>;
@@ -149,12 +150,12 @@ fn load_dimacs(file: &Path, flags: &Flags) -> Result<Loaded, Failure> {
 }
 
 pub fn adaptive(flags: &Flags, is_free: bool) -> Adaptive {
-    let learning = match flags.learning {
-        Learn::Auto => Learning::Auto,
-        Learn::On => Learning::On,
-        Learn::Off => Learning::Off,
-    };
-    Adaptive::new().learning(learning).free(is_free)
+    let is_wanted =
+        |name: &str| flags.workers.is_empty() || flags.workers.iter().any(|wanted| wanted == name);
+    let engine = Adaptive::new()
+        .learning(flags.learning.into())
+        .free(is_free);
+    engine.deterministic(flags.deterministic).workers(is_wanted)
 }
 
 fn engine(flags: &Flags, is_free: bool) -> Box<dyn Engine> {

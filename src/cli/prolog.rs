@@ -8,12 +8,12 @@ use std::thread;
 use std::time::Instant;
 
 use ozspace::prolog::{Answers, Error, Session};
-use ozspace::{Bfs, Cancel, CloningDfs, Limit, Parallel};
+use ozspace::{Bfs, Cancel, CloningDfs, Gauge, Limit, Parallel};
 use ozspace_prolog::Entry;
 use ozspace_prolog::TopLevel;
 
 use super::answers::{self, Ending, print_answers, print_count, statistics_text};
-use super::args::{Cli, Flags, Learn, Order};
+use super::args::{Cli, Flags, Order};
 use super::page::{Page, title_of};
 use super::watchdog::{self, GRACE, TICK, Tripwires};
 use super::{Failure, json, log, memory, terminal};
@@ -44,7 +44,9 @@ pub fn run(cli: &Cli, started: Instant) -> Result<ExitCode, Failure> {
     let is_typed =
         cli.files.iter().any(|file| file.as_os_str() == "-") && io::stdin().is_terminal();
     if terminal::is_interactive() && !is_typed {
-        session.gauge(&terminal::show_progress(started)?);
+        let gauge = Gauge::new();
+        session.gauge(&gauge);
+        terminal::show_progress(gauge, started)?;
     }
     let watch = Arc::new(Watch {
         limit: OnceLock::new(),
@@ -88,13 +90,8 @@ fn title(cli: &Cli) -> String {
 fn check_flags(cli: &Cli) -> Result<(), &'static str> {
     let flags = &cli.flags;
     flags.check_combination()?;
-    if flags.learning == Learn::On
-        || flags.free_search
-        || flags.explain
-        || flags.check
-        || flags.intermediate
-    {
-        return Err("--learning on, -f, -i, --explain and --check do not apply to Prolog");
+    if flags.gap.is_some() || flags.explain || flags.check || flags.intermediate {
+        return Err("-i, --gap, --explain and --check do not apply to Prolog");
     } else if !cli.data.is_empty() || !cli.driver_arguments.is_empty() {
         return Err("-D and arguments after -- are for MiniZinc");
     }
@@ -182,6 +179,7 @@ pub fn consult(session: &mut Session, files: &[PathBuf]) -> Result<(), Error> {
 fn run_in(session: &mut Session, cli: &Cli, ending: &mut Ending) -> Result<(), Error> {
     if let Some(seed) = cli.flags.random_seed {
         fastrand::seed(seed);
+        session.seed(seed);
     }
     consult(session, &cli.files)?;
     for goal in &cli.goal {
@@ -249,7 +247,9 @@ fn start<'a>(session: &'a mut Session, query: &str, flags: &Flags) -> Result<Ans
     let parallel = || Parallel::new(flags.parallel.unwrap_or(1).into());
     match flags.search {
         _ if is_sequential(flags) => session.query(query),
-        Order::Dfs if flags.in_order => session.search(query, parallel().in_order()),
+        Order::Dfs if flags.in_order || flags.deterministic => {
+            session.search(query, parallel().in_order())
+        }
         Order::Dfs => session.search(query, parallel()),
         Order::Cloning => session.search(query, CloningDfs),
         Order::Bfs => session.search(query, Bfs),

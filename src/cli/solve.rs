@@ -9,7 +9,8 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use ozspace::flatzinc::Size;
-use ozspace::{Cancel, Limit, Outcome, Statistics};
+use ozspace::search::Improvement;
+use ozspace::{Cancel, Gauge, Limit, Outcome, Statistics};
 
 use super::args::Flags;
 use super::load::{AnySearch, Format, Loaded, Shown, load};
@@ -55,9 +56,15 @@ impl Session<'_> {
     fn solve(&self, file: &Path, cancel: &Cancel) -> Result<(), Failure> {
         // Somebody may be typing the model.
         let is_typed = file == Path::new("-") && std::io::stdin().is_terminal();
-        let gauge = (self.flags.on_terminal || terminal::is_interactive() && !is_typed)
-            .then(|| terminal::show_progress(self.started))
-            .transpose()?;
+        let shows_progress = self.flags.on_terminal || terminal::is_interactive() && !is_typed;
+        let started = self.started;
+        let gauge = match self.flags.verbose {
+            true => Gauge::with_listener(move |improvement| note(started, describe(improvement))),
+            false => Gauge::new(),
+        };
+        if shows_progress {
+            terminal::show_progress(gauge.clone(), started)?;
+        }
         let Loaded {
             search,
             shown,
@@ -76,8 +83,11 @@ impl Session<'_> {
             .seed(self.flags.random_seed.unwrap_or(0))
             .memory_limit(self.flags.space_limit())
             .check(self.flags.check);
-        if let Some(gauge) = &gauge {
-            search = search.gauge(gauge);
+        if shows_progress || self.flags.verbose {
+            search = search.gauge(&gauge);
+        }
+        if let Some(gap) = self.flags.gap {
+            search = search.gap_limit(gap);
         }
         if let Some(page) = &*self.page {
             search = search.explore(&page.explorer);
@@ -162,13 +172,6 @@ impl Session<'_> {
             } else {
                 self.printer.lock().incumbent(text);
             }
-            if flags.verbose && has_objective {
-                let Statistics {
-                    objective, nodes, ..
-                } = solutions.statistics();
-                let objective = objective.unwrap_or_default();
-                self.note(format_args!("objective {objective} after {nodes} nodes"));
-            }
         }
         let ending = (solutions.outcome()?, solutions.statistics());
         // The process is about to end, which frees a large space faster than dropping it does.
@@ -203,8 +206,36 @@ impl Session<'_> {
 
     fn note(&self, event: impl Display) {
         if self.flags.verbose {
-            let seconds = self.started.elapsed().as_secs_f64();
-            log(format_args!("% {seconds:8.3} s  {event}"));
+            note(self.started, event);
         }
     }
+}
+
+fn note(started: Instant, event: impl Display) {
+    log(format_args!(
+        "% {:8.3} s  {event}",
+        started.elapsed().as_secs_f64()
+    ));
+}
+
+fn describe(
+    Improvement {
+        worker,
+        is_solution,
+        reading,
+        ..
+    }: Improvement,
+) -> String {
+    let objective = reading
+        .objective
+        .map(|objective| format!("objective {objective}"));
+    let bound = reading.bound.map(|bound| format!("bound {bound}"));
+    let [new, other] = if is_solution {
+        [objective, bound]
+    } else {
+        [bound, objective]
+    };
+    let new = new.map(|new| format!("{new} after {} nodes, by {worker}", reading.nodes));
+    let parts = [new, other, reading.gap.map(terminal::gap_text)];
+    parts.into_iter().flatten().collect::<Vec<_>>().join("; ")
 }

@@ -30,12 +30,25 @@ pub fn lines(search: &Statistics, size: Size, load_time: Duration) -> Vec<(&'sta
             "objectiveBound",
             search.objective_bound.map(|value| value.to_string()),
         ),
+        ("gap", search.gap().map(|gap| format!("{gap:.6}"))),
+        ("solutionWorkers", workers(&search.solution_workers)),
+        ("boundWorkers", workers(&search.bound_workers)),
         ("peakMem", peak_megabytes().map(|size| format!("{size:.2}"))),
     ];
     let known = lines
         .into_iter()
         .filter_map(|(name, value)| Some((name, value?)));
     known.collect()
+}
+
+/// Who made each find, in order and in quotes: `"model*3 activity"`.
+fn workers(finds: &[(&str, u64)]) -> Option<String> {
+    let run = |&(worker, count): &(&str, u64)| match count {
+        1 => worker.into(),
+        _ => format!("{worker}*{count}"),
+    };
+    let runs: Vec<String> = finds.iter().map(run).collect();
+    (!runs.is_empty()).then(|| format!("\"{}\"", runs.join(" ")))
 }
 
 /// Known only where there is a `/proc`.

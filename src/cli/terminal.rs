@@ -82,14 +82,12 @@ impl<W: Write> Write for Beside<W> {
     }
 }
 
-/// Starts the live line, and returns the gauge that the search must feed.
-pub fn show_progress(started: Instant) -> io::Result<Gauge> {
-    let gauge = Gauge::new();
-    let shown = gauge.clone();
+/// Starts the live line, which shows what the search feeds the gauge.
+pub fn show_progress(gauge: Gauge, started: Instant) -> io::Result<()> {
     let refresh = move || {
         thread::sleep(DELAY.saturating_sub(started.elapsed()));
         loop {
-            let text = describe(started.elapsed(), shown.read());
+            let text = describe(started.elapsed(), gauge.read());
             let mut line = LINE.lock().unwrap_or_else(PoisonError::into_inner);
             if line.is_over {
                 return;
@@ -105,12 +103,17 @@ pub fn show_progress(started: Instant) -> io::Result<Gauge> {
     thread::Builder::new()
         .name("progress".into())
         .spawn(refresh)?;
-    Ok(gauge)
+    Ok(())
 }
 
 /// Takes the live line away for good.
 pub fn end_progress() {
     erase().is_over = true;
+}
+
+/// Rounded up, so that only a proof shows as none.
+pub fn gap_text(gap: f64) -> String {
+    format!("gap {:.2}%", (1e4 * gap).ceil() / 100.0)
 }
 
 fn describe(time: Duration, reading: Reading) -> String {
@@ -126,6 +129,8 @@ fn describe(time: Duration, reading: Reading) -> String {
         Some(amount(reading.nodes, "node")),
         Some(amount(reading.solutions, "solution")),
         reading.objective.map(|best| format!("best {best}")),
+        reading.bound.map(|bound| format!("bound {bound}")),
+        reading.gap.map(gap_text),
         reading.explored.map(percent),
     ];
     parts.into_iter().flatten().collect::<Vec<_>>().join(" | ")

@@ -97,7 +97,7 @@ fn a_part_that_does_not_fit_is_refused() {
     ] {
         refuse("", part, &HIDDEN.replace(old, new), "another model");
     }
-    refuse("", &part.replace(":2:1-", ":3:0-"), HIDDEN, "another model");
+    refuse("", &part.replace(":2:2-", ":3:0-"), HIDDEN, "another model");
     refuse("", &part.replace("part1", "part2"), HIDDEN, "format 2");
     refuse("", &part[..part.len() - 1], HIDDEN, "16 digits");
     refuse("", &part.replace("::", ":1xx2:"), HIDDEN, "found `1xx2`");

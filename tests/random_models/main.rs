@@ -14,6 +14,7 @@ use fastrand::Rng;
 use generator::{Case, Size};
 use ozspace::prelude::*;
 use ozspace::spaces::IntVar;
+use ozspace_solver::Tuning;
 
 const SMALL: u64 = 400;
 

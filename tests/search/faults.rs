@@ -7,6 +7,7 @@ use std::thread::ThreadId;
 use ozspace::prelude::*;
 use ozspace::search::SearchError;
 use ozspace::spaces::{Change, Domains, Fail, IntVar, Progress, Propagator, Subscriptions};
+use ozspace_solver::Tuning;
 
 use crate::support::*;
 

@@ -10,7 +10,7 @@ use super::expr::Expr;
 use super::scope::{Value, positions};
 use super::syntax::Kind;
 use ozspace_input::Result;
-use ozspace_model::SolutionView;
+use ozspace_model::Valuation;
 
 /// The variables and arrays that a FlatZinc model shows of each solution.
 #[derive(Clone, Debug, Default)]
@@ -38,8 +38,8 @@ struct Gap {
 
 impl Gap {
     #[inline]
-    fn text<'a>(self, solution: &SolutionView, digits: &'a mut itoa::Buffer) -> &'a str {
-        match (self.is_bool, solution.value(self.x)) {
+    fn text<'a>(self, solution: &impl Valuation, digits: &'a mut itoa::Buffer) -> &'a str {
+        match (self.is_bool, solution.value_of(self.x)) {
             (true, 0) => "false",
             (true, _) => "true",
             (false, value) => digits.format(value),
@@ -78,7 +78,7 @@ impl Output {
     }
 
     /// Appends the solution as one JSON object. Arrays nest by their dimensions.
-    pub fn write_json(&self, solution: &SolutionView, out: &mut Vec<u8>) {
+    pub fn write_json(&self, solution: &impl Valuation, out: &mut Vec<u8>) {
         let mut digits = itoa::Buffer::new();
         out.push(b'{');
         for (place, named) in self.names.iter().enumerate() {
@@ -106,14 +106,14 @@ impl Output {
     }
 
     /// The value of an output variable, or those of an output array. Booleans are 0 and 1.
-    pub fn values(&self, name: &str, solution: &SolutionView) -> Option<Vec<i64>> {
+    pub fn values(&self, name: &str, solution: &impl Valuation) -> Option<Vec<i64>> {
         let named = self.names.iter().find(|named| named.name == name)?;
         let gaps = self.gaps[named.gaps.clone()].iter();
-        Some(gaps.map(|gap| solution.value(gap.x)).collect())
+        Some(gaps.map(|gap| solution.value_of(gap.x)).collect())
     }
 
     /// Appends the solution as MiniZinc reads it, one `name = value;` on each line.
-    pub fn write(&self, solution: &SolutionView, out: &mut Vec<u8>) {
+    pub fn write(&self, solution: &impl Valuation, out: &mut Vec<u8>) {
         let mut digits = itoa::Buffer::new();
         let mut copied = 0;
         for gap in &self.gaps {

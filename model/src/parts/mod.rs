@@ -6,8 +6,10 @@ mod setting;
 mod solve;
 mod stamp;
 
-use ozspace_search::toolkit::{Splitter, Step};
-use ozspace_search::{Adaptive, Monitor, Outcome, SearchError};
+use ozspace_search::toolkit::Splitter;
+use ozspace_search::{Monitor, Outcome, SearchError};
+use ozspace_solver::Adaptive;
+use ozspace_solver::Step;
 use ozspace_spaces::{Lit, SpaceError};
 
 use super::{Search, SolveError};
@@ -31,7 +33,7 @@ impl<'m> Search<'m, Adaptive> {
     /// [`split`](Search::split) for [`PartSearch::count`] alone. Like [`count`](Search::count), it
     /// ignores the objective and multiplies independent pieces of the model. The largest is cut.
     pub fn split_for_counting(mut self, parts: usize) -> Result<Vec<Part>, SolveError> {
-        (self.plan.objective, self.limits.solutions) = (None, None);
+        (self.plan.query.objective, self.limits.solutions) = (None, None);
         self.split_for(Goal::Count, parts)
     }
 

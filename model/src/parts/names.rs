@@ -4,10 +4,10 @@
 //! those are the same however a release simplifies, so a stored part keeps its meaning.
 
 use fixedbitset::FixedBitSet;
-use ozspace_search::toolkit::Step;
+use ozspace_solver::Step;
 use ozspace_spaces::{Comparison, IntVar};
 
-use crate::plan::Root;
+use ozspace_solver::Root;
 
 pub(super) struct Names {
     /// By number: the variable as a view in the network, or the constant 0 if it is not visible.
@@ -19,7 +19,7 @@ pub(super) struct Names {
 impl Names {
     pub fn new(numbered: &[IntVar], root: &Root) -> Names {
         let mut is_visible = FixedBitSet::new();
-        (root.plan.visible()).for_each(|x| is_visible.grow_and_insert(x.index()));
+        (root.query.visible()).for_each(|x| is_visible.grow_and_insert(x.index()));
         let view = |&x: &IntVar| match is_visible.contains(x.index()) {
             true => root.map.var(x),
             false => IntVar::ZERO,

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::fmt;
 use std::str::FromStr;
 
-use ozspace_search::toolkit::Step;
+use ozspace_solver::Step;
 use ozspace_spaces::{Comparison, IntVar, Lit};
 
 use super::stamp::Stamp;

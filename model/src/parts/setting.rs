@@ -9,8 +9,9 @@ use super::names::Names;
 use super::part::{Goal, PartError};
 use super::stamp::Stamp;
 use crate::count::{self, Factors};
-use crate::plan::{Plan, Root};
+use crate::plan::{Plan, Prepared};
 use crate::{Model, SolveError};
+use ozspace_solver::Root;
 
 pub(super) struct Setting {
     model: Model,
@@ -21,7 +22,7 @@ pub(super) struct Setting {
 
 impl Goal {
     pub fn of(plan: &Plan, limits: &Limits) -> Goal {
-        match plan.objective {
+        match plan.query.objective {
             None if limits.solutions == Some(1) => Goal::FindOne,
             None => Goal::Satisfy,
             Some(Objective::Minimize(_)) => Goal::Minimize,
@@ -38,10 +39,12 @@ impl Setting {
     pub fn new(model: Model, mut plan: Plan, goal: Goal) -> Setting {
         let stamp = Stamp::of(&model, &plan);
         if goal.enumerates() {
-            plan.outputs.get_or_insert_with(|| model.numbered.clone());
+            plan.query
+                .outputs
+                .get_or_insert_with(|| model.numbered.clone());
         }
         if plan.has_user_code(&model) {
-            plan.kept.clone_from(&model.numbered);
+            plan.query.kept.clone_from(&model.numbered);
         }
         Setting {
             model,
@@ -62,22 +65,23 @@ impl Setting {
         mut self,
         places: &[usize],
         monitor: &mut Monitor,
-    ) -> Result<Option<(Root, Names)>, SolveError> {
+    ) -> Result<Option<(Prepared, Names)>, SolveError> {
         let numbered = std::mem::take(&mut self.model.numbered);
         let decided: Vec<_> = places.iter().map(|&place| numbered[place]).collect();
-        self.plan.kept.extend(&decided);
+        self.plan.query.kept.extend(&decided);
         let root = self.plan.prepare(self.model, false, monitor)?;
-        let Some(mut root) = root.filter(|_| !monitor.is_stopped()) else {
+        let Some(mut prepared) = root.filter(|_| !monitor.is_stopped()) else {
             return Ok(None);
         };
-        let names = Names::new(&numbered, &root);
+        let root = &mut prepared.root;
+        let names = Names::new(&numbered, root);
         if self.goal.enumerates() {
-            let is_output = put_outputs_first(&mut root);
+            let is_output = put_outputs_first(root);
             if !decided.iter().all(|&x| is_output[root.map.var(x).index()]) {
                 return Err(PartError::OnlyFindsOne.into());
             }
         }
-        Ok(Some((root, names)))
+        Ok(Some((prepared, names)))
     }
 }
 
@@ -86,8 +90,8 @@ impl Setting {
 ///
 /// Parts then differ on an output, so they need no memory of each other's solutions.
 fn put_outputs_first(root: &mut Root) -> FixedBitSet {
-    let (plan, map) = (&mut root.plan, &root.map);
-    let outputs = plan.outputs.iter().flatten().copied();
+    let (query, map) = (&mut root.query, &root.map);
+    let outputs = query.outputs.iter().flatten().copied();
     let mut is_output = FixedBitSet::with_capacity(root.network.var_count());
     is_output.insert(IntVar::ZERO.index());
     is_output.extend(outputs.clone().map(|x| map.var(x).index()));
@@ -96,9 +100,9 @@ fn put_outputs_first(root: &mut Root) -> FixedBitSet {
         None => distribution.clone().over(outputs.clone()),
     };
     // The user's own code may branch on anything.
-    let standard = plan.distributions.iter().filter(|d| !d.is_custom());
+    let standard = query.distributions.iter().filter(|d| !d.is_custom());
     let mut first: Vec<_> = standard.map(on_outputs).collect();
     first.push(Distribution::default().over(outputs));
-    plan.distributions.splice(..0, first);
+    query.distributions.splice(..0, first);
     is_output
 }

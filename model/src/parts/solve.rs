@@ -4,8 +4,9 @@ use std::time::Duration;
 
 use num_bigint::BigUint;
 use ozspace_search::toolkit::Renaming;
-use ozspace_search::toolkit::{Slice, Step};
-use ozspace_search::{Adaptive, Limit, Monitor, Objective, Outcome};
+use ozspace_search::{Limit, Monitor, Objective, Outcome};
+use ozspace_solver::Adaptive;
+use ozspace_solver::{Slice, Step};
 
 use super::names::Names;
 use super::part::{Goal, Part, PartError};
@@ -95,7 +96,7 @@ impl<'m> PartSearch<'m> {
             job.setting(Setting::new(search.model.into_owned(), search.plan, goal))?;
             return Err(PartError::OnlyOptimises.into());
         }
-        (search.plan.objective, search.limits.solutions) = (None, None);
+        (search.plan.query.objective, search.limits.solutions) = (None, None);
         let goal = match job.part.goal {
             Goal::Count => Goal::Count,
             _ => Goal::Satisfy,
@@ -162,7 +163,7 @@ impl Job {
         let places = self.places();
         let mut part = self.part;
         (part.goal, part.stamp) = (setting.goal, setting.stamp);
-        let Some((mut root, names)) = setting.prepare(&places, &mut monitor)? else {
+        let Some((mut prepared, names)) = setting.prepare(&places, &mut monitor)? else {
             let (solutions, engine) = (Solutions::stopped(monitor), None);
             return Ok(PartSolutions {
                 solutions,
@@ -170,7 +171,8 @@ impl Job {
                 part,
             });
         };
-        if let Some((objective, value)) = root.plan.objective.zip(self.bound) {
+        let root = &mut prepared.root;
+        if let Some((objective, value)) = root.query.objective.zip(self.bound) {
             let better = match objective.renamed(|x| root.map.var(x)) {
                 Objective::Minimize(x) => x.at_most(value.saturating_sub(1)),
                 Objective::Maximize(x) => x.at_least(value.saturating_add(1)),
@@ -187,7 +189,7 @@ impl Job {
             .collect();
         let engine = Slice::new(settings, path, names.named(), self.slice, self.rest_parts);
         Ok(PartSolutions {
-            solutions: root.start(&engine, monitor),
+            solutions: prepared.start(&engine, monitor),
             engine: Some((engine, names)),
             part,
         })

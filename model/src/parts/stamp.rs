@@ -10,7 +10,7 @@ use crate::plan::Plan;
 
 /// The hash sees constraints as the front ends have flattened them. Raise this with any change to
 /// that or to their layout, or stored parts will be refused.
-const RECIPE: u32 = 1;
+const RECIPE: u32 = 2;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) struct Stamp {
@@ -31,7 +31,11 @@ impl Stamp {
             declared.ranges(x).for_each(|run| run.hash(&mut hasher));
         }
         (&model.constraints, model.scripts.len()).hash(&mut hasher);
-        (&plan.outputs, plan.objective.map(Objective::cost)).hash(&mut hasher);
+        (
+            &plan.query.outputs,
+            plan.query.objective.map(Objective::cost),
+        )
+            .hash(&mut hasher);
         Stamp {
             variables: model.numbered.len(),
             recipe: RECIPE,

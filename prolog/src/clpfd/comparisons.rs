@@ -2,14 +2,17 @@
 
 use std::cmp::Ordering;
 
-use ozspace_propagators::{Condition, Linear, Relation};
+use ozspace_propagators::{Linear, Relation};
+use ozspace_solver::flatten::Sink;
+use ozspace_solver::flatten::Sums;
 use ozspace_spaces::machine::RawTerm;
 use ozspace_spaces::{Term, Type};
 
 use super::Poster;
-use super::expressions::{Exact, Sum, exact};
+use super::expressions::{Exact, exact};
 use crate::arithmetic::Number;
 use crate::signal::{Res, Signal, ensure};
+use ozspace_solver::flatten::Sum;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Comparison {
@@ -62,7 +65,7 @@ impl Comparison {
             Comparison::Unequal => Relation::Differs,
             _ => Relation::AtMost,
         };
-        sum.against_zero(relation, Condition::Always)
+        Ok(sum.against_zero(relation)?)
     }
 }
 
@@ -117,7 +120,7 @@ impl Poster<'_> {
         } else {
             let mut difference = sum.negated();
             self.add(&mut difference, 1, left)?;
-            self.post(comparison.linear(difference)?);
+            self.emit(comparison.linear(difference)?);
         }
         Ok(true)
     }
@@ -129,7 +132,7 @@ impl Poster<'_> {
 
     /// Gives a fresh variable the bounds of a sum from the start, or makes it a view of another.
     pub(super) fn equate_fresh(&mut self, var: Term, sum: Sum) -> Res {
-        let x = self.define(sum)?;
+        let x = self.var_for(sum)?;
         self.m.store.require(var, Type::Integer)?;
         let value = self.m.store.term_of(x);
         self.m.unify(var, value)
@@ -147,7 +150,7 @@ impl Poster<'_> {
             .filter(|_| gap >= 0)
         {
             side.constant = side.constant.saturating_sub(gap.into());
-            self.post(Comparison::Unequal.linear(side)?);
+            self.emit(Comparison::Unequal.linear(side)?);
         }
         Ok(true)
     }

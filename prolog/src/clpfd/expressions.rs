@@ -1,8 +1,10 @@
 //! Expressions as linear sums. Each other function gets a variable of its own.
 
-use ozspace_propagators::{Condition, Linear, Relation};
+use ozspace_solver::flatten::Logic;
+use ozspace_solver::flatten::Sum;
+use ozspace_solver::flatten::Sums;
 use ozspace_spaces::machine::RawTerm;
-use ozspace_spaces::{INFINITY, IntSet, IntVar, Term};
+use ozspace_spaces::{IntVar, Term};
 
 use super::Poster;
 use crate::arithmetic::{Binary, Number};
@@ -11,30 +13,6 @@ use crate::terms::Terms;
 
 /// A deeper expression counts as open, and is taken apart without recursion.
 const MAX_EXACT_DEPTH: usize = 200;
-
-#[derive(Clone, Default)]
-pub struct Sum {
-    pub terms: Vec<(i64, IntVar)>,
-    pub constant: i128,
-}
-
-impl Sum {
-    pub fn negated(mut self) -> Sum {
-        self.terms
-            .iter_mut()
-            .for_each(|(coefficient, _)| *coefficient = -*coefficient);
-        Sum {
-            constant: -self.constant,
-            ..self
-        }
-    }
-
-    /// The constraint that relates the sum to zero.
-    pub fn against_zero(self, relation: Relation, condition: Condition) -> Res<Linear> {
-        let constant = i64::try_from(-self.constant).map_err(|_| out_of_range())?;
-        Ok(Linear::new(self.terms, relation, constant).when(condition))
-    }
-}
 
 /// What is known of an expression without its domains.
 pub enum Exact {
@@ -176,7 +154,10 @@ impl Poster<'_> {
         match exact(&mut self.m.store, term, 0)? {
             Exact::Value(Number::Int(value)) => Ok(Some(value.into())),
             Exact::Value(_) => Err(out_of_range()),
-            Exact::Undefined => self.require(false.into()).map(|()| Some(0)),
+            Exact::Undefined => {
+                self.require(false.into());
+                Ok(Some(0))
+            }
             Exact::Open => Ok(None),
         }
     }
@@ -192,89 +173,9 @@ impl Poster<'_> {
         })
     }
 
-    pub(super) fn add_var(&mut self, sum: &mut Sum, factor: i128, x: IntVar) -> Res {
-        let coefficient = i64::try_from(factor)
-            .ok()
-            .filter(|&factor| factor != i64::MIN)
-            .ok_or_else(out_of_range)?;
-        match self.network().value(x) {
-            Some(value) => {
-                sum.constant = in_range(sum.constant.checked_add(factor * i128::from(value)))?
-            }
-            None if coefficient == 0 => {}
-            None => sum.terms.push((coefficient, x)),
-        }
-        Ok(())
-    }
-
-    /// The bounds of a variable, with `i128::MIN` and `i128::MAX` for none.
-    pub(super) fn wide_bounds(&mut self, x: IntVar) -> (i128, i128) {
-        let (min, max) = self.network().bounds(x);
-        (
-            if min <= -INFINITY {
-                i128::MIN
-            } else {
-                min.into()
-            },
-            if max >= INFINITY {
-                i128::MAX
-            } else {
-                max.into()
-            },
-        )
-    }
-
-    pub(super) fn new_var(&mut self, min: i128, max: i128) -> IntVar {
-        let clamp = |bound: i128| bound.clamp((-INFINITY).into(), INFINITY.into()) as i64;
-        self.network().new_var(clamp(min), clamp(max))
-    }
-
     /// A variable that equals an expression.
     pub(super) fn value(&mut self, term: Term) -> Res<IntVar> {
         let sum = self.sum(term)?;
-        self.define(sum)
-    }
-
-    pub(super) fn define(&mut self, mut sum: Sum) -> Res<IntVar> {
-        let offset = i64::try_from(sum.constant)
-            .ok()
-            .filter(|offset| offset.unsigned_abs() < INFINITY as u64);
-        let view = match (&sum.terms[..], offset) {
-            ([], Some(value)) => Some(self.network().constant(value)),
-            (&[(sign @ (1 | -1), x)], Some(offset)) => self
-                .network()
-                .shifted(if sign == 1 { x } else { -x }, offset),
-            _ => None,
-        };
-        if let Some(view) = view {
-            return Ok(view);
-        }
-        let (mut min, mut max) = (Some(sum.constant), Some(sum.constant));
-        for &(coefficient, x) in &sum.terms {
-            let (low, high) = self.wide_bounds(if coefficient < 0 { -x } else { x });
-            let add = |total: Option<i128>, bound: i128| {
-                total?.checked_add(
-                    i128::from(i64::try_from(bound).ok()?) * i128::from(coefficient.abs()),
-                )
-            };
-            (min, max) = (add(min, low), add(max, high));
-        }
-        let result = self.new_var(min.unwrap_or(i128::MIN), max.unwrap_or(i128::MAX));
-        // A multiple of one variable inherits its gaps.
-        if let [(coefficient, x)] = sum.terms[..]
-            && self.network().is_bounded(result)
-        {
-            let image =
-                |value: i64| (i128::from(coefficient) * i128::from(value) + sum.constant) as i64;
-            let ranges = self
-                .network()
-                .ranges(x)
-                .map(|(min, max)| (image(min).min(image(max)), image(min).max(image(max))));
-            let values = IntSet::from_ranges(ranges);
-            self.network().restrict(result, &values);
-        }
-        sum.terms.push((-1, result));
-        self.post(sum.against_zero(Relation::Equals, Condition::Always)?);
-        Ok(result)
+        Ok(self.var_for(sum)?)
     }
 }

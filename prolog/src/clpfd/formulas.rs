@@ -1,6 +1,8 @@
 //! Reification, and the logical connectives.
 
-use ozspace_propagators::{Clause, Condition, Linear, Member, Parity, Relation};
+use ozspace_propagators::{Condition, Parity};
+use ozspace_solver::flatten::Logic;
+use ozspace_solver::flatten::Sink;
 use ozspace_spaces::machine::RawTerm;
 use ozspace_spaces::{INFINITY, IntSet, Lit, Term};
 
@@ -46,38 +48,6 @@ impl Poster<'_> {
         Ok(var.map(|var| (var, IntSet::from_ranges(ranges))))
     }
 
-    fn new_lit(&mut self) -> Lit {
-        self.network().new_var(0, 1).lit()
-    }
-
-    /// Makes a literal the same as the target, if there is one.
-    fn tie(&mut self, lit: Lit, target: Option<Lit>) -> Lit {
-        if let Some(target) = target {
-            self.network().post_clause([!lit, target]);
-            self.network().post_clause([lit, !target]);
-        }
-        lit
-    }
-
-    /// A literal for a disjunction, which is the target if there is one.
-    pub(super) fn any(&mut self, lits: impl IntoIterator<Item = Lit>, target: Option<Lit>) -> Lit {
-        let network = self.network();
-        let lits: Vec<_> = lits
-            .into_iter()
-            .filter(|&lit| !network.is_false(lit))
-            .collect();
-        match lits[..] {
-            _ if lits.iter().any(|&lit| network.is_true(lit)) => self.tie(Lit::TRUE, target),
-            [] => self.tie(Lit::FALSE, target),
-            [only] => self.tie(only, target),
-            _ => {
-                let result = target.unwrap_or_else(|| self.new_lit());
-                self.post(Clause::new(lits).when(Condition::Iff(result)));
-                result
-            }
-        }
-    }
-
     /// A literal for the truth of a formula. It is equivalent to the target if there is one.
     fn reify(&mut self, term: Term, target: Option<Lit>) -> Res<Lit> {
         let term = self.m.store.resolve(term);
@@ -87,13 +57,8 @@ impl Poster<'_> {
             _ if term.is_variable() => self.var_within(term, 0, 1)?.lit(),
             ("#" | "?", &[inner], _) if !inner.is_structure() => return self.reify(inner, target),
             ("in" | "in_set", &[x, domain], _) => {
-                let (x, values, result) = (self.var(x)?, self.domain(domain)?, self.new_lit());
-                self.post(Member {
-                    x,
-                    values,
-                    condition: Condition::Iff(result),
-                });
-                result
+                let (x, values) = (self.var(x)?, self.domain(domain)?);
+                self.reify_member(x, values)
             }
             ("tuples_in", &[tuples, rows], _) => self.reify_tuples(tuples, rows)?,
             ("#\\", [_], _) | ("#\\" | "#/\\" | "#\\/" | "#==>" | "#<==" | "#<==>", [_, _], _) => {
@@ -132,7 +97,7 @@ impl Poster<'_> {
                 Ok(if name == "#\\/" {
                     self.any(lits, target)
                 } else {
-                    !self.any(lits.into_iter().map(|lit| !lit), opposite)
+                    self.all(lits, target)
                 })
             }
             "#==>" | "#<==" => {
@@ -154,7 +119,7 @@ impl Poster<'_> {
                     self.reify(second, None)?,
                     target.unwrap_or_else(|| self.new_lit()),
                 );
-                self.post(Parity {
+                self.emit(Parity {
                     lits: vec![a, b, result],
                     condition: Condition::Always,
                 });
@@ -181,31 +146,7 @@ impl Poster<'_> {
         let mut difference = self.sum(left)?;
         self.add(&mut difference, -1, right)?;
         let needs = self.definedness.take().unwrap_or_default();
-        if needs.is_empty() {
-            return Ok(self.reify_linear(comparison.linear(difference)?, target));
-        }
-        let holds = self.reify_linear(comparison.linear(difference)?, None);
-        Ok(!self.any(
-            needs.into_iter().chain([holds]).map(|lit| !lit),
-            target.map(|lit| !lit),
-        ))
-    }
-
-    pub(super) fn reify_linear(&mut self, linear: Linear, target: Option<Lit>) -> Lit {
-        if let [(sign @ (1 | -1), x)] = linear.terms[..]
-            && linear.constant.unsigned_abs() < 1 << 60
-        {
-            let x = if sign == 1 { x } else { -x };
-            let lit = match linear.relation {
-                Relation::AtMost => x.at_most(linear.constant),
-                Relation::Equals => x.equals(linear.constant),
-                Relation::Differs => x.differs(linear.constant),
-            };
-            return self.tie(lit, target);
-        }
-        let result = target.unwrap_or_else(|| self.new_lit());
-        self.post(linear.when(Condition::Iff(result)));
-        result
+        Ok(self.reify_partial(comparison.linear(difference)?, needs, target))
     }
 
     fn reify_tuples(&mut self, tuples: Term, rows: Term) -> Res<Lit> {

@@ -3,15 +3,17 @@
 use ozspace_propagators::{
     AllDifferent, Cardinality, Circuit, Condition, Element, Lex, Rows, Strength, Table,
 };
+use ozspace_solver::flatten::Sink;
+use ozspace_solver::flatten::Sums;
 use ozspace_spaces::machine::RawStore;
 use ozspace_spaces::machine::RawTerm;
 use ozspace_spaces::{INFINITY, IntSet, IntVar, Term};
 
 use super::Poster;
 use super::comparisons::Comparison;
-use super::expressions::Sum;
 use crate::signal::{Fault, Res, Signal, domain_error, ensure};
 use crate::terms::NAMES;
+use ozspace_solver::flatten::Sum;
 
 impl Poster<'_> {
     /// Without coefficients, each counts as 1.
@@ -37,7 +39,7 @@ impl Poster<'_> {
             return self.equate_fresh(total, sum);
         }
         self.add(&mut sum, -1, total)?;
-        self.post(comparison.linear(sum)?);
+        self.emit(comparison.linear(sum)?);
         Ok(())
     }
 
@@ -59,7 +61,7 @@ impl Poster<'_> {
 
     pub(super) fn all_different(&mut self, list: Term, is_strong: bool) -> Res {
         let xs = self.vars(list)?;
-        self.post(AllDifferent {
+        self.emit(AllDifferent {
             xs,
             strength: if is_strong {
                 Strength::Domain
@@ -90,7 +92,7 @@ impl Poster<'_> {
             (min.min(low), max.max(high))
         });
         let result = self.var_within(result, min, max)?;
-        self.post(Element {
+        self.emit(Element {
             index,
             first: 1,
             items,
@@ -130,7 +132,7 @@ impl Poster<'_> {
                 let (min, max) = column.bounds().ok_or(Signal::Fail)?;
                 xs.push(self.var_within(term, min, max)?);
             }
-            self.post(Table {
+            self.emit(Table {
                 xs,
                 rows: rows.clone(),
             });
@@ -156,7 +158,7 @@ impl Poster<'_> {
             .into_iter()
             .map(|term| self.var_within(term, min, max))
             .collect::<Res<_>>()?;
-        self.post(Cardinality {
+        self.emit(Cardinality {
             xs,
             values,
             counts,
@@ -172,7 +174,7 @@ impl Poster<'_> {
             .map(|&term| self.var_within(term, 1, terms.len() as i64))
             .collect::<Res<_>>()?;
         if successors.len() > 1 {
-            self.post(Circuit {
+            self.emit(Circuit {
                 successors,
                 first: 1,
                 strength: Strength::Domain,
@@ -192,7 +194,7 @@ impl Poster<'_> {
             if pair[0].len() != pair[1].len() {
                 return Err(Fault::Domain("lists_of_one_length", lists).into());
             }
-            self.post(Lex {
+            self.emit(Lex {
                 xs: pair[0].clone(),
                 ys: pair[1].clone(),
                 is_strict: false,

@@ -8,7 +8,8 @@ mod globals;
 mod operations;
 mod scheduling;
 
-use ozspace_propagators::Family;
+use ozspace_propagators::Constraint;
+use ozspace_solver::flatten::Sink;
 use ozspace_spaces::machine::Boxes;
 use ozspace_spaces::machine::RawTerm;
 use ozspace_spaces::machine::View;
@@ -151,6 +152,20 @@ struct Poster<'a> {
     definedness: Option<Vec<Lit>>,
 }
 
+impl Sink for Poster<'_> {
+    fn network(&mut self) -> &mut Network {
+        self.m.store.network_mut()
+    }
+
+    fn emit(&mut self, constraint: impl Into<Constraint>) {
+        ozspace_solver::post(self.network(), constraint);
+    }
+
+    fn definedness(&mut self) -> Option<&mut Vec<Lit>> {
+        self.definedness.as_mut()
+    }
+}
+
 impl<'a> Poster<'a> {
     fn new(m: &'a mut Machine) -> Poster<'a> {
         Poster {
@@ -158,14 +173,6 @@ impl<'a> Poster<'a> {
             depth: 0,
             definedness: None,
         }
-    }
-
-    fn network(&mut self) -> &mut Network {
-        self.m.store.network_mut()
-    }
-
-    fn post(&mut self, constraint: impl Family) {
-        constraint.post(self.network());
     }
 
     fn constant(&self, term: Term) -> Res<i64> {

@@ -1,13 +1,16 @@
 //! The constraints on tasks and rectangles.
 
 use ozspace_propagators::{
-    Cumulative, Disjunctive, Linear, NoOverlap, Rectangle, Relation, Strength, Task,
+    Clause, Cumulative, Disjunctive, Linear, NoOverlap, Rectangle, Relation, Strength, Task,
 };
+use ozspace_solver::flatten::Logic;
+use ozspace_solver::flatten::Sink;
+use ozspace_solver::flatten::Sums;
 use ozspace_spaces::{INFINITY, IntVar, Lit, Term};
 
 use super::Poster;
-use super::expressions::Sum;
 use crate::signal::{Res, ensure};
+use ozspace_solver::flatten::Sum;
 
 /// About what the constraints between two rectangles take, if one may have no area.
 const PAIR_BYTES: usize = 1 << 12;
@@ -47,7 +50,7 @@ impl Poster<'_> {
                 self.equate_fresh(end, sum)?;
             } else {
                 let end = self.var(end)?;
-                self.post(Linear::new(
+                self.emit(Linear::new(
                     [(1, start), (1, duration), (-1, end)],
                     Relation::Equals,
                     0,
@@ -59,7 +62,7 @@ impl Poster<'_> {
             });
         }
         let capacity = self.network().constant(limit);
-        self.post(Cumulative {
+        self.emit(Cumulative {
             tasks,
             capacity,
             strength: Strength::Default,
@@ -76,7 +79,7 @@ impl Poster<'_> {
             .zip(lengths)
             .map(task)
             .collect::<Res<_>>()?;
-        self.post(Disjunctive {
+        self.emit(Disjunctive {
             tasks,
             is_strict: true,
         });
@@ -114,14 +117,12 @@ impl Poster<'_> {
             for (_, b) in rectangles.iter().enumerate().filter(is_new) {
                 let across = self.separation((a.x, a.width), (b.x, b.width));
                 let down = self.separation((a.y, a.height), (b.y, b.height));
-                self.network()
-                    .post_clause([across.starts_outside, down.is_beside]);
-                self.network()
-                    .post_clause([down.starts_outside, across.is_beside]);
+                self.emit(Clause::new([across.starts_outside, down.is_beside]));
+                self.emit(Clause::new([down.starts_outside, across.is_beside]));
                 self.m.reserve(PAIR_BYTES)?;
             }
         }
-        self.post(NoOverlap {
+        self.emit(NoOverlap {
             rectangles,
             is_strict: true,
         });

@@ -3,37 +3,49 @@
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
+use ozspace_search::toolkit::Selecting;
+use ozspace_search::{Branch, Distribution, Select};
 use ozspace_spaces::machine::RawTerm;
 use ozspace_spaces::machine::Suspensions;
 use ozspace_spaces::{IntVar, Lit, Network, Term, Wake};
 
+use super::guidance::{Pace, Turn};
 use super::{Alternative, Machine};
 use crate::compile::{Code, Pc, RETURN};
 use crate::signal::{Fault, Res};
 
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Selection {
-    Leftmost,
-    Smallest,
-    MostConstrained,
-    Lowest,
-    Highest,
-}
-
-struct Plan {
-    vars: Vec<IntVar>,
-    selection: Selection,
+pub(super) struct Plan {
+    pub vars: Vec<IntVar>,
+    pub selection: Select,
     is_descending: bool,
     bisects: bool,
     /// Whether it stays with a variable until it has a value.
     enumerates: bool,
     /// A cost that must stay below the costs in a bag.
-    bound: Option<(IntVar, usize)>,
+    pub bound: Option<(IntVar, usize)>,
+    pub pace: Pace,
+}
+
+impl Plan {
+    pub fn strategy(&self) -> Distribution {
+        let branch = match (self.bisects, self.is_descending) {
+            (false, false) => Branch::Min,
+            (false, true) => Branch::Max,
+            (true, false) => Branch::Split,
+            (true, true) => Branch::ReverseSplit,
+        };
+        Distribution::new(self.selection, branch)
+    }
+
+    /// Whether passing over many values at once leaves the order as it is.
+    pub fn may_skip_values(&self) -> bool {
+        self.selection == Select::InputOrder || (self.enumerates && !self.bisects)
+    }
 }
 
 #[derive(Clone)]
 pub struct Labeling {
-    plan: Arc<Plan>,
+    pub(super) plan: Arc<Plan>,
     /// The variables before this one have values.
     start: usize,
     last: Option<IntVar>,
@@ -67,19 +79,11 @@ impl Labeling {
         self.start += self.plan.vars[self.start..]
             .iter()
             .position(|&x| !network.is_fixed(x))?;
-        let mut open = self.plan.vars[self.start..]
-            .iter()
-            .copied()
-            .filter(|&x| !network.is_fixed(x));
-        self.last = match self.plan.selection {
-            Selection::Leftmost => open.next(),
-            Selection::Smallest => open.min_by_key(|&x| network.size(x)),
-            Selection::MostConstrained => {
-                open.min_by_key(|&x| (network.size(x), !network.degree(x)))
-            }
-            Selection::Lowest => open.min_by_key(|&x| network.min(x)),
-            Selection::Highest => open.min_by_key(|&x| -network.max(x)),
-        };
+        let place = self
+            .plan
+            .selection
+            .among(network, &self.plan.vars, self.start);
+        self.last = Some(self.plan.vars[place]);
         self.last
     }
 
@@ -106,11 +110,11 @@ impl Machine {
             .map(|option| self.store.parts(option).0)
             .collect();
         let selection = match options.first().copied() {
-            Some("ff") => Selection::Smallest,
-            Some("ffc") => Selection::MostConstrained,
-            Some("min") => Selection::Lowest,
-            Some("max") => Selection::Highest,
-            _ => Selection::Leftmost,
+            Some("ff") => Select::FirstFail,
+            Some("ffc") => Select::MostConstrained,
+            Some("min") => Select::Smallest,
+            Some("max") => Select::Largest,
+            _ => Select::InputOrder,
         };
         let mut vars = Vec::new();
         for item in self.store.items(self.regs[0])? {
@@ -147,6 +151,7 @@ impl Machine {
             bisects: has("bisect"),
             enumerates: has("enum"),
             bound,
+            pace: self.first_pace(),
         };
         self.decide(
             code,
@@ -201,12 +206,26 @@ impl Machine {
                 self.store.suspend(&[Term::NIL], Wake::Determined, again);
                 return Ok(RETURN);
             }
-            let Some(lit) = labeling.split(self.store.network()) else {
+            let Some(mut lit) = labeling.split(self.store.network()) else {
+                labeling.plan.pace.note_solution();
                 if let Some((cost, _)) = labeling.plan.bound.filter(|_| self.is_recording()) {
                     self.record_improvement(cost);
                 }
                 return Ok(RETURN);
             };
+            if labeling.plan.pace.is_due(self.labeling_work()) {
+                match self.consult_guide(code, &labeling.plan, lit, interrupt)? {
+                    Turn::Branch(first) => lit = first,
+                    Turn::Force(forced) => {
+                        decision = Some(forced);
+                        continue;
+                    }
+                    Turn::StartOver => {
+                        (labeling.start, labeling.last, decision) = (0, None, None);
+                        continue;
+                    }
+                }
+            }
             if self.is_recording() {
                 self.record_split(lit);
             }

@@ -92,7 +92,7 @@ impl Machine {
         }
     }
 
-    fn check_deadlines(&mut self) -> Res {
+    pub(super) fn check_deadlines(&mut self) -> Res {
         let Some(deadline) = self
             .deadlines
             .iter_mut()

@@ -3,6 +3,7 @@
 mod calls;
 mod choices;
 mod exceptions;
+mod guidance;
 mod interpret;
 mod labeling;
 mod limits;
@@ -67,6 +68,8 @@ pub struct Counters {
     pub choices: u64,
     /// Those that the gauge knows of.
     gauged: u64,
+    /// Those that the solver has visited for labelings.
+    pub solver_nodes: u64,
     pub failures: u64,
     pub peak_depth: usize,
 }
@@ -107,6 +110,7 @@ pub struct Machine {
     pub counters: Counters,
     frame_label: Atom,
     trace: trace::Trace,
+    spare_guide: guidance::SpareGuide,
 }
 
 /// The last call from the program into the library, which errors there are blamed on.
@@ -166,6 +170,7 @@ impl Machine {
             counters: Counters::default(),
             frame_label: NAMES.frame,
             trace: trace::Trace::default(),
+            spare_guide: None,
         };
         machine.reset();
         machine
@@ -180,6 +185,7 @@ impl Machine {
         self.choices.clear();
         self.saved.clear();
         self.bags.clear();
+        self.spare_guide = None;
         self.deadlines.clear();
         (self.continuation, self.next, self.pc) = (Term::NIL, None, FAIL);
         self.library_call = LibraryCall::default();

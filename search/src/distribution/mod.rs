@@ -16,7 +16,7 @@ use ozspace_spaces::{Distributor, Domains, IntVar, Lit, Network, Space};
 
 pub use branch::Branch;
 pub use random_state::RandomState;
-pub use select::Select;
+pub use select::{Select, Selecting};
 pub(crate) use unfixed::Unfixed;
 
 /// A strategy as a description, from which each search makes its own [`Distributor`].

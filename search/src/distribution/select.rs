@@ -3,6 +3,7 @@
 use std::cmp::Reverse;
 use std::sync::Arc;
 
+use easy_ext::ext;
 use ozspace_spaces::{Distributor, Domains, IntVar, Network};
 
 use super::branch::Branch;
@@ -82,17 +83,10 @@ impl Select {
         match self {
             Select::InputOrder => using!(First),
             Select::FirstFail => using!(FewestValues),
-            Select::AntiFirstFail => using!(Least(|n: &Network, x| Reverse(n.size(x)))),
-            Select::Smallest => using!(Least(|n: &Network, x| n.min(x))),
-            Select::Largest => using!(Least(|n: &Network, x| Reverse(n.max(x)))),
-            Select::Occurrence => using!(Least(|n: &Network, x| Reverse(n.degree(x)))),
-            Select::MostConstrained => {
-                using!(Least(|n: &Network, x| (n.size(x), Reverse(n.degree(x)))))
-            }
-            Select::MaxRegret => using!(Least(|n: &Network, x| Reverse(regret(n, x)))),
             Select::DomWDeg => using!(Weights::new(vars)),
             Select::Impact => using!(Impacts::new(network, vars)),
             Select::Random => using!(Any(random_state)),
+            _ => using!(self),
         }
     }
 }
@@ -145,29 +139,57 @@ pub(super) struct FewestValues;
 impl Selector for FewestValues {
     #[inline]
     fn select(&self, network: &mut Network, vars: &[IntVar], first: usize) -> usize {
-        let (mut best, mut fewest) = (first, u64::MAX);
-        for (place, &x) in (first..).zip(&vars[first..]) {
-            if network.is_fixed(x) {
-                continue;
-            }
-            let size = network.size(x);
-            if size == 2 {
-                return place;
-            }
-            if size < fewest {
-                (best, fewest) = (place, size);
-            }
-        }
-        best
+        fewest_values(network, vars, first)
     }
 }
 
-struct Least<F>(F);
+#[inline]
+fn fewest_values(network: &Domains, vars: &[IntVar], first: usize) -> usize {
+    let (mut best, mut fewest) = (first, u64::MAX);
+    for (place, &x) in (first..).zip(&vars[first..]) {
+        if network.is_fixed(x) {
+            continue;
+        }
+        let size = network.size(x);
+        if size == 2 {
+            return place;
+        }
+        if size < fewest {
+            (best, fewest) = (place, size);
+        }
+    }
+    best
+}
 
-impl<K: Ord, F: Fn(&Network, IntVar) -> K + Send + Sync + 'static> Selector for Least<F> {
+impl Selector for Select {
     #[inline]
     fn select(&self, network: &mut Network, vars: &[IntVar], first: usize) -> usize {
-        least(network, vars, first, |_, x| self.0(network, x))
+        self.among(network, vars, first)
+    }
+}
+
+/// Choosing a variable without a distributor.
+#[ext(Selecting)]
+pub impl Select {
+    /// The place of the variable to split, given that of the first open one. A choice that needs
+    /// state of its own takes the first.
+    #[inline]
+    fn among(self, network: &Network, vars: &[IntVar], first: usize) -> usize {
+        macro_rules! least {
+            ($rank:expr) => {
+                least(network, vars, first, |_, x| $rank(x))
+            };
+        }
+        match self {
+            Select::FirstFail => fewest_values(network, vars, first),
+            Select::AntiFirstFail => least!(|x| Reverse(network.size(x))),
+            Select::Smallest => least!(|x| network.min(x)),
+            Select::Largest => least!(|x| Reverse(network.max(x))),
+            Select::Occurrence => least!(|x| Reverse(network.degree(x))),
+            Select::MostConstrained => least!(|x| (network.size(x), Reverse(network.degree(x)))),
+            Select::MaxRegret => least!(|x| Reverse(regret(network, x))),
+            Select::InputOrder | Select::DomWDeg | Select::Impact | Select::Random => first,
+        }
     }
 }
 

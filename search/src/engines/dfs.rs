@@ -1,5 +1,6 @@
 //! Depth-first search, which with an objective is branch and bound.
 
+use crate::engine::Briefed;
 use ozspace_spaces::{Space, Status};
 
 use super::restarting::Restarting;
@@ -7,7 +8,6 @@ use super::walk::Walk;
 use super::{Bound, Walker};
 use crate::engine::{Engine, Exploration, Objective, Problem, SearchError};
 use crate::monitor::Monitor;
-use crate::restarts::Restarts;
 
 /// Depth-first search, which with an objective is branch and bound.
 ///
@@ -23,17 +23,24 @@ impl Engine for Dfs {
     fn explore(&self, problem: Problem) -> Box<dyn Exploration> {
         explore(problem, false)
     }
+
+    fn reads_variables(&self) -> bool {
+        false
+    }
 }
 
 impl Engine for CloningDfs {
     fn explore(&self, problem: Problem) -> Box<dyn Exploration> {
         explore(problem, true)
     }
+
+    fn reads_variables(&self) -> bool {
+        false
+    }
 }
 
 fn explore(problem: Problem, always_copies: bool) -> Box<dyn Exploration> {
-    let relaxes = problem.neighbourhood.is_some() && problem.objective.is_some();
-    if relaxes || problem.restarts != Restarts::Never {
+    if problem.asks_for_restarts() {
         return Box::new(Restarting::new(problem, always_copies));
     }
     let walk = Walk::new(problem.root, always_copies);
@@ -41,12 +48,13 @@ fn explore(problem: Problem, always_copies: bool) -> Box<dyn Exploration> {
 }
 
 /// Branch and bound on one thread, over any kind of walk.
-pub(crate) struct DepthFirst<W> {
+pub struct DepthFirst<W> {
     walk: W,
     bound: Bound,
 }
 
 impl<W> DepthFirst<W> {
+    /// Starts the walk.
     pub fn new(walk: W, objective: Option<Objective>) -> DepthFirst<W> {
         let bound = Bound::new(objective);
         DepthFirst { walk, bound }

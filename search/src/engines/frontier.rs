@@ -36,6 +36,10 @@ impl Engine for Bfs {
     fn explore(&self, problem: Problem) -> Box<dyn Exploration> {
         Box::new(Frontier::new(problem, VecDeque::new()))
     }
+
+    fn reads_variables(&self) -> bool {
+        false
+    }
 }
 
 impl<K, F> Engine for BestFirst<F>
@@ -50,10 +54,6 @@ where
             arrivals: 0,
         };
         Box::new(Frontier::new(problem, agenda))
-    }
-
-    fn reads_variables(&self) -> bool {
-        true
     }
 }
 

@@ -26,11 +26,19 @@ impl Engine for IterativeDeepening {
     fn explore(&self, problem: Problem) -> Box<dyn Exploration> {
         Box::new(Rounds::new(problem, |place| place.depth + place.pauses))
     }
+
+    fn reads_variables(&self) -> bool {
+        false
+    }
 }
 
 impl Engine for LimitedDiscrepancy {
     fn explore(&self, problem: Problem) -> Box<dyn Exploration> {
         Box::new(Rounds::new(problem, |place| place.discrepancies))
+    }
+
+    fn reads_variables(&self) -> bool {
+        false
     }
 }
 
@@ -65,7 +73,11 @@ impl Rounds {
             Novelty::Unknowable
         } else if problem.root.depends_on_history() {
             let all = (1..problem.root.network().var_count()).map(IntVar::from_index);
-            let vars = problem.projection.take().unwrap_or_else(|| all.collect());
+            let vars = problem
+                .brief
+                .projection
+                .take()
+                .unwrap_or_else(|| all.collect());
             Novelty::Memory(Seen::new(vars))
         } else {
             Novelty::Cost

@@ -10,12 +10,13 @@ mod walk;
 use ozspace_spaces::machine::Hosting;
 use ozspace_spaces::{Lit, Space};
 
-pub(crate) use dfs::DepthFirst;
+pub use dfs::DepthFirst;
 pub use dfs::{CloningDfs, Dfs};
 pub use frontier::{BestFirst, Bfs};
 pub use iterative::{IterativeDeepening, LimitedDiscrepancy};
 pub use parallel::Parallel;
-pub(crate) use parallel::Walker;
+pub use parallel::{Splitting, Walker};
+pub use restarting::Restarting;
 
 use crate::engine::Objective;
 
@@ -30,12 +31,14 @@ fn copy_into(target: &mut Space, source: &mut Space) {
 
 /// What branch and bound asks of the next solution.
 #[derive(Clone, Copy)]
-pub(crate) struct Bound {
+pub struct Bound {
     objective: Option<Objective>,
+    /// What it must satisfy, once there has been one.
     pub better: Option<Lit>,
 }
 
 impl Bound {
+    /// No demand yet.
     pub fn new(objective: Option<Objective>) -> Bound {
         Bound {
             objective,
@@ -50,7 +53,7 @@ impl Bound {
     }
 
     #[inline]
-    pub fn impose(&self, space: &mut Space) {
+    pub(crate) fn impose(&self, space: &mut Space) {
         if let Some(better) = self.better {
             space.inject(|space| space.network_mut().tell(better));
         }

@@ -3,7 +3,8 @@
 //! Runs of a bounded length, or in a neighbourhood, might never prove anything. So the very first
 //! run is suspended instead of given up, and gets every eighth turn: the search always ends.
 
-use ozspace_spaces::{Space, Status};
+use ozspace_spaces::kernel::Stating;
+use ozspace_spaces::{Network, Space, Status};
 
 use super::walk::Walk;
 use super::{Bound, Walker};
@@ -16,7 +17,8 @@ const FIRST_RUN_EVERY: u64 = 8;
 /// The schedule for a neighbourhood that comes without one.
 const NEIGHBOURHOOD_RESTARTS: Restarts = Restarts::Luby { scale: 100 };
 
-pub(super) struct Restarting {
+/// The runs of one search.
+pub struct Restarting {
     problem: Problem,
     /// The first run and the latest.
     walks: [Walk; 2],
@@ -26,12 +28,13 @@ pub(super) struct Restarting {
     /// Whether the latest run is confined to a neighbourhood, so that its end proves nothing.
     is_confined: bool,
     bound: Bound,
-    /// The values of the neighbourhood's variables in the best solution.
-    best: Option<Vec<Option<i64>>>,
+    /// The best solution, if there is a neighbourhood.
+    best: Option<Network>,
     random: fastrand::Rng,
 }
 
 impl Restarting {
+    /// Starts the first run. With `always_copies` it clones at each choice.
     pub fn new(mut problem: Problem, always_copies: bool) -> Restarting {
         if problem.restarts == Restarts::Never {
             problem.restarts = NEIGHBOURHOOD_RESTARTS;
@@ -71,49 +74,68 @@ impl Restarting {
         let (problem, walk) = (&mut self.problem, &mut self.walks[1]);
         self.bound.impose(&mut problem.root);
         walk.restart(&mut problem.root);
-        if let Some(random_state) = problem.random_state {
+        if let Some(random_state) = problem.brief.random_state {
             random_state.reseed(walk.space().network_mut(), self.random.u64(..));
         }
-        if let (Some(neighbourhood), Some(best)) = (&problem.neighbourhood, &self.best) {
-            neighbourhood.impose(best, walk.space().network_mut(), self.random.u64(..));
+        if let (Some(neighbourhood), Some(best)) = (&problem.brief.neighbourhood, &self.best) {
+            for lit in neighbourhood.kept(|x| best.value(x), &mut self.random) {
+                walk.space().network_mut().tell(lit);
+            }
             self.is_confined = true;
         }
     }
 
-    fn note_solution(&mut self) {
-        let solution = self.walks[self.current()].space();
+    /// Goes on from a solution that is better than all that it knows.
+    pub fn follow(&mut self, solution: &Space) {
         self.bound.tighten(solution);
-        if self.problem.objective.is_none() {
+        if self.problem.brief.neighbourhood.is_some() {
+            self.best = Some(solution.network().snapshot().domains);
+        }
+    }
+
+    fn note_solution(&mut self) {
+        let current = self.current();
+        if self.problem.objective.is_some() {
+            let solution = self.walks[current].space().fork();
+            self.follow(&solution);
+        } else {
             // No other run has found a solution, so this one lists each exactly once.
             self.failures_left = u64::MAX;
-            self.walks[self.current()].is_tentative = false;
-        } else if let Some(neighbourhood) = &self.problem.neighbourhood {
-            self.best = Some(neighbourhood.values_in(solution.network()));
+            self.walks[current].is_tentative = false;
+        }
+    }
+
+    /// Visits one node, unless the search is over.
+    pub fn step(&mut self, monitor: &mut Monitor) -> Result<Option<Status>, SearchError> {
+        loop {
+            let walk = &mut self.walks[self.current()];
+            let has_node = walk.seek()?;
+            if !has_node && !self.is_confined {
+                return Ok(None);
+            }
+            if !has_node || self.failures_left == 0 {
+                self.next_turn(monitor);
+                continue;
+            }
+            let status = walk.visit(&self.bound, monitor)?;
+            match status {
+                Status::Failed => self.failures_left -= 1,
+                Status::Succeeded => self.note_solution(),
+                _ => {}
+            }
+            return Ok(Some(status));
         }
     }
 }
 
 impl Exploration for Restarting {
     fn advance(&mut self, monitor: &mut Monitor) -> Result<bool, SearchError> {
-        loop {
-            let walk = &mut self.walks[self.current()];
-            let has_node = walk.seek()?;
-            if !has_node && !self.is_confined {
-                return Ok(false);
-            }
-            if !has_node || self.failures_left == 0 {
-                self.next_turn(monitor);
-                continue;
-            }
-            match walk.visit(&self.bound, monitor)? {
-                Status::Failed => self.failures_left -= 1,
-                Status::Succeeded => {
-                    self.note_solution();
-                    return Ok(true);
-                }
-                _ => {}
+        while let Some(status) = self.step(monitor)? {
+            if status == Status::Succeeded {
+                return Ok(true);
             }
         }
+        Ok(false)
     }
 
     fn solution(&mut self) -> &mut Space {

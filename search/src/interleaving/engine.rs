@@ -20,6 +20,10 @@ impl Engine for Interleave {
             solution: Space::default(),
         })
     }
+
+    fn reads_variables(&self) -> bool {
+        false
+    }
 }
 
 struct Turns {

@@ -1,108 +1,85 @@
-//! What the threads of a learning search tell each other: short clauses and the best solution.
+//! Passing short learned clauses between the searches of one problem.
 
 use std::collections::VecDeque;
 use std::sync::atomic::Ordering::Relaxed;
-use std::sync::atomic::{AtomicBool, AtomicI64, AtomicU64, AtomicUsize};
+use std::sync::atomic::{AtomicU64, AtomicUsize};
 use std::sync::{Arc, Mutex};
 
+use ozspace_spaces::Lit;
 use ozspace_spaces::kernel::{Conflict, Learner};
-use ozspace_spaces::{Lit, Network};
 
-use super::tactics::{Incumbent, Tactics};
 use crate::cancel::lock;
 
 /// A clause is shared if it has no more literals than this and lies on few levels.
 const MAX_LITS: usize = 8;
 const MAX_LBD: u32 = 3;
-
-/// A thread that falls further behind than this many clauses misses the oldest.
+/// A search that falls further behind than this many clauses misses the oldest.
 const BACKLOG: usize = 1 << 14;
 
-pub(super) struct Exchange {
-    /// Whether every thread has the whole problem, rather than a part of the tree.
-    is_portfolio: bool,
-    idle_members: AtomicUsize,
-    is_over: AtomicBool,
+/// The clauses that searches have shared.
+pub struct Exchange {
+    /// The variables that all the searches have.
+    vars: usize,
+    ports: AtomicUsize,
     /// The latest clauses with their authors, and how many there have been in all.
     clauses: Mutex<VecDeque<(usize, Box<[Lit]>)>>,
     clause_count: AtomicU64,
-    best: Mutex<Option<Incumbent>>,
-    best_cost: AtomicI64,
 }
 
-/// One thread's end of the exchange.
-pub(super) struct Port {
+/// One search's end of an [`Exchange`].
+pub struct Port {
     exchange: Arc<Exchange>,
-    member: usize,
+    number: usize,
     clauses_read: u64,
 }
 
 impl Exchange {
-    pub fn new(threads: usize, is_portfolio: bool) -> Arc<Exchange> {
+    /// For searches that have their first `vars` variables in common.
+    pub fn new(vars: usize) -> Arc<Exchange> {
         Arc::new(Exchange {
-            is_portfolio,
-            idle_members: AtomicUsize::new(threads - 1),
-            is_over: AtomicBool::new(false),
+            vars,
+            ports: AtomicUsize::new(0),
             clauses: Mutex::default(),
             clause_count: AtomicU64::new(0),
-            best: Mutex::default(),
-            best_cost: AtomicI64::new(i64::MAX),
         })
     }
 
-    pub fn port(self: &Arc<Exchange>, member: usize) -> Port {
+    /// A new end, which first receives the backlog.
+    pub fn port(self: &Arc<Exchange>) -> Port {
         Port {
             exchange: Arc::clone(self),
-            member,
+            number: self.ports.fetch_add(1, Relaxed),
             clauses_read: 0,
         }
     }
 }
 
 impl Port {
-    #[inline]
-    pub fn is_portfolio(&self) -> bool {
-        self.exchange.is_portfolio
-    }
-
-    /// Only the first member hands the problem out, once to each of the others.
-    #[inline]
-    pub fn has_idle_members(&self) -> bool {
-        self.member == 0 && self.exchange.idle_members.load(Relaxed) > 0
-    }
-
-    pub fn enlist_member(&self) {
-        self.exchange.idle_members.fetch_sub(1, Relaxed);
-    }
-
-    /// Whether a member of a portfolio has finished for all.
-    #[inline]
-    pub fn is_over(&self) -> bool {
-        self.exchange.is_over.load(Relaxed)
-    }
-
-    pub fn note_exhausted(&self) {
-        if self.is_portfolio() {
-            self.exchange.is_over.store(true, Relaxed);
-        }
-    }
-
-    pub fn export(&mut self, learner: &Learner, conflict: &Conflict) {
+    /// Shares the clause of the last conflict, if it is worth it.
+    pub(super) fn export(&self, learner: &Learner, conflict: &Conflict) {
+        let is_common = |lit: Lit| lit.var().index() < self.exchange.vars;
+        let lits = || learner.learned_clause();
         if conflict.level > 0
             && conflict.lbd <= MAX_LBD
-            && learner.learned_clause().len() <= MAX_LITS
+            && lits().len() <= MAX_LITS
+            && lits().all(is_common)
         {
-            let mut clauses = lock(&self.exchange.clauses);
-            if clauses.len() == BACKLOG {
-                clauses.pop_front();
-            }
-            clauses.push_back((self.member, learner.learned_clause().collect()));
-            self.exchange.clause_count.fetch_add(1, Relaxed);
+            self.send(lits().collect());
         }
     }
 
-    /// Gives a learner at its root the clauses that the others have found since last time.
-    pub fn import(&mut self, learner: &mut Learner, network: &Network) {
+    /// Shares a clause.
+    pub fn send(&self, lits: Box<[Lit]>) {
+        let mut clauses = lock(&self.exchange.clauses);
+        if clauses.len() == BACKLOG {
+            clauses.pop_front();
+        }
+        clauses.push_back((self.number, lits));
+        self.exchange.clause_count.fetch_add(1, Relaxed);
+    }
+
+    /// Calls `take` with each clause that another has shared since last time.
+    pub fn receive(&mut self, mut take: impl FnMut(&[Lit])) {
         if self.exchange.clause_count.load(Relaxed) == self.clauses_read {
             return;
         }
@@ -110,24 +87,8 @@ impl Port {
         let count = self.exchange.clause_count.load(Relaxed);
         let unread = (count - std::mem::replace(&mut self.clauses_read, count)) as usize;
         for (author, lits) in clauses.range(clauses.len().saturating_sub(unread)..) {
-            if *author != self.member {
-                learner.import(network, lits);
-            }
-        }
-    }
-
-    /// Leaves the exchange and the tactics both with the better of their solutions.
-    #[inline]
-    pub fn exchange_solutions(&mut self, tactics: &mut Tactics) {
-        let own_cost = tactics.incumbent().map_or(i64::MAX, |own| own.cost);
-        if own_cost != self.exchange.best_cost.load(Relaxed) {
-            let mut best = lock(&self.exchange.best);
-            match &*best {
-                Some(shared) if shared.cost <= own_cost => tactics.follow(shared.clone()),
-                _ => {
-                    *best = tactics.incumbent().cloned();
-                    self.exchange.best_cost.store(own_cost, Relaxed);
-                }
+            if *author != self.number {
+                take(lits);
             }
         }
     }

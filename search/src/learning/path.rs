@@ -12,15 +12,17 @@ use ozspace_spaces::{Checkpoint, Comparison, Lit, Space};
 
 /// One decision, as plain data.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Decision {
+pub struct Decision {
+    /// What is made true.
     pub lit: Lit,
     /// The work that its negation took, or `None` while that is still to be explored.
     pub closed: Option<u64>,
     /// For a gauge: the parts of its node's work that are left under it, and under its negation.
-    pub weights: [f32; 2],
+    pub(super) weights: [f32; 2],
 }
 
 impl Decision {
+    /// A decision whose negation is visited afterwards.
     pub fn open(lit: Lit) -> Decision {
         Decision {
             lit,
@@ -56,35 +58,42 @@ pub(super) struct Frame {
 }
 
 /// A space, and the way to its current node.
-pub(super) struct Path {
+pub struct Path {
+    /// At the current node.
     pub space: Space,
+    /// It follows the space while the search learns.
     pub learner: Learner,
-    pub frames: Vec<Frame>,
+    pub(super) frames: Vec<Frame>,
     /// Decisions to make before any new one.
-    pub pending: VecDeque<Decision>,
+    pub(super) pending: VecDeque<Decision>,
     /// For a gauge: the part of the root's work that backjumps to it have left.
-    pub root_weight: f32,
+    pub(super) root_weight: f32,
+    /// What tactics have spent, in the units of [`work`](Path::work).
+    pub tactic_work: u64,
     /// The frames before this one are all closed.
     given_away: usize,
 }
 
 impl Path {
-    pub fn new(space: Space) -> Path {
+    pub(super) fn new(space: Space) -> Path {
         Path {
             space,
             learner: Learner::new(),
             frames: Vec::new(),
             pending: VecDeque::new(),
             root_weight: 1.0,
+            tactic_work: 0,
             given_away: 0,
         }
     }
 
+    /// Whether reasons are being recorded.
     #[inline]
     pub fn is_learning(&self) -> bool {
         self.space.network().is_explaining()
     }
 
+    /// The number of decisions in force.
     #[inline]
     pub fn depth(&self) -> usize {
         self.frames.len()
@@ -93,12 +102,12 @@ impl Path {
     /// The effort so far, in a unit that does not depend on the machine.
     #[inline]
     pub fn work(&self) -> u64 {
-        self.space.network().work() + self.learner.work()
+        self.space.network().work() + self.learner.work() + self.tactic_work
     }
 
     /// The least depth that a backjump from `depth` may go to.
     #[inline]
-    pub fn floor_at(&self, depth: usize) -> usize {
+    pub(super) fn floor_at(&self, depth: usize) -> usize {
         let own = depth
             .checked_sub(1)
             .map_or(0, |last| self.frames[last].floor);
@@ -107,7 +116,7 @@ impl Path {
 
     /// Makes a decision in a stable space.
     #[inline]
-    pub fn push(&mut self, decision: Decision, now: u64) {
+    pub(super) fn push(&mut self, decision: Decision, now: u64) {
         let floor = match decision.closed {
             Some(_) => self.depth() + 1,
             None => self.floor_at(self.depth()),
@@ -141,7 +150,7 @@ impl Path {
     }
 
     /// Goes up to the node at `depth`.
-    pub fn retreat(&mut self, depth: usize) {
+    pub(super) fn retreat(&mut self, depth: usize) {
         if depth < self.depth() {
             self.roll_back(depth);
             self.frames.truncate(depth);
@@ -150,7 +159,7 @@ impl Path {
 
     /// The deepest open decision above `depth`.
     #[inline]
-    pub fn last_open(&self, depth: usize) -> Option<usize> {
+    pub(super) fn last_open(&self, depth: usize) -> Option<usize> {
         self.frames[..depth]
             .iter()
             .rposition(|frame| frame.decision.closed.is_none())
@@ -158,7 +167,7 @@ impl Path {
 
     /// Takes the second alternative of an open decision.
     #[inline]
-    pub fn flip(&mut self, depth: usize, now: u64) {
+    pub(super) fn flip(&mut self, depth: usize, now: u64) {
         self.roll_back(depth);
         self.frames.truncate(depth + 1);
         let frame = &mut self.frames[depth];
@@ -169,17 +178,18 @@ impl Path {
         self.tell(lit);
     }
 
+    /// Those decisions, from the root down.
     pub fn decisions(&self) -> impl DoubleEndedIterator<Item = Decision> + '_ {
         self.frames.iter().map(|frame| frame.decision)
     }
 
     /// The decisions that must be made again to have the same work left.
-    pub fn bookmark(&self) -> Vec<Decision> {
+    pub(super) fn bookmark(&self) -> Vec<Decision> {
         self.decisions().take(self.floor_at(self.depth())).collect()
     }
 
     /// Goes to the root, from where it will make these decisions.
-    pub fn start_over(&mut self, decisions: impl IntoIterator<Item = Decision>) {
+    pub(super) fn start_over(&mut self, decisions: impl IntoIterator<Item = Decision>) {
         self.retreat(0);
         self.pending.clear();
         self.pending.extend(decisions);
@@ -193,12 +203,12 @@ impl Path {
 
     /// The place of the shallowest open decision.
     #[inline]
-    pub fn first_open(&self) -> Option<usize> {
+    pub(super) fn first_open(&self) -> Option<usize> {
         (self.given_away..self.depth()).find(|&depth| self.frames[depth].decision.closed.is_none())
     }
 
     /// Closes the shallowest open decision, and returns the way to its second alternative.
-    pub fn give_away(&mut self) -> Option<Vec<Decision>> {
+    pub(super) fn give_away(&mut self) -> Option<Vec<Decision>> {
         let depth = self.first_open()?;
         for frame in &mut self.frames[..=depth] {
             frame.decision.closed = Some(u64::MAX);
@@ -212,7 +222,7 @@ impl Path {
 
     /// Replaces each run of closed decisions on one variable by the bounds that it leaves, so
     /// that enumerating a wide domain needs no path as long as the domain.
-    pub fn shorten(&mut self) {
+    pub(super) fn shorten(&mut self) {
         let mut shorter = VecDeque::new();
         let mut depth = self.floor_at(self.depth());
         while depth > 0 {

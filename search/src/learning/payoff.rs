@@ -8,9 +8,6 @@
 use super::path::{Decision, Path};
 use ozspace_spaces::kernel::Explaining;
 
-/// The size of the first sample: about a millisecond.
-pub(super) const FIRST_SAMPLE: u64 = 400_000;
-
 /// How many times longer than its sample a stint is.
 const STINT: u64 = 12;
 

@@ -1,14 +1,14 @@
-//! What the solver tells an observer or a gauge.
+//! What a learning search tells an observer or a gauge.
 
 use ozspace_spaces::{Choice, Status};
 
 use super::path::Decision;
-use super::solver::Solver;
+use super::search::LearningSearch;
 use crate::gauge::weight;
 use crate::monitor::Monitor;
 use crate::observer::{Arrival, Return, Verdict};
 
-impl Solver {
+impl LearningSearch {
     /// Shows the node that has just been propagated.
     #[cold]
     pub(super) fn show_node(&mut self, monitor: &mut Monitor) {
@@ -40,7 +40,7 @@ impl Solver {
 
     #[cold]
     pub(super) fn show_share(&self, monitor: &mut Monitor) {
-        if self.tactics.is_some() || self.is_on_trial() || !self.path.pending.is_empty() {
+        if self.may_restart || self.is_on_trial() || !self.path.pending.is_empty() {
             return;
         }
         let (waiting, current) = self.shares_below(0);

@@ -2,9 +2,13 @@
 
 use std::sync::atomic::AtomicBool;
 
+use crate::formulation::Batch;
 use fixedbitset::FixedBitSet;
-use ozspace_propagators::{Assignment, Clause, Condition, Constraint, Family, Visitor};
+use ozspace_propagators::{
+    Assignment, Clause, Condition, Constraint, Family, Linear, Relation, Visitor,
+};
 use ozspace_spaces::kernel::Cycles;
+use ozspace_spaces::kernel::Stating;
 use ozspace_spaces::{Domains, IntVar, Lit, Network};
 
 use super::variables::{Variables, compose};
@@ -108,6 +112,8 @@ pub(super) fn emit(
     }
 
     let mut network = Network::new();
+    // What ties the variables that are kept to those that stand for them.
+    let mut links = Vec::new();
     let mut map = VarMap {
         sources: all.clone().map(Source::View).collect(),
     };
@@ -129,9 +135,9 @@ pub(super) fn emit(
         let (lit, low) = (map.lit(meaning), variables.declared.min(x));
         if needs.keeps_identity || uses.as_value[x.index()] {
             let high = map.lit(x.at_least(low + 1));
-            Clause::new([lit])
-                .when(Condition::Iff(high))
-                .post(&mut network);
+            let link = Clause::new([lit]).when(Condition::Iff(high));
+            link.post(&mut network);
+            links.push(link.into());
         } else {
             map.sources[x.index()] = Source::Truth { lit, low };
         }
@@ -143,6 +149,7 @@ pub(super) fn emit(
         }
         if needs.keeps_identity {
             network.equate(x, representative);
+            links.push(Linear::new([(1, x), (-1, representative)], Relation::Equals, 0).into());
         } else {
             map.sources[x.index()] = match map.sources[representative.index()] {
                 Source::View(view) => Source::View(compose(representative, view)),
@@ -158,11 +165,13 @@ pub(super) fn emit(
     }
     drop(variables);
 
-    for mut constraint in constraints {
+    for constraint in &mut constraints {
         go_on(interrupt)?;
         constraint.visit(&mut map);
         constraint.post(&mut network);
     }
+    constraints.append(&mut links);
+    network.state(Batch::new(constraints));
     network.refute_cycles();
     Some((network, map))
 }

@@ -103,6 +103,12 @@ impl<const N: usize> From<[i64; N]> for IntSet {
     }
 }
 
+impl From<Vec<i64>> for IntSet {
+    fn from(values: Vec<i64>) -> IntSet {
+        values.into_iter().collect()
+    }
+}
+
 impl From<&[i64]> for IntSet {
     fn from(values: &[i64]) -> IntSet {
         values.iter().copied().collect()

@@ -22,7 +22,8 @@ pub use var::{INFINITY, IntVar, MAX_VALUE};
 pub mod kernel {
     pub use super::learning::{Conflict, Learner};
     pub use super::network::{
-        Aliases, Aliasing, Cycles, Explaining, Inspecting, Metering, SlackWatching,
+        Aliases, Aliasing, Cycles, Explaining, Identity, Inspecting, Metering, SlackWatching,
+        Snapshot, Statements, Stating,
     };
     pub use crate::space::Numbering;
 }

@@ -324,6 +324,11 @@ impl Clone for Space {
 /// The task of a space.
 #[ext(Hosting)]
 pub impl Space {
+    /// Whether it has neither a task nor a distributor, and so can never offer a choice.
+    fn is_passive(&self) -> bool {
+        self.task.is_none() && self.distributors().is_empty()
+    }
+
     /// The program that runs in the space, if there is one.
     fn task(&self) -> Option<&dyn Task> {
         self.task.as_deref()

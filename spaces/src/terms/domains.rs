@@ -8,8 +8,10 @@ use std::sync::atomic::AtomicBool;
 
 use super::term::Tag;
 use super::watchers::Watcher;
-use super::{Store, Term, Type, Wake};
+use super::{Store, StoreCheckpoint, Term, Type, Wake};
+use crate::kernel::{Identity, Snapshot, Stating};
 use crate::{Change, INFINITY, IntSet, IntVar, Lit, MAX_VALUE, Network, NetworkCheckpoint, Stop};
+use easy_ext::ext;
 
 #[derive(Default)]
 pub(super) struct FiniteDomains {
@@ -240,6 +242,7 @@ impl Store {
             self.network_mut().tell(var.equals(value));
         } else if let Some(other) = self.domain_of(value) {
             self.network_mut().equate(var, other);
+            self.network_mut().state(Identity::Same(var, other));
         } else {
             self.attach(value, watcher);
             self.announce_domain(value)?;
@@ -255,6 +258,7 @@ impl Store {
         let right = self.resolve(right);
         if let Some(other) = self.domain_of(right) {
             self.network_mut().post_differ(Lit::TRUE, var, 0, other);
+            self.network_mut().state(Identity::Different(var, other));
         } else if right.tag() == Tag::Int {
             self.network_mut().tell(var.differs(right.small_value()));
         }
@@ -324,5 +328,25 @@ impl Store {
             }
         }
         Ok(!reports.is_empty())
+    }
+}
+
+/// The finite domains of a store, for a solver that searches them apart from its terms.
+#[ext(Detaching)]
+pub impl Store {
+    /// Whether narrowing a domain can wake a task.
+    fn has_tasks_on_domains(&self) -> bool {
+        let mut links = self.domains.iter().flat_map(|domains| &domains.links);
+        links.any(|link| match self.resolve(link.term) {
+            var if var.is_var() => self
+                .watchers(var)
+                .any(|w| matches!(self.watcher(w), Watcher::Task(_))),
+            _ => false,
+        })
+    }
+
+    /// The domains and statements that a rollback to the checkpoint would give, if it has any.
+    fn snapshot_at(&self, checkpoint: &StoreCheckpoint) -> Option<Snapshot> {
+        Some(self.network().snapshot_at(&checkpoint.domains?.network))
     }
 }

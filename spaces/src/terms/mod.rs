@@ -42,6 +42,7 @@ pub mod machine {
     pub use super::boxes::{Boxes, View};
     pub use super::census::Charge;
     pub use super::copy::Importing;
+    pub use super::domains::Detaching;
     pub use super::merge::{Merging, Origin};
     pub use super::pattern::{Instantiating, Pattern, Place, Probing};
     pub use super::raw::{RawShape, RawStore, RawTerm};

@@ -42,7 +42,7 @@ pub struct Store {
 #[derive(Clone, Debug)]
 pub struct StoreCheckpoint {
     pub(super) heap: Mark,
-    domains: Option<FiniteDomainsCheckpoint>,
+    pub(super) domains: Option<FiniteDomainsCheckpoint>,
     superseded: usize,
     ready: Vec<Ticket>,
     was_failed: bool,

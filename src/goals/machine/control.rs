@@ -1,15 +1,12 @@
-//! The instructions that call back into Rust, distribute, or wait.
+//! The instructions that call back into Rust, or wait.
 
 use std::sync::Arc;
 
-use ozspace_search::Distribution;
-use ozspace_search::toolkit::Describing;
 use ozspace_spaces::machine::Charging;
 use ozspace_spaces::machine::Instantiating;
-use ozspace_spaces::machine::{Pattern, Step};
-use ozspace_spaces::{Choice, SpaceError, Store, Term, TermError, TermView};
+use ozspace_spaces::machine::Pattern;
+use ozspace_spaces::{SpaceError, Store, Term, TermError, TermView};
 
-use super::frame::Activity;
 use super::{Machine, Outcome, Run};
 use crate::goals::code::{Block, Code, Op, Scope, Visible};
 use crate::goals::compile::compile;
@@ -17,7 +14,7 @@ use crate::goals::goal::{Action, Expander};
 
 const TYPICAL_BLOCK_BYTES: usize = 512;
 
-fn elements(store: &Store, list: Term) -> Result<Vec<Term>, TermError> {
+pub(super) fn elements(store: &Store, list: Term) -> Result<Vec<Term>, TermError> {
     Ok(store
         .view(list)
         .items()?
@@ -104,35 +101,5 @@ impl Machine {
         let expansion = compile(&goal, Some((block, self.scope(block, visible, store))))?;
         self.frame.code = Code::Dynamic(Arc::new(expansion));
         self.jump(0)
-    }
-
-    fn distribute(
-        &mut self,
-        list: &Pattern,
-        distribution: &Distribution,
-        run: &mut Run,
-    ) -> Outcome {
-        let store = &mut *run.store;
-        let Some(Activity::Distributing(distributor)) = self.frame.activity.as_deref() else {
-            let list = store.instantiate(list, &mut self.frame.slots);
-            let vars = elements(store, list)?
-                .into_iter()
-                .map(|term| store.int_var(term));
-            let vars = vars.collect::<Result<Vec<_>, _>>()?;
-            let distributor = distribution
-                .clone()
-                .over(vars)
-                .build(store.network_mut(), None);
-            self.frame.activity = Some(Arc::new(Activity::Distributing(distributor)));
-            return Ok(None);
-        };
-        let Some(lit) = distributor.choose(store.network_mut(), run.interrupt)? else {
-            return self.leave();
-        };
-        // Engines that visit a node twice rely on a goal's choices depending on its path alone.
-        if distributor.depends_on_history() {
-            self.frame.activity = None;
-        }
-        Ok(run.settle()?.then_some(Step::Choice(Choice::Split(lit))))
     }
 }

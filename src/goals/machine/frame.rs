@@ -2,9 +2,10 @@
 
 use std::sync::Arc;
 
+use super::distributing::Distributing;
 use ozspace_spaces::machine::Charge;
 use ozspace_spaces::machine::Charging;
-use ozspace_spaces::{Distributor, Store, Term};
+use ozspace_spaces::{Store, Term};
 
 use super::subsearch::Subsearch;
 use crate::goals::code::{Code, Pc, SLOTS, Slots};
@@ -22,7 +23,7 @@ pub(super) struct Frame {
 }
 
 pub(super) enum Activity {
-    Distributing(Arc<dyn Distributor>),
+    Distributing(Distributing),
     Searching(Subsearch),
 }
 

@@ -2,6 +2,7 @@
 
 mod branching;
 mod control;
+mod distributing;
 mod frame;
 mod subsearch;
 mod traced;

@@ -2,6 +2,7 @@
 
 use ozspace::Statistics;
 use ozspace_model::Building;
+use ozspace_solver::Tuning;
 
 use super::*;
 

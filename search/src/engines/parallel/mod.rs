@@ -13,6 +13,7 @@ use std::sync::Arc;
 
 use crossbeam::channel::{self, Receiver, select_biased};
 use crossbeam::sync::WaitGroup;
+use easy_ext::ext;
 use ozspace_spaces::Space;
 
 use super::Dfs;
@@ -22,7 +23,7 @@ use crate::engine::{Engine, Exploration, Objective, Problem, SearchError};
 use crate::monitor::Monitor;
 use crate::restarts::Restarts;
 use outbox::Trouble;
-pub(crate) use walker::Walker;
+pub use walker::Walker;
 use worker::{Job, Team, Worker};
 
 /// Depth-first search on several threads, which steal work and share the best bound.
@@ -62,33 +63,6 @@ impl Parallel {
             ..self
         }
     }
-
-    pub(crate) fn threads(self) -> usize {
-        self.threads
-    }
-
-    /// Starts `first` at the root. Each other thread, numbered from 1, makes its own `helper`,
-    /// which keeps their data on different cache lines.
-    pub(crate) fn explore_with<W: Walker>(
-        self,
-        objective: Option<Objective>,
-        first: W,
-        helper: impl Fn(usize) -> W + Send + Sync + 'static,
-    ) -> Box<dyn Exploration> {
-        let (bell, rung) = channel::bounded(1);
-        let (offers, jobs) = channel::unbounded();
-        let helpers = self.threads - 1;
-        let team = Team::new(objective, helpers, self.keeps_order, bell);
-        Box::new(Leader {
-            worker: Worker::first(Arc::new(team), first, offers),
-            jobs,
-            rung,
-            helpers,
-            helper: Some(Arc::new(helper)),
-            crew: None,
-            taken: None,
-        })
-    }
 }
 
 impl Default for Parallel {
@@ -108,6 +82,10 @@ impl Engine for Parallel {
         }
         let first = Walk::new(problem.root, false);
         self.explore_with(problem.objective, first, |_| Walk::default())
+    }
+
+    fn reads_variables(&self) -> bool {
+        false
     }
 }
 
@@ -252,5 +230,37 @@ impl<W: Walker> Exploration for Leader<W> {
 impl<W: Walker> Drop for Leader<W> {
     fn drop(&mut self) {
         self.dismiss_crew();
+    }
+}
+
+/// Splitting the tree of any walk between threads.
+#[ext(Splitting)]
+pub impl Parallel {
+    /// The number of its threads.
+    fn threads(self) -> usize {
+        self.threads
+    }
+
+    /// Starts `first` at the root. Each other thread, numbered from 1, makes its own `helper`,
+    /// which keeps their data on different cache lines.
+    fn explore_with<W: Walker>(
+        self,
+        objective: Option<Objective>,
+        first: W,
+        helper: impl Fn(usize) -> W + Send + Sync + 'static,
+    ) -> Box<dyn Exploration> {
+        let (bell, rung) = channel::bounded(1);
+        let (offers, jobs) = channel::unbounded();
+        let helpers = self.threads - 1;
+        let team = Team::new(objective, helpers, self.keeps_order, bell);
+        Box::new(Leader {
+            worker: Worker::first(Arc::new(team), first, offers),
+            jobs,
+            rung,
+            helpers,
+            helper: Some(Arc::new(helper)),
+            crew: None,
+            taken: None,
+        })
     }
 }

@@ -7,7 +7,7 @@ use crate::engines::Bound;
 use crate::monitor::Monitor;
 
 /// A search that goes one node at a time, and can give part of its work to another.
-pub(crate) trait Walker: Send + 'static {
+pub trait Walker: Send + 'static {
     /// Work that has been cut off.
     type Remainder: Send;
 
@@ -17,8 +17,10 @@ pub(crate) trait Walker: Send + 'static {
     /// Visits the node that [`seek`](Walker::seek) went to. After a solution, the space is that.
     fn visit(&mut self, bound: &Bound, monitor: &mut Monitor) -> Result<Status, SearchError>;
 
+    /// The space at the current node.
     fn space(&mut self) -> &mut Space;
 
+    /// The choice points with an alternative still to try.
     fn open_nodes(&self) -> usize;
 
     /// Whether [`split`](Walker::split) has anything to give.

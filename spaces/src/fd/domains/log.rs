@@ -97,6 +97,19 @@ impl Domains {
         self.overflowed = false;
     }
 
+    /// A copy as it was at an earlier moment, without history.
+    pub(crate) fn as_at(&self, mark: Mark) -> Domains {
+        let mut copy = Domains::new();
+        copy.copy_from(self, mark.events as usize);
+        copy.undo_to(Mark {
+            events: 0,
+            cell_writes: 0,
+            cells: 0,
+            ..mark
+        });
+        copy
+    }
+
     fn drop_last_var(&mut self) {
         let Some(domain) = self.vars.pop().filter(|d| d.is_wide() && d.holes() != 0) else {
             return;

@@ -9,7 +9,8 @@ use super::database::ClauseId;
 use super::{Conflict, Learner};
 use crate::fd::domains::Why;
 use crate::fd::lit::Lit;
-use crate::fd::network::Network;
+use crate::fd::network::{Network, WHOLE_RANGE};
+use rustc_hash::FxHashMap;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum State {
@@ -35,6 +36,10 @@ pub(super) struct Analysis {
     /// The steps that are not `Unseen`.
     pub seen: Vec<u32>,
     pub premises: Vec<Lit>,
+    /// The steps whose [`WHOLE_RANGE`] has been looked at, and whether the conflict implies it.
+    pub ranges: FxHashMap<u32, bool>,
+    /// Those whose premises are still to be added.
+    unexplained: Vec<u32>,
     /// The conflict's literals with their steps.
     pub conflict: Vec<(Lit, u32)>,
     /// By level, whether the conflict has a literal there.
@@ -55,6 +60,7 @@ impl Analysis {
         self.nodes
             .resize(self.nodes.len().max(steps as usize), unseen);
         self.premises.clear();
+        self.ranges.clear();
         self.conflict.clear();
     }
 
@@ -65,9 +71,8 @@ impl Analysis {
             .extend(remaining.map(|&step| (self.nodes[step as usize].need, step)));
     }
 
-    /// Moves the premises into the conflict, except those from before `root_end`. Returns how
-    /// many new steps that gives from `level_start` on.
-    fn require_premises(&mut self, network: &Network, root_end: u32, level_start: u32) -> usize {
+    /// Marks the causes of the premises, and returns how many are new from `level_start` on.
+    fn mark_premises(&mut self, network: &Network, root_end: u32, level_start: u32) -> usize {
         let mut added = 0;
         for lit in self.premises.drain(..) {
             debug_assert!(network.is_true(lit), "the premise {lit:?} does not hold");
@@ -76,7 +81,11 @@ impl Analysis {
                 if step < root_end {
                     return;
                 }
-                if node.state == State::Unseen {
+                if need == WHOLE_RANGE {
+                    if self.ranges.insert(step, true).is_none() {
+                        self.unexplained.push(step);
+                    }
+                } else if node.state == State::Unseen {
                     *node = Node {
                         need,
                         state: State::Needed,
@@ -111,7 +120,7 @@ impl Learner {
         let (goal, denial) = network.failure();
         self.gather_premises(network, network.step_count() - 1, goal, true);
         self.analysis.premises.push(denial);
-        self.analysis.require_premises(network, root_end, 0);
+        self.require_premises(network, root_end, 0);
         let Some(&(mut step)) = self.analysis.seen.iter().max() else {
             return refuted;
         };
@@ -130,9 +139,7 @@ impl Learner {
             let need = self.analysis.nodes[step as usize].need;
             self.bump(need, step);
             self.gather_premises(network, step, need, true);
-            open += self
-                .analysis
-                .require_premises(network, root_end, level_start);
+            open += self.require_premises(network, root_end, level_start);
             open -= 1;
             step -= 1;
             while self.analysis.nodes[step as usize].state == State::Unseen {
@@ -149,12 +156,24 @@ impl Learner {
         self.write_clause(level)
     }
 
+    /// Moves the premises into the conflict, except those from before `root_end`. Returns how
+    /// many new steps that gives from `level_start` on.
+    #[inline]
+    fn require_premises(&mut self, network: &Network, root_end: u32, level_start: u32) -> usize {
+        let mut added = self.analysis.mark_premises(network, root_end, level_start);
+        while let Some(step) = self.analysis.unexplained.pop() {
+            self.gather_premises(network, step, network.asserted_by(step), true);
+            added += self.analysis.mark_premises(network, root_end, level_start);
+        }
+        added
+    }
+
     /// Takes the decisions up to `level`, which imply all that has been marked, as the conflict.
     fn blame_decisions(&mut self, network: &Network, root_end: u32, level: usize) -> Conflict {
         self.analysis.reset(network.step_count());
         let decisions = self.levels[..level].iter().map(|level| level.decision);
         self.analysis.premises.extend(decisions);
-        self.analysis.require_premises(network, root_end, 0);
+        self.require_premises(network, root_end, 0);
         self.analysis.collect_conflict(u32::MAX);
         self.write_clause(level)
     }
@@ -166,7 +185,7 @@ impl Learner {
             return levels;
         };
         self.analysis.premises.push(lit);
-        self.analysis.require_premises(network, root_end, 0);
+        self.require_premises(network, root_end, 0);
         for step in (root_end..network.step_count()).rev() {
             let Node { need, state } = self.analysis.nodes[step as usize];
             if state == State::Unseen {
@@ -176,7 +195,7 @@ impl Learner {
             if self.is_decision(network, step) {
                 levels.push(self.level_of(step));
             }
-            self.analysis.require_premises(network, root_end, 0);
+            self.require_premises(network, root_end, 0);
         }
         levels.reverse();
         levels

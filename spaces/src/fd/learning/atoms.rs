@@ -231,6 +231,16 @@ impl Atoms {
         self.read = events;
     }
 
+    /// Frees the atoms of the variables from the index `vars` on.
+    pub fn forget_vars(&mut self, vars: usize) {
+        for row in self.rows.drain(vars.min(self.rows.len())..).flatten() {
+            for (_, code) in row.0 {
+                self.lits[code.index()..][..2].fill(Lit::TRUE);
+                self.unused.push(code);
+            }
+        }
+    }
+
     /// Frees the undecided atoms of crowded variables that are not `mentioned`.
     pub fn sweep(&mut self, mentioned: impl Iterator<Item = Code>) {
         if self.rows.iter().flatten().all(|row| row.0.len() <= FEW) {

@@ -123,6 +123,25 @@ impl Database {
         kept.append(&mut rest);
         kept.sort_unstable_by_key(|clause: &ClauseId| clause.0);
 
+        self.compact(kept, |old, new| {
+            moves.entry(old.0).and_modify(|place| *place = new.0);
+        });
+        domains.learned_reasons().for_each(|id| *id = moves[id]);
+        self.last_reduction = self.added;
+        self.reductions += 1;
+    }
+
+    /// Keeps the clauses whose codes all pass a test. None may be a reason that is still needed.
+    pub fn retain(&mut self, passes: impl Fn(Code) -> bool) {
+        let mut kept = self.clauses.clone();
+        kept.retain(|&clause| self.codes_of(clause).all(&passes));
+        if kept.len() < self.len() {
+            self.compact(kept, |_, _| {});
+        }
+    }
+
+    /// Drops all clauses but these, which are in order, and says where each has moved.
+    fn compact(&mut self, mut kept: Vec<ClauseId>, mut moved: impl FnMut(ClauseId, ClauseId)) {
         self.watches.iter_mut().for_each(Vec::clear);
         let mut end = 0;
         for clause in &mut kept {
@@ -131,17 +150,12 @@ impl Database {
                 HEADER + self.header(*clause, LEN) as usize,
             );
             self.arena.copy_within(start..start + words, end);
-            moves
-                .entry(clause.0)
-                .and_modify(|place| *place = end as u32);
+            moved(*clause, ClauseId(end as u32));
             *clause = ClauseId(end as u32);
             self.watch(*clause);
             end += words;
         }
         self.arena.truncate(end);
         self.clauses = kept;
-        domains.learned_reasons().for_each(|id| *id = moves[id]);
-        self.last_reduction = self.added;
-        self.reductions += 1;
     }
 }

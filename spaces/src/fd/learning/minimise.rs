@@ -4,7 +4,7 @@ use super::Learner;
 use super::analysis::{Node, State};
 use crate::fd::domains::Why;
 use crate::fd::lit::{Comparison, Lit};
-use crate::fd::network::Network;
+use crate::fd::network::{Network, WHOLE_RANGE};
 
 /// How far back redundancy is looked for. Reasons are dear here, unlike in a SAT solver.
 const MAX_DEPTH: u32 = 8;
@@ -13,6 +13,9 @@ impl Learner {
     /// Drops literals of the conflict that follow from the others. The step `uip` stays.
     pub(super) fn minimise(&mut self, network: &Network, root_end: u32, uip: u32) {
         let mut conflict = std::mem::take(&mut self.analysis.conflict);
+        // A range of the conflict's own level may rest on steps that were resolved away.
+        let level_start = self.levels[self.level_of(uip) - 1].first_step;
+        self.analysis.ranges.retain(|&step, _| step < level_start);
         self.analysis.has_level.clear();
         self.analysis.has_level.resize(self.levels.len() + 1, false);
         for &(_, step) in &conflict {
@@ -60,6 +63,20 @@ impl Learner {
         need: Lit,
         depth: u32,
     ) -> bool {
+        if need == WHOLE_RANGE {
+            let follows = self.analysis.ranges.get(&step).copied().unwrap_or_else(|| {
+                depth < MAX_DEPTH
+                    && self.follows(
+                        network,
+                        root_end,
+                        step,
+                        network.asserted_by(step),
+                        depth + 1,
+                    )
+            });
+            self.analysis.ranges.insert(step, follows);
+            return follows;
+        }
         let node = self.analysis.nodes[step as usize];
         match node.state {
             State::Needed | State::Redundant => {

@@ -195,6 +195,14 @@ impl Learner {
         })
     }
 
+    /// Forgets all that mentions a variable from the index `vars` on. It must be attached again.
+    pub fn forget_vars(&mut self, vars: usize) {
+        let atoms = &self.atoms;
+        self.database
+            .retain(|code| atoms.lit(code).var().index() < vars);
+        self.atoms.forget_vars(vars);
+        self.facts.retain(|fact| fact.var().index() < vars);
+    }
     /// The number of clauses kept.
     pub fn clause_count(&self) -> usize {
         self.database.len()

@@ -5,6 +5,10 @@ use crate::fd::domains::{Event, Premises, Why};
 use crate::fd::lit::Lit;
 use crate::fd::var::{IntVar, Slot};
 
+/// What is needed of a step that removed a range of values, which no literal can say. A clause
+/// has the step's premises in its place.
+pub(crate) const WHOLE_RANGE: Lit = Lit::FALSE;
+
 impl Network {
     #[inline]
     pub(crate) fn step_count(&self) -> u32 {
@@ -53,7 +57,17 @@ impl Network {
                 }
             }
             Slot::UNEQUAL => match self.hole_event(x.index(), value) {
-                Some(Some(event)) => self.causes_of_hole(event, lit, found),
+                Some(Some(event)) => {
+                    let step = self.domains.recorded().step_of(event);
+                    found(
+                        step,
+                        if self.asserted_by(step) == lit {
+                            lit
+                        } else {
+                            WHOLE_RANGE
+                        },
+                    );
+                }
                 Some(None) => {}
                 None => {
                     let passing = self.bound_passing(lit);
@@ -67,25 +81,6 @@ impl Network {
                 .into_iter()
                 .for_each(|step| found(step, lit)),
         }
-    }
-
-    /// A step that removed a range cannot be named by one literal, so its premises stand in.
-    #[inline]
-    fn causes_of_hole(&self, event: u32, lit: Lit, found: &mut impl FnMut(u32, Lit)) {
-        let graph = self.domains.recorded();
-        match graph.cause(event) {
-            deduction if deduction.asserted == lit => found(graph.step_of(event), lit),
-            deduction => {
-                let mut premises = Vec::new();
-                self.premises_of(deduction, deduction.asserted, &mut premises);
-                self.causes_of_all(&premises, found);
-            }
-        }
-    }
-
-    #[cold]
-    fn causes_of_all(&self, lits: &[Lit], mut found: &mut dyn FnMut(u32, Lit)) {
-        lits.iter().for_each(|&lit| self.causes(lit, &mut found));
     }
 
     #[inline]

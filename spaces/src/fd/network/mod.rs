@@ -14,6 +14,7 @@ mod program;
 mod propagate;
 mod queue;
 mod reporter;
+mod statements;
 mod subscriptions;
 
 use std::ops::Deref;
@@ -23,8 +24,10 @@ use std::time::Instant;
 pub use aliases::{Aliases, Aliasing};
 pub use cycles::Cycles;
 pub use explain::Explaining;
+pub(crate) use graph::WHOLE_RANGE;
 pub use inspect::Inspecting;
 pub(crate) use propagate::Hook;
+pub use statements::{Identity, Snapshot, Statements, Stating};
 pub use subscriptions::{SlackWatching, Subscriptions};
 
 use super::domains::{Cell, Cells, Domains, Fail, Mark, Why};

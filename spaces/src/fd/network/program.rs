@@ -1,5 +1,6 @@
 //! The posted constraints, and who watches what. Clones share it until one of them posts.
 
+use std::any::Any;
 use std::sync::Arc;
 
 use super::aliases::Aliases;
@@ -7,6 +8,7 @@ use super::arena::{Arena, Span};
 use super::clauses::LongClause;
 use super::differences::Binary;
 use super::queue::Wake;
+use super::statements::Statements;
 use crate::fd::domains::Cell;
 use crate::fd::lit::Lit;
 use crate::fd::propagator::{Priority, Propagator};
@@ -92,6 +94,7 @@ enum Edit {
     Propagator,
     ClauseLits(u32),
     Alias(u32),
+    Statement,
 }
 
 #[derive(Clone)]
@@ -108,6 +111,7 @@ pub(super) struct Program {
     pub clause_lits: Vec<Lit>,
     pub degrees: Vec<u32>,
     pub aliases: Aliases,
+    pub statements: Statements,
     edits: Vec<Edit>,
     is_undoable: bool,
 }
@@ -136,6 +140,7 @@ impl Program {
             clause_lits: Vec::new(),
             degrees: Vec::new(),
             aliases: Aliases::default(),
+            statements: Statements::default(),
             edits: Vec::new(),
             is_undoable: false,
         }
@@ -259,6 +264,22 @@ impl Program {
         self.log(Edit::Alias(var as u32));
     }
 
+    pub fn add_statement(&mut self, statement: impl Any + Send + Sync) {
+        self.log(Edit::Statement);
+        self.statements.push(statement);
+    }
+
+    /// The statements when this many edits had been made.
+    pub fn statements_at(&self, edits: u32) -> Statements {
+        let mut statements = self.statements.clone();
+        for edit in self.edits.iter().skip(edits as usize) {
+            if let Edit::Statement = edit {
+                statements.pop();
+            }
+        }
+        statements
+    }
+
     pub fn undo_to(&mut self, edits: u32) {
         for edit in self.edits.drain(edits as usize..).rev() {
             let watchers = &mut self.watchers;
@@ -285,6 +306,7 @@ impl Program {
                     self.scopes.truncate(start as usize);
                 }
                 Edit::ClauseLits(start) => self.clause_lits.truncate(start as usize),
+                Edit::Statement => self.statements.pop(),
                 Edit::Alias(var) => self.aliases.split_off(var as usize),
             }
         }

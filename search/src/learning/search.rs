@@ -6,8 +6,8 @@ use ozspace_spaces::{Choice, Lit, Space, SpaceError, Status, Stop};
 use super::exchange::Port;
 use super::path::{Decision, Path};
 use super::payoff::Payoff;
-use super::tactics::Tactics;
-use crate::engine::SearchError;
+use super::tactic::{Move, Tactic};
+use crate::engine::{Problem, SearchError};
 use crate::monitor::Monitor;
 use crate::observer::Return;
 use crate::projection::Outputs;
@@ -24,15 +24,18 @@ const ANALYSIS_EFFORT: u64 = 5_000_000;
 /// The work of a node apart from propagation.
 const NODE_WORK: u64 = 60;
 
-pub(crate) struct Solver {
-    pub(super) path: Path,
+/// A depth-first search that can learn from its conflicts, and is steered by a [`Tactic`].
+pub struct LearningSearch {
+    /// Where it is.
+    pub path: Path,
     /// Present if learning is switched by measurement.
     pub(super) payoff: Option<Payoff>,
-    /// Present if the search restarts.
-    pub(super) tactics: Option<Tactics>,
-    pub(super) port: Option<Port>,
-    pub(super) outputs: Option<Outputs>,
-    pub(super) is_optimising: bool,
+    /// Present if it shares clauses.
+    pub port: Option<Port>,
+    /// Whether its tactic may restart, so that its path says nothing of the share explored.
+    pub may_restart: bool,
+    outputs: Option<Outputs>,
+    is_optimising: bool,
     /// The last bound that the learner was given.
     bound: Option<Lit>,
     is_at_solution: bool,
@@ -46,15 +49,17 @@ pub(crate) struct Solver {
     pub(super) cause: Return,
 }
 
-impl Solver {
-    pub(super) fn new(root: Space) -> Solver {
-        Solver {
+impl LearningSearch {
+    /// A search of `root` that does not learn until its path [starts to](Path::attach_learner).
+    pub fn new(root: Space, is_optimising: bool) -> LearningSearch {
+        LearningSearch {
             path: Path::new(root),
             payoff: None,
-            tactics: None,
+
             port: None,
+            may_restart: false,
             outputs: None,
-            is_optimising: false,
+            is_optimising,
             bound: None,
             is_at_solution: false,
             has_easy_solution: false,
@@ -66,8 +71,22 @@ impl Solver {
         }
     }
 
+    /// The same for a problem, on a clone of its root.
+    pub fn of(problem: &Problem) -> LearningSearch {
+        LearningSearch {
+            outputs: problem.brief.outputs.clone(),
+            ..LearningSearch::new(problem.root.clone(), problem.objective.is_some())
+        }
+    }
+
+    /// Has it learn whenever that is measured to pay, first after this much work.
+    pub fn learn_when_it_pays(&mut self, first_sample: u64) {
+        self.payoff = Some(Payoff::new(first_sample));
+    }
+
+    /// The work so far, in a unit that does not depend on the machine.
     #[inline]
-    fn now(&self) -> u64 {
+    pub fn now(&self) -> u64 {
         self.path.work() + NODE_WORK * self.nodes
     }
 
@@ -76,6 +95,7 @@ impl Solver {
         self.payoff.as_ref().is_some_and(Payoff::is_on_trial)
     }
 
+    /// The space at the current node.
     #[inline]
     pub fn space(&mut self) -> &mut Space {
         &mut self.path.space
@@ -90,13 +110,14 @@ impl Solver {
         {
             self.finish_subtree(self.path.depth());
         }
-        !self.is_exhausted && !self.port.as_ref().is_some_and(Port::is_over)
+        !self.is_exhausted
     }
 
-    /// Visits the node that [`seek`](Solver::seek) went to. After a solution, the space is that.
+    /// Visits the node that [`seek`](LearningSearch::seek) went to. After a solution, the space is that.
     #[inline]
     pub fn visit(
         &mut self,
+        tactic: &mut impl Tactic,
         bound: Option<Lit>,
         monitor: &mut Monitor,
     ) -> Result<Status, SearchError> {
@@ -107,7 +128,7 @@ impl Solver {
         let depth = self.path.depth();
         monitor.watch_memory(&self.path.space)?;
         monitor.count_node(depth as u64)?;
-        let status = self.expand(bound, monitor);
+        let status = self.expand(tactic, bound, monitor);
         if monitor.is_observed()
             && let Ok(status) = status
         {
@@ -117,11 +138,13 @@ impl Solver {
         match status? {
             Status::Failed => {
                 monitor.counters().failures += 1;
+                tactic.note_conflict();
                 self.recover(monitor);
                 Ok(Status::Failed)
             }
             Status::Succeeded if !self.is_on_trial() => {
                 self.note_solution();
+                tactic.note_solution(self.path.space.network());
                 Ok(Status::Succeeded)
             }
             // A trial goes over old ground.
@@ -135,9 +158,17 @@ impl Solver {
 
     /// Propagates, and makes the next decision if the node is neither failed nor solved.
     #[inline]
-    fn expand(&mut self, bound: Option<Lit>, monitor: &mut Monitor) -> Result<Status, SearchError> {
+    fn expand(
+        &mut self,
+        tactic: &mut impl Tactic,
+        bound: Option<Lit>,
+        monitor: &mut Monitor,
+    ) -> Result<Status, SearchError> {
         const GOES_ON: Status = Status::Alternatives(2);
-        let propagated = self.propagate(bound, monitor);
+        let mut propagated = self.propagate(bound, monitor);
+        while propagated.is_ok() && self.path.pending.is_empty() && tactic.prune(&mut self.path) {
+            propagated = self.propagate(bound, monitor);
+        }
         if monitor.is_observed() && matches!(propagated, Ok(()) | Err(Stop::Failed)) {
             self.show_node(monitor);
         }
@@ -150,20 +181,18 @@ impl Solver {
         if self.replay(now) {
             return Ok(GOES_ON);
         }
-        if self.steer(now, monitor) {
-            self.cause = match self.tactics {
-                Some(_) if self.path.pending.is_empty() => Return::Restart,
-                _ => Return::Replay,
-            };
+        if self.steer(now) {
+            self.cause = Return::Replay;
             return Ok(GOES_ON);
         }
-        let lit = match self
-            .tactics
-            .as_mut()
-            .and_then(|tactics| tactics.choose(&mut self.path))
-        {
-            Some(lit) => lit,
-            None => {
+        let lit = match tactic.choose(&mut self.path) {
+            Move::Decide(lit) => lit,
+            Move::Restart => {
+                self.restart(monitor);
+                return Ok(GOES_ON);
+            }
+            Move::Stay => return Ok(GOES_ON),
+            Move::Distribute => {
                 let changes = self.path.space.network().changes();
                 // A choice from before a backjump or a restart is out of date.
                 self.path.space.store_mut();
@@ -174,9 +203,7 @@ impl Solver {
                 if self.path.is_learning() && self.path.space.network().changes() != changes {
                     return Ok(GOES_ON);
                 }
-                self.tactics
-                    .as_ref()
-                    .map_or(lit, |tactics| tactics.adjust(lit, &self.path))
+                tactic.adjust(lit, self.path.space.network())
             }
         };
         let mut decision = Decision::open(lit);
@@ -202,7 +229,7 @@ impl Solver {
             learner.add_fact(bound);
         }
         if let Some(port) = self.port.as_mut().filter(|_| learner.level() == 0) {
-            port.import(learner, space.network());
+            port.receive(|lits| learner.import(space.network(), lits));
         }
         learner.propagate(space.network_mut(), monitor.interrupt())
     }
@@ -231,28 +258,26 @@ impl Solver {
         false
     }
 
-    /// Switches learning or restarts if it is time, and says whether the path has moved.
+    /// Switches learning if it is time, and says whether the path has moved.
     #[inline]
-    fn steer(&mut self, now: u64, monitor: &mut Monitor) -> bool {
+    fn steer(&mut self, now: u64) -> bool {
         if self.path.floor_at(self.path.depth()) >= self.long_path {
             self.path.shorten();
             self.long_path = LONG_PATH.max(2 * self.path.pending.len());
             return true;
         }
-        if let Some(payoff) = &mut self.payoff {
-            return payoff.steer(&mut self.path, now, self.nodes);
-        }
-        let Some(tactics) = &mut self.tactics else {
-            return false;
-        };
-        if let Some(port) = &mut self.port {
-            port.exchange_solutions(tactics);
-        }
-        let has_restarted = tactics.steer(&mut self.path, now);
-        monitor.counters().restarts += u64::from(has_restarted);
-        has_restarted
+        (self.payoff.as_mut()).is_some_and(|payoff| payoff.steer(&mut self.path, now, self.nodes))
     }
 
+    /// Goes back to its last closed decision. Without clauses to remember its work by, it stays.
+    pub fn restart(&mut self, monitor: &mut Monitor) {
+        let floor = self.path.floor_at(self.path.depth());
+        if self.path.is_learning() && floor < self.path.depth() {
+            self.path.retreat(floor);
+            (self.cause, self.is_at_solution) = (Return::Restart, false);
+            monitor.counters().restarts += 1;
+        }
+    }
     fn note_solution(&mut self) {
         self.is_at_solution = true;
         let conflicts = std::mem::take(&mut self.conflicts_since_solution);
@@ -260,9 +285,6 @@ impl Solver {
         let now = self.now();
         if let Some(payoff) = &mut self.payoff {
             payoff.note_solution(self.is_optimising, now);
-        }
-        if let Some(tactics) = &mut self.tactics {
-            tactics.note_solution(self.path.space.network());
         }
     }
 
@@ -282,18 +304,15 @@ impl Solver {
         let conflict = learner.analyse(space.network_mut(), effort);
         monitor.counters().nogoods += 1;
         self.conflicts_since_solution += 1;
-        if let Some(port) = &mut self.port {
+        if let Some(port) = &self.port {
             port.export(learner, &conflict);
-        }
-        if let Some(tactics) = &mut self.tactics {
-            tactics.note_conflict();
         }
         let floor = self.path.floor_at(conflict.level);
         if floor == conflict.level || was_replaying {
             return self.finish_subtree(conflict.level);
         }
         // While solutions come easily, going back to the root for each would cost more than they do.
-        let is_creeping = self.tactics.is_none() && std::mem::take(&mut self.has_easy_solution);
+        let is_creeping = !self.may_restart && std::mem::take(&mut self.has_easy_solution);
         let target = if is_creeping {
             conflict.level - 1
         } else {
@@ -322,13 +341,11 @@ impl Solver {
                 self.cause = Return::Replay;
                 payoff.end_trial(&mut self.path, now, true);
             }
-            (None, _) => {
-                self.is_exhausted = true;
-                self.port.iter().for_each(Port::note_exhausted);
-            }
+            (None, _) => self.is_exhausted = true,
         }
     }
 
+    /// The decisions whose negation is still to be explored.
     pub fn open_nodes(&self) -> usize {
         self.path
             .decisions()
@@ -336,34 +353,25 @@ impl Solver {
             .count()
     }
 
-    /// Whether [`split`](Solver::split) has anything to give.
+    /// Whether it is at a node from which it could give work away.
     #[inline]
     pub fn has_spare_work(&self) -> bool {
-        match self.port.as_ref().filter(|port| port.is_portfolio()) {
-            Some(port) => port.has_idle_members(),
-            None => {
-                !self.is_on_trial()
-                    && self.path.pending.is_empty()
-                    && self.path.first_open().is_some()
-            }
-        }
+        !self.is_on_trial() && self.path.pending.is_empty() && self.path.first_open().is_some()
     }
 
-    /// Cuts off work for another solver: the way to a subtree, which in a portfolio is the root.
-    pub fn split(&mut self) -> Vec<Decision> {
-        match self.port.as_ref().filter(|port| port.is_portfolio()) {
-            Some(port) => {
-                port.enlist_member();
-                Vec::new()
-            }
+    /// The decisions that stand for all the work left.
+    pub fn work_left(&self) -> Vec<Decision> {
+        match self.payoff.as_ref().and_then(Payoff::bookmark) {
+            Some(bookmark) => bookmark.to_vec(),
             None => self
                 .path
-                .give_away()
-                .unwrap_or_else(|| vec![Decision::given(Lit::FALSE)]),
+                .decisions()
+                .chain(self.path.pending.clone())
+                .collect(),
         }
     }
 
-    /// Takes over what another solver has cut off. This one must have finished.
+    /// Starts over, with these decisions as all that is left to do.
     pub fn adopt(&mut self, way: Vec<Decision>) {
         self.cause = Return::Replay;
         self.path.start_over(way);

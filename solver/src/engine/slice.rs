@@ -1,20 +1,24 @@
 //! A search that starts from a path of decisions, and leaves one behind when it stops.
 
-use std::sync::{Arc, Mutex};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
 use fixedbitset::FixedBitSet;
 use ozspace_spaces::{Lit, Space, SpaceError, Status};
 
-use super::path::Decision;
-use super::solver::Solver;
-use super::{Adaptive, Learning};
-use crate::cancel::lock;
-use crate::engine::{Engine, Exploration, Problem, SearchError};
-use crate::engines::Bound;
-use crate::limits::Limits;
-use crate::monitor::Monitor;
-use crate::splitter::divide;
+use ozspace_search::toolkit::{Bound, Briefed, Decision, LearningSearch, divide};
+use ozspace_search::{Engine, Exploration, Limits, Monitor, Problem, SearchError};
+
+use super::{Adaptive, Learning, Method};
+use crate::descent::Cycling;
+use crate::portfolio::{Portfolio, Progress};
+
+/// The work of a portfolio between two looks at the time.
+const STRIDE: u64 = 10_000;
+
+fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
 
 /// One decision of a path. A path stands for the subtree at its end, and the second alternatives
 /// of its open steps.
@@ -83,22 +87,31 @@ impl Slice {
 
 impl Engine for Slice {
     fn explore(&self, problem: Problem) -> Box<dyn Exploration> {
-        let root = problem.root.clone();
-        let mut solver = match self.settings.learning {
-            Learning::Off => Solver::new(root),
-            _ => self.settings.solver(&problem, root, 0),
+        let settings = self.settings.threads(1);
+        let mut walk = match settings.method(&problem) {
+            _ if settings.learning == Learning::Off => {
+                Walk::Tree(settings.search(&problem, false), None)
+            }
+            Method::Tree => Walk::Tree(settings.search(&problem, false), None),
+            Method::Cycling { is_free } => Walk::Tree(
+                settings.search(&problem, true),
+                Some(Cycling::new(&problem, is_free, 0)),
+            ),
+            Method::Portfolio { is_free } => {
+                Walk::Portfolio(settings.portfolio(problem.duplicate(), is_free, true))
+            }
         };
         let decision = |step: &Step| match step.is_open {
             true => Decision::open(step.lit),
             false => Decision::given(step.lit),
         };
-        solver.adopt(self.path.iter().map(decision).collect());
-        let limits = Limits {
-            time: self.time,
-            ..Limits::default()
-        };
+        walk.search()
+            .adopt(self.path.iter().map(decision).collect());
+        let mut limits = Limits::default();
+        limits.time = self.time;
         Box::new(Sliced {
-            solver,
+            walk,
+            is_exhausted: false,
             bound: Bound::new(problem.objective),
             problem,
             named: self.named.clone(),
@@ -111,8 +124,51 @@ impl Engine for Slice {
     }
 }
 
+/// Only workers that use the common search keep to its path.
+#[expect(clippy::large_enum_variant, reason = "there is one for each search")]
+enum Walk {
+    Tree(LearningSearch, Option<Cycling>),
+    Portfolio(Portfolio),
+}
+
+impl Walk {
+    fn search(&mut self) -> &mut LearningSearch {
+        match self {
+            Walk::Tree(search, _) => search,
+            Walk::Portfolio(portfolio) => portfolio.common(),
+        }
+    }
+
+    fn step(
+        &mut self,
+        better: Option<Lit>,
+        monitor: &mut Monitor,
+    ) -> Result<Progress, SearchError> {
+        let status = match self {
+            Walk::Portfolio(portfolio) => {
+                return portfolio.advance_until(portfolio.work() + STRIDE, monitor);
+            }
+            Walk::Tree(search, Some(cycling)) => search.visit(cycling, better, monitor)?,
+            Walk::Tree(search, None) => search.visit(&mut (), better, monitor)?,
+        };
+        Ok(if status == Status::Succeeded {
+            Progress::Solution
+        } else {
+            Progress::Paused
+        })
+    }
+
+    fn solution(&mut self) -> &mut Space {
+        match self {
+            Walk::Tree(search, _) => search.space(),
+            Walk::Portfolio(portfolio) => portfolio.solution(),
+        }
+    }
+}
+
 struct Sliced {
-    solver: Solver,
+    walk: Walk,
+    is_exhausted: bool,
     bound: Bound,
     problem: Problem,
     named: FixedBitSet,
@@ -131,24 +187,21 @@ impl Sliced {
     }
 
     /// Whether the work left can be cut in two on a named variable.
-    fn can_stop(&self) -> bool {
-        let mut named = self
-            .solver
+    fn can_stop(&mut self) -> bool {
+        let search = self.walk.search();
+        let mut named = search
             .path
             .decisions()
-            .take_while(|d| self.is_named(d));
-        self.solver.has_spare_work() && named.any(|decision| decision.closed.is_none())
+            .take_while(|d| self.named.contains(d.lit.var().index()));
+        search.has_spare_work() && named.any(|decision| decision.closed.is_none())
+    }
+
+    fn has_work(&mut self) -> bool {
+        !self.is_exhausted && self.walk.search().seek()
     }
 
     fn path_left(&mut self) -> Option<Vec<Step>> {
-        if !self.solver.seek() {
-            return None;
-        }
-        let Solver { path, payoff, .. } = &self.solver;
-        let decisions = match payoff.as_ref().and_then(|payoff| payoff.bookmark()) {
-            Some(bookmark) => bookmark.to_vec(),
-            None => path.decisions().chain(path.pending.clone()).collect(),
-        };
+        let decisions = self.has_work().then(|| self.walk.search().work_left())?;
         let named = decisions
             .iter()
             .take_while(|decision| self.is_named(decision));
@@ -187,25 +240,31 @@ impl Sliced {
 impl Exploration for Sliced {
     fn advance(&mut self, monitor: &mut Monitor) -> Result<bool, SearchError> {
         self.monitor.get_or_insert_with(|| monitor.clone());
-        while self.solver.seek() {
+        while self.has_work() {
             if self.timer.is_stopped() && self.can_stop() {
                 self.has_expired = true;
                 return Err(SpaceError::Interrupted.into());
             }
-            if self.solver.visit(self.bound.better, monitor)? == Status::Succeeded {
-                self.bound.tighten(self.solver.space());
-                return Ok(true);
+            match self.walk.step(self.bound.better, monitor)? {
+                Progress::Solution => {
+                    self.bound.tighten(self.walk.solution());
+                    return Ok(true);
+                }
+                progress => self.is_exhausted = progress == Progress::Exhausted,
             }
         }
         Ok(false)
     }
 
     fn solution(&mut self) -> &mut Space {
-        self.solver.space()
+        self.walk.solution()
     }
 
     fn open_nodes(&self) -> usize {
-        self.solver.open_nodes()
+        match &self.walk {
+            Walk::Tree(search, _) => search.open_nodes(),
+            Walk::Portfolio(portfolio) => portfolio.open_nodes(),
+        }
     }
 }
 

@@ -1,0 +1,214 @@
+//! One run of a learning search from its root, and a tactic that repeats such runs.
+
+use std::sync::Arc;
+
+use fastrand::Rng;
+use ozspace_search::toolkit::{Briefed, Move, Path, RandomState, Tactic};
+use ozspace_search::{Problem, Restarts};
+use ozspace_spaces::{Comparison, Domains, Lit};
+
+/// The restarts of a search that may choose them.
+pub const FREE_SCHEDULE: Restarts = Restarts::Luby { scale: 100 };
+
+/// The conflicts that the run with this number may take.
+pub fn cutoff(schedule: Restarts, run: u64) -> u64 {
+    // Clauses are forgotten, so even a constant schedule must grow to be sure to end.
+    schedule.cutoff(run).saturating_add(run / 16)
+}
+
+/// Makes some decisions first, then branches until it has had its conflicts.
+#[derive(Default)]
+pub struct Descent {
+    pub conflicts_left: u64,
+    /// If one turns out false, the run is over.
+    pub assumptions: Vec<Lit>,
+    /// Decided next, from the last, unless they are false.
+    pub hints: Vec<Lit>,
+    /// A bound on the cost beyond the required one, which is decided whenever it is open.
+    pub probe: Option<Lit>,
+    /// Whether it branches on the literals of recent conflicts before it asks the distributors.
+    pub follows_activity: bool,
+    /// How many more of those decisions go against their last value.
+    pub reversals: u32,
+    /// A solution, by variable index, that the other decisions agree with.
+    pub guide: Option<Arc<[i64]>>,
+    pub ends_at_solution: bool,
+    pub state: State,
+}
+
+/// What a run has come to.
+#[derive(Default)]
+pub struct State {
+    /// For each assumption that holds, the depth at which it was found to.
+    assumed_at: Vec<usize>,
+    /// The place of an assumption that is false.
+    pub refuted: Option<usize>,
+    pub has_solution: bool,
+    pub is_over: bool,
+}
+
+impl Descent {
+    /// A run by activity.
+    pub fn active(conflicts: u64, guide: Option<Arc<[i64]>>) -> Descent {
+        Descent {
+            conflicts_left: conflicts,
+            follows_activity: true,
+            guide,
+            ends_at_solution: true,
+            ..Descent::default()
+        }
+    }
+
+    fn next_assumption(&mut self, path: &Path) -> Option<Lit> {
+        let (network, assumed_at) = (path.space.network(), &mut self.state.assumed_at);
+        while assumed_at.pop_if(|at| *at > path.depth()).is_some() {}
+        while let Some(&lit) = self.assumptions.get(assumed_at.len()) {
+            if !network.is_true(lit) {
+                return Some(lit);
+            }
+            assumed_at.push(path.depth());
+        }
+        None
+    }
+
+    fn end(&mut self) -> Move {
+        self.state.is_over = true;
+        Move::Stay
+    }
+}
+
+impl Tactic for Descent {
+    #[inline]
+    fn choose(&mut self, path: &mut Path) -> Move {
+        if self.conflicts_left == 0 {
+            return self.end();
+        } else if !path.is_learning() {
+            return Move::Distribute;
+        }
+        let network = path.space.network();
+        match self.next_assumption(path) {
+            Some(lit) if network.is_false(lit) => {
+                self.state.refuted = Some(self.state.assumed_at.len());
+                return self.end();
+            }
+            Some(lit) => return Move::Decide(lit),
+            None => {}
+        }
+        let is_open = |&lit: &Lit| !network.is_true(lit) && !network.is_false(lit);
+        let hint = || std::iter::from_fn(|| self.hints.pop()).find(is_open);
+        let lit = match self.probe.filter(is_open).or_else(hint) {
+            None if !self.follows_activity => None,
+            None if self.reversals > 0 => {
+                self.reversals -= 1;
+                path.learner.most_active(None).map(|lit| !lit)
+            }
+            None => path.learner.most_active(self.guide.as_deref()),
+            first => first,
+        };
+        lit.map_or(Move::Distribute, Move::Decide)
+    }
+
+    #[inline]
+    fn adjust(&self, lit: Lit, domains: &Domains) -> Lit {
+        match self
+            .guide
+            .as_ref()
+            .and_then(|guide| guide.get(lit.var().index()))
+        {
+            Some(&value) if domains.contains(lit.var(), value) => lit.var().equals(value),
+            Some(&value) if !lit.accepts(value) && lit.comparison() != Comparison::Equals => !lit,
+            _ => lit,
+        }
+    }
+
+    #[inline]
+    fn note_conflict(&mut self) {
+        self.conflicts_left = self.conflicts_left.saturating_sub(1);
+    }
+
+    fn note_solution(&mut self, _: &Domains) {
+        self.state.has_solution = true;
+        if self.ends_at_solution {
+            self.conflicts_left = 0;
+        }
+    }
+}
+
+/// Restarts until the first solution, or until an assumption is false. Later restarts could not go
+/// above that solution's path, and would only repeat work below it.
+pub struct Cycling {
+    pub descent: Descent,
+    schedule: Restarts,
+    runs: u64,
+    /// Whether every third run follows the distributors, and the others activity.
+    alternates: bool,
+    random_state: Option<RandomState>,
+    random: Rng,
+}
+
+impl Cycling {
+    /// For the thread with this number in an enumeration.
+    pub fn new(problem: &Problem, is_free: bool, thread: usize) -> Cycling {
+        let schedule = if is_free {
+            FREE_SCHEDULE
+        } else {
+            problem.restarts
+        };
+        let mut cycling = Cycling::starting_with(Descent::default(), schedule);
+        cycling.alternates = is_free;
+        cycling.random_state = problem.brief().random_state;
+        cycling.random = Rng::with_seed(problem.seed.wrapping_add(thread as u64));
+        cycling
+    }
+
+    /// Repeats one kind of run.
+    pub fn starting_with(descent: Descent, schedule: Restarts) -> Cycling {
+        Cycling {
+            descent: Descent {
+                conflicts_left: cutoff(schedule, 0),
+                ends_at_solution: false,
+                ..descent
+            },
+            schedule,
+            runs: 0,
+            alternates: false,
+            random_state: None,
+            random: Rng::with_seed(0),
+        }
+    }
+}
+
+impl Tactic for Cycling {
+    #[inline]
+    fn choose(&mut self, path: &mut Path) -> Move {
+        if self.descent.state.is_over && self.descent.state.refuted.is_none() {
+            self.descent.state = State::default();
+            if let Some(state) = self.random_state {
+                state.reseed(path.space.network_mut(), self.random.u64(..));
+            }
+        }
+        if self.descent.conflicts_left > 0 {
+            return self.descent.choose(path);
+        }
+        self.runs += 1;
+        self.descent.conflicts_left = cutoff(self.schedule, self.runs);
+        self.descent.state.is_over = true;
+        if self.alternates {
+            self.descent.follows_activity = !self.runs.is_multiple_of(3);
+        }
+        Move::Restart
+    }
+
+    fn adjust(&self, lit: Lit, domains: &Domains) -> Lit {
+        self.descent.adjust(lit, domains)
+    }
+
+    #[inline]
+    fn note_conflict(&mut self) {
+        self.descent.note_conflict();
+    }
+
+    fn note_solution(&mut self, _: &Domains) {
+        self.descent.conflicts_left = u64::MAX;
+    }
+}

@@ -1,0 +1,178 @@
+//! The workers of one thread, who take turns.
+
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+
+use fastrand::Rng;
+use ozspace_search::toolkit::{Exchange, Port};
+use ozspace_search::{Monitor, SearchError};
+use ozspace_spaces::SpaceError;
+
+use super::bandit::Bandit;
+use super::pool::Pool;
+use super::searcher::Searcher;
+use super::worker::{Bench, Context, Job, Recruit, Turn, Worker};
+
+/// The work after which a problem counts as hard: this much, and this much for each variable and
+/// constraint.
+const EASY: (u64, u64) = (400_000, 50);
+/// How many times their share the workers of a thread's own job get.
+const FOCUS: f64 = 4.0;
+
+struct Member {
+    name: &'static str,
+    weight: f64,
+    worker: Box<dyn Worker>,
+}
+
+/// The turn that is under way.
+struct Current {
+    member: usize,
+    share: f64,
+    started: u64,
+}
+
+pub struct Team {
+    context: Arc<Context>,
+    pub common: Searcher,
+    pub pool: Pool,
+    exchange: Arc<Exchange>,
+    /// Where clauses go to and come from the other teams.
+    pub border: Port,
+    random: Rng,
+    focus: Option<Job>,
+    members: Vec<Member>,
+    /// Those who have not been built yet, from the last to the first.
+    recruits: Vec<&'static Recruit>,
+    bandit: Bandit,
+    current: Option<Current>,
+    pub work: u64,
+}
+
+impl Team {
+    /// The team of one among `threads` threads.
+    pub fn new(
+        context: Arc<Context>,
+        roster: &[&'static Recruit],
+        thread: usize,
+        threads: usize,
+    ) -> Team {
+        const JOBS: [Job; 3] = [Job::Improve, Job::Prove, Job::Search];
+        let focus = (threads > 1).then_some(JOBS[thread % JOBS.len()]);
+        let has_own_thread = |job| threads > 1 && JOBS[..threads.min(JOBS.len())].contains(&job);
+        let joins = |recruit: &&Recruit| match recruit.is_dear && has_own_thread(recruit.job) {
+            true => focus == Some(recruit.job),
+            false => !recruit.is_dear || thread == 0,
+        };
+        let mut recruits: Vec<_> = roster.iter().rev().copied().filter(joins).collect();
+        recruits.sort_by_key(|recruit| !recruit.is_dear);
+        let root = context.problem.root.network();
+        let exchange = Exchange::new(root.var_count());
+        Team {
+            common: Searcher::sharing(&context, &exchange),
+            pool: Pool::new(root, context.cost),
+            border: exchange.port(),
+            exchange,
+            random: Rng::with_seed(context.problem.seed.wrapping_add((thread as u64) << 32)),
+            focus,
+            members: Vec::new(),
+            recruits,
+            bandit: Bandit::default(),
+            current: None,
+            work: 0,
+            context,
+        }
+    }
+
+    /// Has its workers take turns until they have done `work` more, have news, or hear the bell.
+    pub fn run(
+        &mut self,
+        work: u64,
+        bell: &AtomicBool,
+        monitor: &mut Monitor,
+    ) -> Result<(), SearchError> {
+        let mut bench = Bench {
+            context: &self.context,
+            pool: &mut self.pool,
+            monitor,
+            random: &mut self.random,
+            exchange: &self.exchange,
+            quota: self.work.saturating_add(work),
+            work: &mut self.work,
+            bell,
+        };
+        loop {
+            while self.current.is_none()
+                && let Some(recruit) = self
+                    .recruits
+                    .pop_if(|next| !next.is_dear || is_hard(&bench))
+            {
+                let weight = if self.focus == Some(recruit.job) {
+                    FOCUS
+                } else {
+                    1.0
+                };
+                if let Some(worker) = (recruit.build)(&mut bench) {
+                    self.members.push(Member {
+                        name: recruit.name,
+                        weight,
+                        worker,
+                    });
+                    self.bandit.add_arm();
+                }
+            }
+            let share = |member: usize| {
+                self.members[member].worker.share(bench.pool) * self.members[member].weight
+            };
+            let current = self.current.take().unwrap_or_else(|| {
+                let member = self.bandit.choose(|member| share(member) > 0.0);
+                let member = member.expect("every roster has a worker that can always search");
+                Current {
+                    member,
+                    share: share(member),
+                    started: bench.now(),
+                }
+            });
+            let member = &mut self.members[current.member];
+            bench.pool.worker = member.name;
+            match member.worker.work(&mut bench, &mut self.common)? {
+                Turn::Paused => self.current = Some(current),
+                Turn::Over => {
+                    let (work, reward) = (
+                        bench.now() - current.started,
+                        std::mem::take(&mut bench.pool.reward),
+                    );
+                    self.bandit.book(
+                        current.member,
+                        current.share,
+                        work.max(1),
+                        reward,
+                        bench.now(),
+                    );
+                    bench.monitor.hold(
+                        self.members
+                            .iter()
+                            .map(|member| member.worker.memory())
+                            .sum(),
+                    )?;
+                }
+            }
+            if bench.monitor.is_stopped() {
+                return Err(SpaceError::Interrupted.into());
+            } else if bench.must_pause() {
+                return Ok(());
+            }
+        }
+    }
+}
+
+fn is_hard(bench: &Bench) -> bool {
+    let Context {
+        problem,
+        constraints,
+        is_restless,
+        ..
+    } = &**bench.context;
+    let size = problem.root.network().var_count() + constraints.len();
+    *is_restless || bench.now() >= EASY.0 + EASY.1 * size as u64
+}

@@ -1,0 +1,133 @@
+//! The trait that every worker implements, and what a worker is given.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use fastrand::Rng;
+use ozspace_search::toolkit::Exchange;
+use ozspace_search::{Monitor, Objective, Problem, SearchError};
+use ozspace_spaces::IntVar;
+use ozspace_spaces::kernel::Stating;
+
+use super::pool::Pool;
+use super::searcher::Searcher;
+use crate::formulation::{Batch, stated};
+
+/// A strategy over clones of the root space.
+///
+/// # Contract
+/// - A solution reaches the pool only as a space that has succeeded.
+/// - Bounds and clauses that it shares hold in every solution that is better than the pool's best.
+/// - It [counts](Bench::spend) its work, reads no clock, and takes its random numbers from the
+///   bench, so that a run repeats exactly.
+pub trait Worker: Send {
+    /// Its claim to the work, against about 1 for the others. With 0 it gets no turn for now.
+    fn share(&self, pool: &Pool) -> f64;
+
+    /// Works until its turn is over, or until the bench [must pause](Bench::must_pause). It may use
+    /// the `common` search of its thread, whose clauses all who do so profit from.
+    fn work(&mut self, bench: &mut Bench, common: &mut Searcher) -> Result<Turn, SearchError>;
+
+    /// The bytes that it keeps to itself, if they are many.
+    fn memory(&self) -> usize {
+        0
+    }
+}
+
+/// How a call of [`Worker::work`] ended.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Turn {
+    /// Another worker may be next.
+    Over,
+    /// It will be called again before any other.
+    Paused,
+}
+
+/// What a worker is for. With several threads, each favours one job.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Job {
+    Improve,
+    Prove,
+    Search,
+}
+
+/// An entry in the list of workers.
+pub struct Recruit {
+    pub name: &'static str,
+    pub job: Job,
+    /// Whether it needs more than the common search. It is then built only once a problem proves
+    /// hard, and not on every thread.
+    pub is_dear: bool,
+    /// `None` if it does not apply.
+    pub build: fn(&mut Bench) -> Option<Box<dyn Worker>>,
+}
+
+/// The problem as workers see it.
+pub struct Context {
+    pub problem: Problem,
+    /// Some or all of the root's constraints.
+    pub constraints: Batch,
+    /// What is minimised, or a constant.
+    pub cost: IntVar,
+    /// Whether the workers may depart from the given distribution and restarts.
+    pub is_free: bool,
+
+    /// Whether all that would wait for much work happens at once, for tests on small models.
+    pub is_restless: bool,
+}
+
+impl Context {
+    /// For a free search.
+    pub fn new(problem: Problem) -> Context {
+        Context {
+            constraints: stated(problem.root.network().statements()),
+            cost: problem.objective.map_or(IntVar::ZERO, Objective::cost),
+            problem,
+            is_free: true,
+
+            is_restless: false,
+        }
+    }
+
+    pub fn is_optimising(&self) -> bool {
+        self.problem.objective.is_some()
+    }
+}
+
+/// What a worker has at hand during its turn.
+pub struct Bench<'a> {
+    pub context: &'a Arc<Context>,
+    pub pool: &'a mut Pool,
+    pub monitor: &'a mut Monitor,
+    pub random: &'a mut Rng,
+    pub(super) exchange: &'a Arc<Exchange>,
+    /// The work of this thread, and how far it may go in this round.
+    pub(super) work: &'a mut u64,
+    pub(super) quota: u64,
+    /// Raised by another thread to end the round.
+    pub(super) bell: &'a AtomicBool,
+}
+
+impl Bench<'_> {
+    /// Counts work, in the kernel's unit of a few nanoseconds.
+    #[inline]
+    pub fn spend(&mut self, work: u64) {
+        *self.work += work;
+    }
+
+    /// The work of all workers on this thread.
+    #[inline]
+    pub fn now(&self) -> u64 {
+        *self.work
+    }
+
+    /// Whether the round is over, or the caller has a solution to see.
+    #[inline]
+    pub fn must_pause(&self) -> bool {
+        *self.work >= self.quota
+            || !self.pool.news.is_empty()
+            || self.pool.is_closed()
+            || self.bell.load(Ordering::Relaxed)
+            || self.monitor.is_stopped()
+    }
+}

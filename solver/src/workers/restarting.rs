@@ -1,0 +1,77 @@
+//! Runs over the whole problem: by the model's own search, or by the activity of literals.
+
+use ozspace_search::toolkit::Briefed;
+use ozspace_search::{Restarts, SearchError};
+
+use super::runs::Runs;
+use crate::descent::{Descent, FREE_SCHEDULE, cutoff};
+use crate::portfolio::{Bench, Pool, Searcher, Turn, Worker};
+
+/// A search often starts where there is no solution, such as at the best objective, and saved values
+/// keep every other run there too. Until one is found, some runs reverse this many decisions.
+const REVERSALS: u32 = 10;
+
+struct Restarting {
+    runs: Runs,
+    schedule: Restarts,
+    follows_activity: bool,
+    share: f64,
+}
+
+pub fn by_model(bench: &mut Bench) -> Option<Box<dyn Worker>> {
+    let (problem, is_free) = (&bench.context.problem, bench.context.is_free);
+    let is_given = !is_free && problem.restarts != Restarts::Never;
+    Some(Box::new(Restarting {
+        runs: Runs::new(4),
+        schedule: if is_given {
+            problem.restarts
+        } else {
+            FREE_SCHEDULE
+        },
+        follows_activity: false,
+        // The default strategy knows nothing that activity would not find out.
+        share: if is_free && !problem.brief().has_own_search {
+            0.05
+        } else {
+            1.0
+        },
+    }))
+}
+
+pub fn by_activity(bench: &mut Bench) -> Option<Box<dyn Worker>> {
+    let worker = Restarting {
+        runs: Runs::new(4),
+        schedule: FREE_SCHEDULE,
+        follows_activity: true,
+        share: 2.5,
+    };
+    bench.context.is_free.then(|| Box::new(worker) as _)
+}
+
+impl Worker for Restarting {
+    fn share(&self, _: &Pool) -> f64 {
+        self.share
+    }
+
+    fn work(&mut self, bench: &mut Bench, common: &mut Searcher) -> Result<Turn, SearchError> {
+        self.runs.work(bench, common, |bench, _, run| {
+            let conflicts = match bench.context.is_restless && bench.context.is_free {
+                true => 1 + run,
+                false => cutoff(self.schedule, run),
+            };
+            let guide = bench.pool.best().map(|best| best.values.clone());
+            match self.follows_activity {
+                true if guide.is_none() && run % 4 == 3 => Descent {
+                    reversals: REVERSALS,
+                    ..Descent::active(conflicts, None)
+                },
+                true => Descent::active(conflicts, guide),
+                false => Descent {
+                    conflicts_left: conflicts,
+                    ends_at_solution: bench.context.is_free,
+                    ..Descent::default()
+                },
+            }
+        })
+    }
+}
