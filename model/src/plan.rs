@@ -51,11 +51,15 @@ impl Plan {
     }
 
     pub fn start(
-        self,
+        mut self,
         model: Model,
         engine: &dyn Engine,
         mut monitor: Monitor,
     ) -> Result<Solutions, SolveError> {
+        let distributions = &self.query.distributions;
+        self.query.wants_one_optimum = engine
+            .is_free(!distributions.iter().all(Distribution::is_default))
+            && !distributions.iter().any(Distribution::is_hint);
         Ok(
             match self.prepare(model, engine.reads_variables(), &mut monitor)? {
                 Some(prepared) => prepared.start(engine, monitor),

@@ -265,9 +265,10 @@ pub impl Session {
         Entry::Goal(Box::new(Answers::new(self, None)))
     }
 
-    /// Seeds the solver that labelings call.
-    fn seed(&mut self, seed: u64) {
-        self.machine.world_mut().seed = seed;
+    /// Sets the seed of the solver that labelings call, and whether it may use a linear relaxation.
+    fn set_solver(&mut self, seed: u64, has_relaxation: bool) {
+        let world = self.machine.world_mut();
+        (world.seed, world.has_relaxation) = (seed, has_relaxation);
     }
 
     /// Whether a text has the full stop that ends a query.

@@ -70,6 +70,7 @@ pub struct World {
     /// When labelings call the solver, and whether they may then give up their order.
     pub learning: Learning,
     pub is_free: bool,
+    pub has_relaxation: bool,
     /// For the solver's random choices.
     pub seed: u64,
     search_error: Arc<Mutex<Option<Error>>>,
@@ -104,6 +105,7 @@ impl World {
             cancel: Cancel::new(),
             learning: Learning::Auto,
             is_free: false,
+            has_relaxation: true,
             seed: 0,
             search_error: Arc::default(),
             library_names: FxHashSet::default(),

@@ -4,6 +4,7 @@ use ozspace_spaces::{
     Cells, Domains, Fail, Lazy, Lit, Network, Premises, Progress, Propagator, Subscriptions,
 };
 
+use crate::Linearisation;
 use crate::family::{Assignment, Condition, Family, Visitor};
 
 /// At least one literal holds. Negating both the literals and an `Iff` gives a conjunction.
@@ -44,6 +45,16 @@ impl Family for Clause {
     fn holds(&self, assignment: &Assignment) -> bool {
         let truth = self.lits.iter().any(|&lit| assignment.satisfies(lit));
         self.condition.is_met(truth, assignment)
+    }
+
+    fn linearise(&self, rows: &mut Linearisation) {
+        let (enforcing, denying) = self.condition.guards();
+        rows.clause(self.lits.iter().copied().chain([!enforcing]));
+        if denying != Lit::FALSE {
+            self.lits
+                .iter()
+                .for_each(|&lit| rows.clause([!denying, !lit]));
+        }
     }
 
     fn visit(&mut self, visitor: &mut dyn Visitor) {

@@ -43,6 +43,12 @@ macro_rules! constraints {
                 }
             }
 
+            fn linearise(&self, rows: &mut Linearisation) {
+                match self {
+                    $(Constraint::$family(constraint) => constraint.linearise(rows),)*
+                }
+            }
+
             fn visit(&mut self, visitor: &mut dyn Visitor) {
                 match self {
                     $(Constraint::$family(constraint) => constraint.visit(visitor),)*

@@ -6,6 +6,7 @@ use ozspace_spaces::{
 };
 
 use crate::Element;
+use crate::Linearisation;
 use crate::family::{Assignment, Family, Strength, Visitor};
 use crate::support::{confine_index, negated, settled};
 
@@ -29,6 +30,10 @@ macro_rules! extreme {
             fn holds(&self, assignment: &Assignment) -> bool {
                 let extreme = assignment.values(&self.xs).into_iter().$pick();
                 extreme == Some(assignment.value(self.result))
+            }
+
+            fn linearise(&self, rows: &mut Linearisation) {
+                linearise_maximum(&$views(&self.xs), $view(self.result), rows);
             }
 
             fn visit(&mut self, visitor: &mut dyn Visitor) {
@@ -67,6 +72,20 @@ macro_rules! extreme {
             }
         }
     };
+}
+
+fn linearise_maximum(xs: &[IntVar], result: IntVar, rows: &mut Linearisation) {
+    xs.iter()
+        .for_each(|&x| rows.at_most([(1, x), (-1, result)], 0));
+    // The result rises above the greatest least value by no more than all of them rise together.
+    let minima = xs.iter().map(|&x| rows.domains.min(x));
+    let most = minima
+        .clone()
+        .max()
+        .and_then(|most| minima.clone().try_fold(most, i64::checked_sub));
+    if let Some(constant) = most.filter(|_| xs.iter().all(|&x| rows.domains.is_bounded(x))) {
+        rows.at_most(xs.iter().map(|&x| (-1, x)).chain([(1, result)]), constant);
+    }
 }
 
 extreme!(

@@ -2,6 +2,8 @@
 
 use ozspace_spaces::{Domains, IntVar, Lit, Network};
 
+use crate::Linearisation;
+
 /// One kind of constraint, as plain data.
 pub trait Family {
     /// Adds its propagators to the network. Any arguments are fine: repeated variables, empty
@@ -14,6 +16,11 @@ pub trait Family {
 
     /// Shows the visitor every variable and literal in it, to read or to replace.
     fn visit(&mut self, visitor: &mut dyn Visitor);
+
+    /// Adds linear rows that hold in all its solutions. They need not rule out anything else.
+    fn linearise(&self, rows: &mut Linearisation) {
+        let _ = rows;
+    }
 }
 
 /// Reads or replaces what a constraint mentions.
@@ -57,6 +64,11 @@ impl Assignment {
     pub fn value(&self, x: IntVar) -> i64 {
         let value = self.values[x.index()];
         x.offset() + if x.is_negated() { -value } else { value }
+    }
+
+    /// Changes the value of a variable that is no view.
+    pub(crate) fn set(&mut self, x: IntVar, value: i64) {
+        self.values[x.index()] = value;
     }
 
     /// The values of several variables.

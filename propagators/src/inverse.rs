@@ -1,11 +1,13 @@
 //! Two arrays that are each other's inverse permutation.
 
+use crate::all_different::linearise_distinct;
 use ozspace_spaces::{
-    Cells, Change, Domains, Fail, IntVar, Lazy, Network, Premises, Progress, Propagator,
+    Cells, Change, Domains, Fail, IntSet, IntVar, Lazy, Network, Premises, Progress, Propagator,
     Subscriptions,
 };
 
 use crate::AllDifferent;
+use crate::Linearisation;
 use crate::family::{Assignment, Family, Strength, Visitor};
 use crate::support::{bits, confine_index, entry_at, low_bits, scratch, set_bit, woken};
 
@@ -61,6 +63,21 @@ impl Family for Inverse {
             back.map(|&y| assignment.value(y)) == Some(self.forward_first + place as i64)
         };
         self.forward.len() == self.backward.len() && self.forward.iter().enumerate().all(returns)
+    }
+
+    fn linearise(&self, rows: &mut Linearisation) {
+        if !linearise_distinct(&self.forward, &IntSet::default(), rows)
+            || !rows.encode(&self.backward)
+        {
+            return;
+        }
+        for (here, &x) in (self.forward_first..).zip(&self.forward) {
+            for (there, &y) in (self.backward_first..).zip(&self.backward) {
+                if rows.domains.contains(x, there) || rows.domains.contains(y, here) {
+                    rows.equal([(1, x.equals(there)), (-1, y.equals(here))], 0);
+                }
+            }
+        }
     }
 
     fn visit(&mut self, visitor: &mut dyn Visitor) {

@@ -5,6 +5,7 @@ use ozspace_spaces::{
     Subscriptions, because,
 };
 
+use crate::Linearisation;
 use crate::family::{Assignment, Condition, Family, Visitor};
 
 /// `x` is one of `values`.
@@ -30,6 +31,22 @@ impl Family for Member {
     fn holds(&self, assignment: &Assignment) -> bool {
         let truth = self.values.contains(assignment.value(self.x));
         self.condition.is_met(truth, assignment)
+    }
+
+    fn linearise(&self, rows: &mut Linearisation) {
+        let ((enforcing, denying), x) = (self.condition.guards(), self.x);
+        if rows.domains.size(x) <= 64 && rows.encode(&[x]) {
+            for (guard, is_inside) in [(enforcing, true), (denying, false)] {
+                let values = rows
+                    .domains
+                    .values(x)
+                    .filter(|&value| self.values.contains(value) == is_inside);
+                rows.clause(values.map(|value| x.equals(value)).chain([!guard]));
+            }
+        } else if let Some((min, max)) = self.values.bounds() {
+            rows.clause([!enforcing, x.at_least(min)]);
+            rows.clause([!enforcing, x.at_most(max)]);
+        }
     }
 
     fn visit(&mut self, visitor: &mut dyn Visitor) {

@@ -2,6 +2,7 @@
 
 use ozspace_spaces::{IntVar, Lit, Network};
 
+use crate::Linearisation;
 use crate::extremum::maximum_of;
 use crate::family::{Assignment, Family, Visitor};
 use crate::support::either;
@@ -25,6 +26,12 @@ impl Family for Increasing {
     fn holds(&self, assignment: &Assignment) -> bool {
         let values = assignment.values(&self.xs);
         values.is_sorted_by(|a, b| a < b || (a == b && !self.is_strict))
+    }
+
+    fn linearise(&self, rows: &mut Linearisation) {
+        for pair in self.xs.windows(2) {
+            rows.at_most([(1, pair[0]), (-1, pair[1])], -i64::from(self.is_strict));
+        }
     }
 
     fn visit(&mut self, visitor: &mut dyn Visitor) {

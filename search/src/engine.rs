@@ -18,6 +18,13 @@ pub trait Engine {
     fn reads_variables(&self) -> bool {
         true
     }
+
+    /// Whether it may find the solutions of an optimisation in any order, given that the search has
+    /// a distribution of its own, or has none. Presolve may then drop all but one optimal solution.
+    fn is_free(&self, has_own_search: bool) -> bool {
+        let _ = has_own_search;
+        false
+    }
 }
 
 impl<E: Engine + ?Sized> Engine for Box<E> {
@@ -28,6 +35,10 @@ impl<E: Engine + ?Sized> Engine for Box<E> {
     fn reads_variables(&self) -> bool {
         (**self).reads_variables()
     }
+
+    fn is_free(&self, has_own_search: bool) -> bool {
+        (**self).is_free(has_own_search)
+    }
 }
 
 impl<E: Engine + ?Sized> Engine for &E {
@@ -37,6 +48,10 @@ impl<E: Engine + ?Sized> Engine for &E {
 
     fn reads_variables(&self) -> bool {
         (**self).reads_variables()
+    }
+
+    fn is_free(&self, has_own_search: bool) -> bool {
+        (**self).is_free(has_own_search)
     }
 }
 

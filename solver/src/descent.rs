@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use fastrand::Rng;
+use ozspace_search::Monitor;
 use ozspace_search::toolkit::{Briefed, Move, Path, RandomState, Tactic};
 use ozspace_search::{Problem, Restarts};
 use ozspace_spaces::{Comparison, Domains, Lit};
@@ -71,6 +72,27 @@ impl Descent {
         None
     }
 
+    /// Whether the next move is its own in any case: an assumption, or the end of the run.
+    pub fn is_bound(&mut self, path: &Path) -> bool {
+        self.conflicts_left == 0 || (path.is_learning() && self.next_assumption(path).is_some())
+    }
+
+    /// The places of the assumption that is false, and of the earlier ones that made it so.
+    pub fn core(&self, path: &mut Path) -> Option<Vec<usize>> {
+        let place = self.state.refuted?;
+        let levels = path
+            .learner
+            .decisions_behind(path.space.network_mut(), !self.assumptions[place]);
+        // Assumptions are decided in order, so one pass over them finds all.
+        let mut earlier = self.assumptions.iter().enumerate();
+        let places = levels.into_iter().filter_map(|level| {
+            earlier
+                .find(|&(_, &lit)| Some(lit) == path.decision_at(level))
+                .map(|(place, _)| place)
+        });
+        Some(places.chain([place]).collect())
+    }
+
     fn end(&mut self) -> Move {
         self.state.is_over = true;
         Move::Stay
@@ -79,7 +101,7 @@ impl Descent {
 
 impl Tactic for Descent {
     #[inline]
-    fn choose(&mut self, path: &mut Path) -> Move {
+    fn choose(&mut self, path: &mut Path, _: &mut Monitor) -> Move {
         if self.conflicts_left == 0 {
             return self.end();
         } else if !path.is_learning() {
@@ -180,7 +202,7 @@ impl Cycling {
 
 impl Tactic for Cycling {
     #[inline]
-    fn choose(&mut self, path: &mut Path) -> Move {
+    fn choose(&mut self, path: &mut Path, monitor: &mut Monitor) -> Move {
         if self.descent.state.is_over && self.descent.state.refuted.is_none() {
             self.descent.state = State::default();
             if let Some(state) = self.random_state {
@@ -188,7 +210,7 @@ impl Tactic for Cycling {
             }
         }
         if self.descent.conflicts_left > 0 {
-            return self.descent.choose(path);
+            return self.descent.choose(path, monitor);
         }
         self.runs += 1;
         self.descent.conflicts_left = cutoff(self.schedule, self.runs);

@@ -10,10 +10,14 @@ mod descent;
 mod engine;
 pub mod flatten;
 mod formulation;
+mod graph;
 mod guide;
+mod objective;
 mod portfolio;
 pub mod presolve;
 mod query;
+mod relaxation;
+mod strength;
 mod workers;
 
 pub use engine::{Adaptive, Answer, Incremental, Learning, Leftover, Slice, Step, Tuning};

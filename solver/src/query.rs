@@ -30,6 +30,8 @@ pub struct Query {
     pub kept: Vec<IntVar>,
     /// Whether code of the user's speaks of the variables, which then all stay as they are.
     pub keeps_identity: bool,
+    /// Whether one optimal solution will do, whichever it is and whatever comes before it.
+    pub wants_one_optimum: bool,
     /// When to go back to the root.
     pub restarts: Restarts,
     /// The variables that a restart may keep, and the chance of each in a hundred.
@@ -56,7 +58,11 @@ impl Query {
             false => Needs {
                 vars: self.visible().collect(),
                 is_projected: self.outputs.is_some(),
-                ..Needs::default()
+                only_optimum_of: self
+                    .objective
+                    .filter(|_| self.wants_one_optimum)
+                    .map(Objective::cost),
+                keeps_identity: false,
             },
         };
         let (network, map) = lower_in_time(formulation, needs, monitor)?;

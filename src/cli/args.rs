@@ -180,6 +180,9 @@ pub struct Flags {
     /// Stop once the best solution is proved to be this close to the optimum
     #[arg(long, value_name = "PERCENT", value_parser = percent)]
     pub gap: Option<f64>,
+    /// Do without the linear relaxation
+    #[arg(long)]
+    pub no_relaxation: bool,
     /// The only workers of the portfolio, for tuning.
     #[arg(long, hide = true, value_delimiter = ',')]
     pub workers: Vec<String>,

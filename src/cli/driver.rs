@@ -98,6 +98,7 @@ fn command(cli: &Cli, installation: &Path) -> Result<Command, Failure> {
         ("--count", flags.count),
         ("--in-order", flags.in_order),
         ("--deterministic", flags.deterministic),
+        ("--no-relaxation", flags.no_relaxation),
         ("--check", flags.check),
         ("--explain", flags.explain),
         // Otherwise the compiler folds simple constraints into domains, and their names are lost.

@@ -93,6 +93,7 @@ fn configuration() -> io::Result<String> {
     ["--in-order", "Print solutions in the order that one thread would", "bool", "false"],
     ["--deterministic", "With -p, give the same solutions in the same order in every run", "bool", "false"],
     ["--gap", "Stop once the best solution is proved to be within this percentage of the optimum", "string", ""],
+    ["--no-relaxation", "Do without the linear relaxation", "bool", "false"],
     ["--check", "Verify each solution before printing it", "bool", "false"]
   ],
   "supportsMzn": false,

@@ -155,7 +155,10 @@ pub fn adaptive(flags: &Flags, is_free: bool) -> Adaptive {
     let engine = Adaptive::new()
         .learning(flags.learning.into())
         .free(is_free);
-    engine.deterministic(flags.deterministic).workers(is_wanted)
+    engine
+        .deterministic(flags.deterministic)
+        .relaxation(!flags.no_relaxation)
+        .workers(is_wanted)
 }
 
 fn engine(flags: &Flags, is_free: bool) -> Box<dyn Engine> {

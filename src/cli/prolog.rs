@@ -179,8 +179,8 @@ pub fn consult(session: &mut Session, files: &[PathBuf]) -> Result<(), Error> {
 fn run_in(session: &mut Session, cli: &Cli, ending: &mut Ending) -> Result<(), Error> {
     if let Some(seed) = cli.flags.random_seed {
         fastrand::seed(seed);
-        session.seed(seed);
     }
+    session.set_solver(cli.flags.random_seed.unwrap_or(0), !cli.flags.no_relaxation);
     consult(session, &cli.files)?;
     for goal in &cli.goal {
         // Before a query, goals prepare it, and may have side effects whatever its engine is.

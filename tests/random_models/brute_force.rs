@@ -3,7 +3,7 @@
 use ozspace::spaces::{IntVar, Lit};
 use ozspace_propagators::{Assignment, Constraint, Family, Visitor};
 
-use crate::generator::{Case, MAX_TOTAL};
+use crate::generator::Case;
 
 const MAX_NODES: usize = 100_000;
 const MAX_SOLUTIONS: usize = 1_000;
@@ -76,7 +76,7 @@ impl Search<'_> {
         };
         let only: Option<i64> = (values.len() == self.case.vars.len()).then(sum);
         let (sum, all) = (
-            only.filter(|sum| sum.abs() <= MAX_TOTAL),
+            only.filter(|&sum| self.case.model.domains().contains(IntVar::from_index(values.len()), sum)),
             domain.take_while(|_| only.is_none()),
         );
         for value in all.chain(sum) {

@@ -7,7 +7,7 @@ use ozspace_model::Building;
 use ozspace_propagators::*;
 
 /// The greatest magnitude of the sum that is optimised.
-pub const MAX_TOTAL: i64 = 400;
+const MAX_TOTAL: i64 = 400;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Size {

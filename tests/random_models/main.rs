@@ -6,6 +6,8 @@
 mod brute_force;
 mod generator;
 mod parts;
+mod programs;
+mod workers;
 
 use std::collections::BTreeSet;
 use std::fmt::Debug;

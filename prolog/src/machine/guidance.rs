@@ -177,6 +177,7 @@ impl Machine {
             strategy: plan.strategy(),
             cost: plan.bound.map(|(cost, _)| cost),
             seed: self.world.seed,
+            has_relaxation: self.world.has_relaxation,
         };
         Guide::new(
             snapshot.unwrap_or_else(|| self.store.network().snapshot()),

@@ -8,6 +8,7 @@ mod value;
 use ozspace_spaces::{IntSet, IntVar, Network};
 use rustc_hash::FxHashSet;
 
+use crate::Linearisation;
 use crate::family::{Assignment, Family, Strength, Visitor};
 
 /// No two of `xs` are equal.
@@ -39,9 +40,34 @@ impl Family for AllDifferent {
         are_distinct(assignment.values(&self.xs))
     }
 
+    fn linearise(&self, rows: &mut Linearisation) {
+        linearise_distinct(&self.xs, &IntSet::default(), rows);
+    }
+
     fn visit(&mut self, visitor: &mut dyn Visitor) {
         visitor.vars(&mut self.xs);
     }
+}
+
+/// Says whether the variables have a column for each value.
+pub(crate) fn linearise_distinct(xs: &[IntVar], except: &IntSet, rows: &mut Linearisation) -> bool {
+    if !rows.encode(xs) {
+        return false;
+    }
+    let takers = rows.takers(xs);
+    let is_permutation = except.is_empty() && takers.len() == xs.len();
+    for (value, places) in takers
+        .into_iter()
+        .filter(|(value, _)| !except.contains(*value))
+    {
+        let terms = places.into_iter().map(|place| (1, xs[place].equals(value)));
+        if is_permutation {
+            rows.equal(terms, 1)
+        } else {
+            rows.at_most(terms, 1)
+        }
+    }
+    true
 }
 
 /// No two of `xs` are equal, unless their value is in `except`.
@@ -66,6 +92,10 @@ impl Family for AllDifferentExcept {
         let mut values = assignment.values(&self.xs);
         values.retain(|&value| !self.except.contains(value));
         are_distinct(values)
+    }
+
+    fn linearise(&self, rows: &mut Linearisation) {
+        linearise_distinct(&self.xs, &self.except, rows);
     }
 
     fn visit(&mut self, visitor: &mut dyn Visitor) {

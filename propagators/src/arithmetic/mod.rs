@@ -6,6 +6,7 @@ mod rules;
 
 use ozspace_spaces::{IntVar, Network};
 
+use crate::Linearisation;
 use crate::family::{Assignment, Family, Strength, Visitor};
 use crate::{Linear, Lookup, Maximum, Parity, Relation};
 use bounds::OnBounds;
@@ -13,7 +14,7 @@ use product::Product;
 
 /// Declares a constraint `result = x op y`, given its definition on wide integers.
 macro_rules! operation {
-    ($(#[$doc:meta])* $name:ident, $post:ident, $definition:expr) => {
+    ($(#[$doc:meta])* $name:ident, $post:ident, $definition:expr $(, $rows:path)?) => {
         $(#[$doc])*
         #[derive(Clone, Debug, PartialEq, Eq, Hash)]
         pub struct $name {
@@ -35,6 +36,10 @@ macro_rules! operation {
                 $definition(value(self.x), value(self.y)) == Some(value(self.result))
             }
 
+            $(fn linearise(&self, rows: &mut Linearisation) {
+                $rows(self.x, self.y, self.result, rows);
+            })?
+
             fn visit(&mut self, visitor: &mut dyn Visitor) {
                 for x in [&mut self.x, &mut self.y, &mut self.result] {
                     visitor.var(x);
@@ -46,7 +51,7 @@ macro_rules! operation {
 
 operation! {
     /// `result = x * y`
-    Times, post_times, i128::checked_mul
+    Times, post_times, i128::checked_mul, product::linearise
 }
 
 operation! {
@@ -177,6 +182,21 @@ impl Family for Absolute {
 
     fn holds(&self, assignment: &Assignment) -> bool {
         assignment.value(self.x).abs() == assignment.value(self.result)
+    }
+
+    fn linearise(&self, rows: &mut Linearisation) {
+        let (x, result) = (self.x, self.result);
+        rows.at_most([(1, x), (-1, result)], 0);
+        rows.at_most([(-1, x), (-1, result)], 0);
+        // The chord between the ends.
+        let (min, max) = rows.domains.bounds(x);
+        if let Some(constant) = min
+            .checked_mul(max)
+            .and_then(|product| product.checked_mul(-2))
+            .filter(|&c| c > 0 && rows.domains.is_bounded(x))
+        {
+            rows.at_most([(max - min, result), (-(max + min), x)], constant);
+        }
     }
 
     fn visit(&mut self, visitor: &mut dyn Visitor) {

@@ -1,6 +1,7 @@
 //! The product of two variables that are not negative, which is the common case and needs neither
 //! signs nor saturation.
 
+use crate::Linearisation;
 use ozspace_spaces::{
     Change, Domains, Fail, IntVar, MAX_VALUE, Priority, Progress, Propagator, Subscriptions,
 };
@@ -89,5 +90,34 @@ impl Propagator for Product {
 
     fn name(&self) -> &'static str {
         "times"
+    }
+}
+
+/// McCormick's envelope, which is exact where a factor has two values.
+pub(super) fn linearise(x: IntVar, y: IntVar, result: IntVar, rows: &mut Linearisation) {
+    let domains = rows.domains;
+    if !domains.is_bounded(x) || !domains.is_bounded(y) {
+        return;
+    }
+    // Each says that `(x - a) * (y - b)` is not negative.
+    let mut corner = |x: IntVar, a: i64, y: IntVar, b: i64, result: IntVar| {
+        if let Some(constant) = a.checked_mul(b) {
+            rows.at_most([(b, x), (a, y), (-1, result)], constant);
+        }
+    };
+    for (x, y, result) in [
+        (x, y, result),
+        (-x, -y, result),
+        (-x, y, -result),
+        (x, -y, -result),
+    ] {
+        corner(x, domains.min(x), y, domains.min(y), result);
+    }
+    if x == y {
+        // A square lies above the chords between neighbouring integers.
+        let (min, max) = domains.bounds(x);
+        for a in (min..max).step_by(1 + (max.abs_diff(min) / 32) as usize) {
+            corner(x, a, x, a + 1, result);
+        }
     }
 }

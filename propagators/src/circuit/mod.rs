@@ -3,9 +3,11 @@
 mod chains;
 mod reach;
 
-use ozspace_spaces::{Domains, IntVar, Lit, Network};
+use crate::all_different::linearise_distinct;
+use ozspace_spaces::{Domains, IntSet, IntVar, Lit, Network};
 
 use crate::AllDifferent;
+use crate::Linearisation;
 use crate::family::{Assignment, Family, Strength, Visitor};
 use crate::support::{confine_index, entry_at};
 
@@ -32,7 +34,13 @@ macro_rules! cycle {
                 is_one_cycle(&assignment.values(&self.successors), self.first, $may_skip)
             }
 
-            fn visit(&mut self, visitor: &mut dyn Visitor) {
+            fn linearise(&self, rows: &mut Linearisation) {
+if linearise_distinct(&self.successors, &IntSet::default(), rows) && !$may_skip {
+    rows.circuits.push((self.successors.clone(), self.first));
+}
+}
+
+fn visit(&mut self, visitor: &mut dyn Visitor) {
                 visitor.vars(&mut self.successors);
             }
         }

@@ -10,6 +10,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::family::{Assignment, Condition, Family, Visitor};
 use crate::support::{confine_index, entry_at};
+use crate::{Item, Linearisation};
 use crate::{Linear, Member, Relation};
 
 /// Exactly `count` of `xs` equal `value`.
@@ -44,6 +45,12 @@ impl Family for Count {
         occurrences(assignment, &self.xs, |v| v == value) == assignment.value(self.count)
     }
 
+    fn linearise(&self, rows: &mut Linearisation) {
+        if let Some(value) = rows.domains.value(self.value) {
+            rows.total(self.xs.iter().map(|x| (1, x.equals(value))), self.count);
+        }
+    }
+
     fn visit(&mut self, visitor: &mut dyn Visitor) {
         visitor.vars(&mut self.xs);
         visitor.var(&mut self.value);
@@ -75,6 +82,19 @@ impl Family for Among {
     fn holds(&self, assignment: &Assignment) -> bool {
         occurrences(assignment, &self.xs, |v| self.values.contains(v))
             == assignment.value(self.count)
+    }
+
+    fn linearise(&self, rows: &mut Linearisation) {
+        if rows.encode(&self.xs) {
+            let domains = rows.domains;
+            let lits = self.xs.iter().flat_map(|&x| {
+                let values = domains
+                    .values(x)
+                    .filter(|&value| self.values.contains(value));
+                values.map(move |value| (1, x.equals(value)))
+            });
+            rows.total(lits, self.count);
+        }
     }
 
     fn visit(&mut self, visitor: &mut dyn Visitor) {
@@ -149,6 +169,14 @@ impl Family for Cardinality {
             && (others == 0 || !self.is_closed)
     }
 
+    fn linearise(&self, rows: &mut Linearisation) {
+        if rows.reserve((self.xs.len() * self.values.len()) as u64) {
+            for (&value, &count) in self.values.iter().zip(&self.counts) {
+                rows.total(self.xs.iter().map(|x| (1, x.equals(value))), count);
+            }
+        }
+    }
+
     fn visit(&mut self, visitor: &mut dyn Visitor) {
         visitor.vars(&mut self.xs);
         visitor.vars(&mut self.counts);
@@ -199,6 +227,24 @@ impl Family for BinPacking {
             && (self.first..).zip(&self.loads).all(is_right)
     }
 
+    fn linearise(&self, rows: &mut Linearisation) {
+        if rows.encode(&self.bins) {
+            for (bin, items) in rows.takers(&self.bins) {
+                let place = bin
+                    .checked_sub(self.first)
+                    .and_then(|place| usize::try_from(place).ok());
+                if let Some(&load) = place.and_then(|place| self.loads.get(place)) {
+                    rows.total(
+                        items
+                            .into_iter()
+                            .map(|item| (self.weights[item], self.bins[item].equals(bin))),
+                        load,
+                    );
+                }
+            }
+        }
+    }
+
     fn visit(&mut self, visitor: &mut dyn Visitor) {
         visitor.vars(&mut self.bins);
         visitor.vars(&mut self.loads);
@@ -222,6 +268,24 @@ impl Family for DistinctCount {
     fn holds(&self, assignment: &Assignment) -> bool {
         let values: FxHashSet<i64> = assignment.values(&self.xs).into_iter().collect();
         values.len() as i64 == assignment.value(self.count)
+    }
+
+    fn linearise(&self, rows: &mut Linearisation) {
+        if !rows.encode(&self.xs) {
+            return;
+        }
+        let mut used = Vec::new();
+        for (value, places) in rows.takers(&self.xs) {
+            let is_used = rows.new_extra();
+            let lits = places
+                .iter()
+                .map(|&place| Item::Lit(self.xs[place].equals(value)));
+            lits.clone()
+                .for_each(|lit| rows.at_most([(1, lit), (-1, is_used)], 0));
+            rows.at_most(lits.map(|lit| (-1, lit)).chain([(1, is_used)]), 0);
+            used.push((1, is_used));
+        }
+        rows.total(used, self.count);
     }
 
     fn visit(&mut self, visitor: &mut dyn Visitor) {

@@ -9,6 +9,8 @@ use ozspace_spaces::{IntVar, Network};
 
 use crate::family::{Assignment, Family, Strength, Visitor};
 use crate::support::{confine_index, entry_at};
+use crate::{Item, Linearisation};
+use ozspace_spaces::Lit;
 
 /// `result = values[index]`, for an array of constants.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -35,9 +37,42 @@ impl Family for Lookup {
         value == Some(&assignment.value(self.result))
     }
 
+    fn linearise(&self, rows: &mut Linearisation) {
+        linearise_lookup(self.index, self.first, &self.values, self.result, rows);
+    }
+
     fn visit(&mut self, visitor: &mut dyn Visitor) {
         visitor.var(&mut self.index);
         visitor.var(&mut self.result);
+    }
+}
+
+/// The places that an index can name, each with its literal.
+fn choices(index: IntVar, first: i64, len: usize, rows: &Linearisation) -> Vec<(usize, Lit)> {
+    let place = |value: i64| {
+        usize::try_from(value.checked_sub(first)?)
+            .ok()
+            .filter(|&place| place < len)
+    };
+    let values = rows.domains.values(index);
+    values
+        .filter_map(|value| Some((place(value)?, index.equals(value))))
+        .collect()
+}
+
+fn linearise_lookup(
+    index: IntVar,
+    first: i64,
+    values: &[i64],
+    result: IntVar,
+    rows: &mut Linearisation,
+) {
+    if rows.encode(&[index]) {
+        let choices = choices(index, first, values.len(), rows).into_iter();
+        let terms = choices
+            .map(|(place, lit)| (values[place], lit.into()))
+            .collect();
+        rows.definitions.push((result, terms));
     }
 }
 
@@ -76,6 +111,31 @@ impl Family for Element {
     fn holds(&self, assignment: &Assignment) -> bool {
         let item = entry_at(&self.items, self.first, assignment.value(self.index));
         item.is_some_and(|&item| assignment.value(item) == assignment.value(self.result))
+    }
+
+    fn linearise(&self, rows: &mut Linearisation) {
+        let (domains, result) = (rows.domains, self.result);
+        if let Some(values) = self
+            .items
+            .iter()
+            .map(|&x| domains.value(x))
+            .collect::<Option<Vec<_>>>()
+        {
+            return linearise_lookup(self.index, self.first, &values, result, rows);
+        } else if !self.items.iter().all(|&x| domains.is_bounded(x)) || !rows.encode(&[self.index])
+        {
+            return;
+        }
+        let choices = choices(self.index, self.first, self.items.len(), rows);
+        for sign in [|x: IntVar| x, |x: IntVar| -x] {
+            let least = choices
+                .iter()
+                .map(|&(place, lit)| (domains.min(sign(self.items[place])), Item::Lit(lit)));
+            rows.at_most(least.chain([(-1, sign(result).into())]), 0);
+            for &(place, lit) in &choices {
+                rows.at_most_if(lit, [(1, sign(self.items[place])), (-1, sign(result))], 0);
+            }
+        }
     }
 
     fn visit(&mut self, visitor: &mut dyn Visitor) {

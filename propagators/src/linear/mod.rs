@@ -10,6 +10,7 @@ mod wide;
 
 use ozspace_spaces::{IntVar, Lit, Network};
 
+use crate::Linearisation;
 use crate::family::{Assignment, Condition, Family, Strength, Visitor};
 use sum::Sum;
 
@@ -103,6 +104,25 @@ impl Family for Linear {
             Relation::Differs => excess != (0, 0),
         };
         self.condition.is_met(truth, assignment)
+    }
+
+    fn linearise(&self, rows: &mut Linearisation) {
+        let (enforcing, denying) = self.condition.guards();
+        let (equates, limits, exceeds) = match self.relation {
+            Relation::AtMost => (Lit::FALSE, enforcing, denying),
+            Relation::Equals => (enforcing, Lit::FALSE, Lit::FALSE),
+            Relation::Differs => (denying, Lit::FALSE, Lit::FALSE),
+        };
+        let (terms, constant) = (self.terms.iter().copied(), self.constant);
+        let negated = terms.clone().map(|(factor, x)| (factor, -x));
+        if rows.domains.is_true(equates) {
+            rows.equal(terms.clone(), constant);
+        } else if let Some(opposite) = constant.checked_neg() {
+            rows.at_most_if(equates, terms.clone(), constant);
+            rows.at_most_if(equates, negated.clone(), opposite);
+        }
+        rows.at_most_if(limits, terms, constant);
+        rows.at_most_if(exceeds, negated, !constant);
     }
 
     fn visit(&mut self, visitor: &mut dyn Visitor) {

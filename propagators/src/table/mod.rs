@@ -11,6 +11,7 @@ use std::sync::{Arc, OnceLock};
 use ozspace_spaces::{IntSet, IntVar, Network};
 use rustc_hash::FxHasher;
 
+use crate::Linearisation;
 use crate::Lookup;
 use crate::family::{Assignment, Family, Visitor};
 use crate::support::is_in_range;
@@ -160,6 +161,51 @@ impl Family for Table {
     fn holds(&self, assignment: &Assignment) -> bool {
         let values = assignment.values(&self.xs);
         values.is_empty() || self.rows.iter().any(|row| row == values)
+    }
+
+    fn linearise(&self, rows: &mut Linearisation) {
+        /// With more, a column for each would swamp the rest.
+        const MAX_ROWS: usize = 2000;
+        let (domains, xs) = (rows.domains, &self.xs);
+        let is_pair = xs.len() == 2 && xs.iter().all(|&x| domains.size(x) <= 32);
+        if is_pair
+            || xs.is_empty()
+            || self.rows.width() != xs.len()
+            || self.rows.iter().len() > 16 * MAX_ROWS
+        {
+            return;
+        }
+        let is_live = |row: &&[i64]| {
+            xs.iter()
+                .zip(*row)
+                .all(|(&x, &value)| domains.contains(x, value))
+        };
+        let live: Vec<_> = self.rows.iter().filter(is_live).collect();
+        if live.len() > MAX_ROWS || !rows.reserve((live.len() * xs.len()) as u64) {
+            return;
+        }
+        let chosen: Vec<_> = live.iter().map(|_| rows.new_extra()).collect();
+        rows.equal(chosen.iter().map(|&row| (1, row)), 1);
+        for (column, &x) in xs.iter().enumerate() {
+            let mut cells: Vec<_> = live
+                .iter()
+                .map(|row| row[column])
+                .zip(chosen.iter().copied())
+                .collect();
+            if domains.size(x) > 64 || !rows.encode(&[x]) {
+                rows.total(cells, x);
+                continue;
+            }
+            cells.sort_by_key(|&(value, _)| value);
+            for same in cells.chunk_by(|a, b| a.0 == b.0) {
+                rows.equal(
+                    same.iter()
+                        .map(|&(_, row)| (1, row))
+                        .chain([(-1, x.equals(same[0].0).into())]),
+                    0,
+                );
+            }
+        }
     }
 
     fn visit(&mut self, visitor: &mut dyn Visitor) {

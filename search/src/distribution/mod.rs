@@ -117,10 +117,6 @@ impl Distribution {
         }
     }
 
-    pub(crate) fn is_default(&self) -> bool {
-        matches!(self.kind, Kind::Default | Kind::Lowest)
-    }
-
     pub(crate) fn is_random(&self) -> bool {
         matches!(self.kind, Kind::Standard(s, b) if s == Select::Random || b.is_random())
     }
@@ -159,6 +155,16 @@ pub impl Distribution {
     /// The variables that it was given, if any.
     fn vars(&self) -> Option<&[IntVar]> {
         self.vars.as_deref()
+    }
+
+    /// Whether it says nothing of how to search.
+    fn is_default(&self) -> bool {
+        matches!(self.kind, Kind::Default | Kind::Lowest)
+    }
+
+    /// Whether it suggests a solution.
+    fn is_hint(&self) -> bool {
+        matches!(self.kind, Kind::Hints(_))
     }
 
     /// Whether it runs code of the user's, which may speak of any variable.

@@ -6,6 +6,7 @@
 
 use std::collections::VecDeque;
 
+use ozspace_spaces::Network;
 use ozspace_spaces::kernel::Learner;
 use ozspace_spaces::kernel::Metering;
 use ozspace_spaces::{Checkpoint, Comparison, Lit, Space};
@@ -193,6 +194,21 @@ impl Path {
         self.retreat(0);
         self.pending.clear();
         self.pending.extend(decisions);
+    }
+
+    /// Goes to the root, for a change to its network, and will come back by the same decisions.
+    pub fn revisit_root(&mut self) -> &mut Network {
+        self.start_over(
+            self.decisions()
+                .chain(self.pending.clone())
+                .collect::<Vec<_>>(),
+        );
+        self.space.network_mut()
+    }
+
+    /// The last decision above this depth, if the path is that deep.
+    pub fn decision_at(&self, depth: usize) -> Option<Lit> {
+        Some(self.frames.get(depth.checked_sub(1)?)?.decision.lit)
     }
 
     /// Starts learning at the root.

@@ -185,7 +185,7 @@ impl LearningSearch {
             self.cause = Return::Replay;
             return Ok(GOES_ON);
         }
-        let lit = match tactic.choose(&mut self.path) {
+        let lit = match tactic.choose(&mut self.path, monitor) {
             Move::Decide(lit) => lit,
             Move::Restart => {
                 self.restart(monitor);

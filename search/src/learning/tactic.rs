@@ -31,8 +31,8 @@ pub trait Tactic {
     }
 
     /// The move at a node that nothing more is deduced at.
-    fn choose(&mut self, path: &mut Path) -> Move {
-        let _ = path;
+    fn choose(&mut self, path: &mut Path, monitor: &mut Monitor) -> Move {
+        let _ = (path, monitor);
         Move::Distribute
     }
 

@@ -6,16 +6,21 @@ use std::sync::Arc;
 use ozspace_search::toolkit::{Decision, LearningSearch};
 use ozspace_search::{Distribution, Monitor, SearchError};
 use ozspace_spaces::kernel::Metering;
+use ozspace_spaces::kernel::Stating;
 use ozspace_spaces::{IntVar, Lit, Network, Space, Status};
 
 use crate::descent::{Cycling, Descent, FREE_SCHEDULE};
+use crate::formulation::stated;
+use crate::relaxation::{Brancher, Program, Relaxation, Steering};
 
 /// A learning search that can be asked again and again.
 pub struct Incremental {
     search: LearningSearch,
     cycling: Cycling,
-    /// The assumptions of the question that is being answered.
-    assumptions: Vec<Lit>,
+    /// Takes the place of restarts, if it has a relaxation.
+    steering: Option<Box<Steering>>,
+    /// How many assumptions are to blame if the search is exhausted.
+    blamed: usize,
     /// The variables before this one have a distributor.
     distributed: usize,
     /// Stays set if a panic cuts a search short, after which a propagator may have missed its turn.
@@ -41,9 +46,28 @@ impl Incremental {
         Incremental {
             search,
             cycling: Cycling::starting_with(Descent::default(), FREE_SCHEDULE),
-            assumptions: Vec::new(),
+            steering: None,
+            blamed: 0,
             distributed: 1,
             is_searching: false,
+        }
+    }
+
+    /// Has it answer by branch and bound on `cost`. Its constraints must not change afterwards.
+    pub(crate) fn relax(&mut self, cost: IntVar) {
+        let root = self.root();
+        if root.propagate().is_ok() {
+            let relaxation = Relaxation::new(
+                Program::new(&stated(root.statements()), root, Some(cost)),
+                root,
+            );
+            self.steering = relaxation.map(|relaxation| {
+                Box::new(Steering::new(
+                    relaxation,
+                    Brancher::default(),
+                    Descent::default(),
+                ))
+            });
         }
     }
 
@@ -101,13 +125,22 @@ impl Incremental {
             self.distributed = vars;
         }
         self.search.path.attach_learner();
-        self.assumptions = assumptions.to_vec();
+        self.blamed = 0;
         let descent = Descent {
             assumptions: assumptions.to_vec(),
             hints: hints.iter().rev().copied().collect(),
             ..Descent::active(0, guide)
         };
-        self.cycling = Cycling::starting_with(descent, FREE_SCHEDULE);
+        match &mut self.steering {
+            Some(steering) => {
+                steering.reset();
+                steering.descent = Descent {
+                    conflicts_left: u64::MAX,
+                    ..descent
+                };
+            }
+            None => self.cycling = Cycling::starting_with(descent, FREE_SCHEDULE),
+        }
     }
 
     /// Works on the question until it has an answer, or its [`work`](Self::work) is `limit`.
@@ -125,36 +158,27 @@ impl Incremental {
             if self.work() >= limit {
                 return Ok(Answer::Open);
             }
-            let status = self.search.visit(&mut self.cycling, None, monitor)?;
-            let descent = &mut self.cycling.descent;
-            if let Some(place) = descent.state.refuted {
-                return Ok(Answer::Conflict(self.conflict_with(place)));
+            let (status, descent) = match &mut self.steering {
+                Some(steering) => (
+                    self.search.visit(&mut **steering, None, monitor)?,
+                    &mut steering.descent,
+                ),
+                None => (
+                    self.search.visit(&mut self.cycling, None, monitor)?,
+                    &mut self.cycling.descent,
+                ),
+            };
+            if let Some(core) = descent.core(&mut self.search.path) {
+                return Ok(Answer::Conflict(core));
             } else if !self.search.path.is_learning() && !descent.assumptions.is_empty() {
                 // Without reasons, assumptions can only be the top of a plain search.
+                self.blamed = descent.assumptions.len();
                 self.search
                     .adopt(descent.assumptions.drain(..).map(Decision::given).collect());
             } else if status == Status::Succeeded {
                 return Ok(Answer::Solution);
             }
         }
-        let blamed = self.assumptions.len() - self.cycling.descent.assumptions.len();
-        Ok(Answer::Conflict((0..blamed).collect()))
-    }
-
-    /// The assumption at `place`, which is false, and the earlier ones that made it so.
-    fn conflict_with(&mut self, place: usize) -> Vec<usize> {
-        let path = &mut self.search.path;
-        let levels = path
-            .learner
-            .decisions_behind(path.space.network_mut(), !self.assumptions[place]);
-        let decisions: Vec<_> = path.decisions().collect();
-        // Assumptions are decided in order, so one pass over them finds all.
-        let mut earlier = self.assumptions.iter();
-        let mut passed = 0;
-        let places = levels.into_iter().filter_map(|level| {
-            passed += 1 + earlier.position(|&lit| lit == decisions[level - 1].lit)?;
-            Some(passed - 1)
-        });
-        places.chain([place]).collect()
+        Ok(Answer::Conflict((0..self.blamed).collect()))
     }
 }

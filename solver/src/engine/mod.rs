@@ -1,7 +1,10 @@
 //! The engine to use unless another is needed, and its forms for sessions and for parts.
 
+mod aids;
 mod incremental;
 mod slice;
+
+use std::sync::Arc;
 
 use easy_ext::ext;
 use ozspace_search::toolkit::{
@@ -13,6 +16,7 @@ use ozspace_spaces::machine::Hosting;
 use crate::descent::Cycling;
 use crate::portfolio::{Context, Portfolio};
 use crate::workers::{PLAIN, ROSTER};
+use aids::Aids;
 pub use incremental::{Answer, Incremental};
 pub use slice::{Leftover, Slice, Step};
 
@@ -98,6 +102,20 @@ impl Adaptive {
         }
     }
 
+    /// Sets whether it may use a linear relaxation, as it does at first wherever that pays.
+    #[must_use]
+    pub fn relaxation(self, is_allowed: bool) -> Adaptive {
+        let others = self.absent & !bit_of("relaxation");
+        Adaptive {
+            absent: others | if is_allowed { 0 } else { bit_of("relaxation") },
+            ..self
+        }
+    }
+
+    fn has_worker(&self, name: &str) -> bool {
+        self.absent & bit_of(name) == 0
+    }
+
     /// How it searches a problem, unless that is without learning.
     fn method(&self, problem: &Problem) -> Method {
         let brief = problem.brief();
@@ -114,11 +132,7 @@ impl Adaptive {
 
     /// A portfolio of those workers that are not absent, and if `is_light` not dear.
     pub(crate) fn portfolio(&self, problem: Problem, is_free: bool, is_light: bool) -> Portfolio {
-        let context = Context {
-            is_free,
-            is_restless: self.is_restless,
-            ..Context::new(problem)
-        };
+        let context = Context::new(problem, is_free, self.is_restless);
         let present = ROSTER.iter().enumerate().filter(|&(place, recruit)| {
             self.absent >> place & 1 == 0 && !(recruit.is_dear && (is_light || !is_free))
         });
@@ -170,6 +184,13 @@ impl Adaptive {
     }
 }
 
+fn bit_of(worker: &str) -> u32 {
+    ROSTER
+        .iter()
+        .position(|recruit| recruit.name == worker)
+        .map_or(0, |place| 1 << place)
+}
+
 /// The ways in which [`Adaptive`] searches with learning.
 #[derive(Clone, Copy)]
 enum Method {
@@ -202,7 +223,13 @@ impl Engine for Adaptive {
         match self.method(&problem) {
             Method::Portfolio { is_free } => Box::new(self.portfolio(problem, is_free, false)),
             Method::Tree if keeps_order => parallel.in_order().explore(problem),
-            Method::Tree => self.split(problem, false, |_, _| ()),
+            Method::Tree => {
+                let context = Arc::new(Context::new(problem.duplicate(), false, self.is_restless));
+                let has_relaxation = self.has_worker("relaxation");
+                self.split(problem, false, move |_, _| {
+                    Aids::new(Arc::clone(&context), has_relaxation, !is_parallel)
+                })
+            }
             Method::Cycling { is_free } => self.split(problem, true, move |problem, thread| {
                 Cycling::new(problem, is_free, thread)
             }),
@@ -211,6 +238,10 @@ impl Engine for Adaptive {
 
     fn reads_variables(&self) -> bool {
         false
+    }
+
+    fn is_free(&self, has_own_search: bool) -> bool {
+        self.learning != Learning::Off && (self.is_free || !has_own_search)
     }
 }
 

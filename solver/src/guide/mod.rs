@@ -42,6 +42,8 @@ pub struct Labelling {
     pub cost: Option<IntVar>,
     /// For the solver's random choices.
     pub seed: u64,
+    /// Whether the solver may use a linear relaxation.
+    pub has_relaxation: bool,
 }
 
 /// What a guide says of the first alternative at a node.
@@ -89,6 +91,8 @@ pub struct Guide {
     refutation: Option<Vec<Lit>>,
     /// Whether the plain search has had a solution.
     has_answered: bool,
+    /// Whether the relaxation is what proved the optimum.
+    is_linear: bool,
     /// The work that it may still do, and what it earns for each unit of the plain search's.
     credit: f64,
     rate: f64,
@@ -127,6 +131,7 @@ impl Guide {
             misses: 0,
             refutation: None,
             has_answered: false,
+            is_linear: false,
             credit: 0.0,
             rate: BEHIND,
         }
@@ -188,10 +193,9 @@ impl Guide {
             .and_then(|values| values.last().copied());
         if progress == Progress::Exhausted {
             // The order of the optimal solutions is still to be found, and is as hard.
-            let work = self
-                .portfolio
-                .take()
-                .map_or(0, |(portfolio, _)| portfolio.work());
+            let portfolio = self.portfolio.take().map(|(portfolio, _)| portfolio);
+            self.is_linear = portfolio.as_ref().is_some_and(Portfolio::is_linear);
+            let work = portfolio.map_or(0, |portfolio| portfolio.work());
             (self.credit, self.rate) = (AHEAD * (Guide::HARD + work) as f64, AHEAD);
             return Ok(Optimum::Proved(best));
         }
@@ -352,8 +356,13 @@ impl Guide {
         let oracle = match &mut self.oracle {
             Some(oracle) => oracle,
             vacant => vacant.insert(
-                Oracle::new(self.formulation.clone(), &self.vars, monitor)
-                    .ok_or(SpaceError::Interrupted)?,
+                Oracle::new(
+                    self.formulation.clone(),
+                    &self.vars,
+                    self.labelling.cost.filter(|_| self.is_linear),
+                    monitor,
+                )
+                .ok_or(SpaceError::Interrupted)?,
             ),
         };
         let before = oracle.work();
@@ -387,6 +396,7 @@ fn start(
         objective: labelling.cost.map(Objective::Minimize),
         outputs: Some(vars.to_vec()),
         seed: labelling.seed,
+        wants_one_optimum: true,
         ..Query::default()
     };
     let root = query
@@ -394,7 +404,9 @@ fn start(
         .ok_or(SpaceError::Interrupted)?;
     let (search, map) = root.search(Adaptive::new());
     Ok((
-        Adaptive::new().portfolio(search.into_problem(monitor), true, false),
+        Adaptive::new()
+            .relaxation(labelling.has_relaxation)
+            .portfolio(search.into_problem(monitor), true, false),
         map,
     ))
 }

@@ -26,15 +26,24 @@ pub enum Finding {
 }
 
 impl Oracle {
-    pub fn new(formulation: Formulation, vars: &[IntVar], monitor: &Monitor) -> Option<Oracle> {
+    /// With a `cost`, it answers by branch and bound on that.
+    pub fn new(
+        formulation: Formulation,
+        vars: &[IntVar],
+        cost: Option<IntVar>,
+        monitor: &Monitor,
+    ) -> Option<Oracle> {
         let query = Query {
             outputs: Some(vars.to_vec()),
             kept: vars.to_vec(),
             ..Query::default()
         };
         let root = query.prepare(formulation, monitor)?;
+        let mut search = Incremental::new(root.network);
+        cost.into_iter()
+            .for_each(|cost| search.relax(root.map.var(cost)));
         Some(Oracle {
-            search: Incremental::new(root.network),
+            search,
             map: root.map,
             question: None,
             last_solution: None,

@@ -6,6 +6,8 @@
 //! repeats exactly.
 
 mod bandit;
+mod confined;
+mod context;
 mod pool;
 mod searcher;
 mod team;
@@ -20,11 +22,13 @@ use ozspace_search::{Exploration, Monitor, SearchError};
 use ozspace_spaces::Space;
 use rayon::ThreadPool;
 
+pub use confined::Confined;
+pub use context::Context;
 use pool::News;
 pub use pool::{Pool, Solution};
 pub use searcher::Searcher;
 use team::Team;
-pub use worker::{Bench, Context, Job, Recruit, Turn, Worker};
+pub use worker::{Bench, Build, Job, Recruit, Turn, Worker};
 
 /// The least and the most work of a thread in one round: about 0.1 ms and 10 ms.
 const ROUND: (u64, u64) = (40_000, 4_000_000);
@@ -78,6 +82,11 @@ impl Portfolio {
     /// The common search of the first thread.
     pub fn common(&mut self) -> &mut LearningSearch {
         &mut self.teams[0].common.search
+    }
+
+    /// Whether the linear relaxation has closed most of the gap.
+    pub fn is_linear(&self) -> bool {
+        self.teams[0].pool.closure() > 0.8
     }
 
     /// The work of the first thread.

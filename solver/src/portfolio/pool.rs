@@ -5,6 +5,8 @@ use std::sync::Arc;
 
 use ozspace_spaces::{Domains, IntVar, Lit, Space};
 
+use crate::relaxation::Relaxation;
+
 /// How many of the best solutions are kept.
 const KEPT: usize = 8;
 /// What a rise of the bound earns a worker, against a solution that is better by as much.
@@ -50,6 +52,10 @@ pub struct Pool {
     revision: u64,
     /// Whether there is no better solution.
     is_closed: bool,
+    /// The relaxation as it last stood at the root.
+    pub relaxed: Option<Arc<Relaxation>>,
+    /// The least cost before any search.
+    first_least: i64,
     pub(super) news: Vec<News>,
     /// Who is at work, and what it has earned in this turn.
     pub(super) worker: &'static str,
@@ -65,6 +71,8 @@ impl Pool {
             bounds: vars.map(|x| root.bounds(x)).collect(),
             revision: 0,
             is_closed: false,
+            relaxed: None,
+            first_least: root.min(cost),
             news: Vec::new(),
             worker: "",
             reward: 0.0,
@@ -73,6 +81,41 @@ impl Pool {
 
     pub fn best(&self) -> Option<&Solution> {
         self.solutions.front()
+    }
+
+    pub fn solutions(&self) -> &VecDeque<Solution> {
+        &self.solutions
+    }
+
+    /// The share of the distance from the first bound to the best cost that the relaxation covers.
+    pub fn closure(&self) -> f64 {
+        match (&self.relaxed, self.best()) {
+            (Some(relaxed), Some(best)) if relaxed.program.cost.is_some() => {
+                self.share_of_gap(relaxed.objective(), best)
+            }
+            _ => 0.0,
+        }
+    }
+
+    /// The same for any bound.
+    pub fn share_of_gap(&self, bound: f64, best: &Solution) -> f64 {
+        let first = self.first_least as f64;
+        ((bound.ceil() - first) / (best.cost as f64 - first).max(1.0)).clamp(0.0, 1.0)
+    }
+
+    /// The literals for those bounds on all better solutions that a network lacks.
+    pub fn bounds_beyond<'a>(&'a self, domains: &'a Domains) -> impl Iterator<Item = Lit> + 'a {
+        let lits = self
+            .bounds
+            .iter()
+            .enumerate()
+            .flat_map(|(index, &(min, max))| {
+                [
+                    IntVar::from_index(index).at_least(min),
+                    IntVar::from_index(index).at_most(max),
+                ]
+            });
+        lits.filter(|&lit| !domains.is_true(lit))
     }
 
     /// What the next solution must satisfy.
@@ -160,5 +203,9 @@ impl Pool {
         }
         self.intersect(|index| other.bounds[index]);
         self.is_closed |= other.is_closed;
+        let age = |pool: &Pool| pool.relaxed.as_ref().map(|relaxed| relaxed.work());
+        if age(other) > age(self) {
+            self.relaxed.clone_from(&other.relaxed);
+        }
     }
 }

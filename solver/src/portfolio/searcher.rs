@@ -2,12 +2,14 @@
 
 use std::sync::Arc;
 
+use ozspace_search::Monitor;
 use ozspace_search::SearchError;
 use ozspace_search::toolkit::{Exchange, LearningSearch, Move, Path, Tactic};
 use ozspace_spaces::{Domains, IntVar, Lit, Status};
 
+use super::context::Context;
 use super::pool::Pool;
-use super::worker::{Bench, Context, Turn};
+use super::worker::{Bench, Turn};
 
 pub struct Searcher {
     pub search: LearningSearch,
@@ -30,6 +32,16 @@ impl Searcher {
             revision: 0,
             changes: 0,
         }
+    }
+
+    /// One for a worker's own use, which shares clauses with the others of its thread.
+    pub fn new(bench: &mut Bench) -> Searcher {
+        bench.spend(bench.context.cloning_work());
+        Searcher::sharing(bench.context, bench.exchange)
+    }
+
+    pub fn memory(&self) -> usize {
+        self.search.path.space.memory()
     }
 
     /// Searches until `is_over` says so of the tactic. Solutions and root bounds go to the pool.
@@ -103,8 +115,8 @@ impl<T: Tactic> Tactic for Sharing<'_, T> {
     }
 
     #[inline]
-    fn choose(&mut self, path: &mut Path) -> Move {
-        self.tactic.choose(path)
+    fn choose(&mut self, path: &mut Path, monitor: &mut Monitor) -> Move {
+        self.tactic.choose(path, monitor)
     }
 
     #[inline]

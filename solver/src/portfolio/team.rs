@@ -9,13 +9,11 @@ use ozspace_search::{Monitor, SearchError};
 use ozspace_spaces::SpaceError;
 
 use super::bandit::Bandit;
+use super::context::Context;
 use super::pool::Pool;
 use super::searcher::Searcher;
-use super::worker::{Bench, Context, Job, Recruit, Turn, Worker};
+use super::worker::{Bench, Job, Recruit, Turn, Worker};
 
-/// The work after which a problem counts as hard: this much, and this much for each variable and
-/// constraint.
-const EASY: (u64, u64) = (400_000, 50);
 /// How many times their share the workers of a thread's own job get.
 const FOCUS: f64 = 4.0;
 
@@ -105,13 +103,19 @@ impl Team {
             while self.current.is_none()
                 && let Some(recruit) = self
                     .recruits
-                    .pop_if(|next| !next.is_dear || is_hard(&bench))
+                    .pop_if(|next| !next.is_dear || bench.is_hard())
             {
                 let weight = if self.focus == Some(recruit.job) {
                     FOCUS
                 } else {
                     1.0
                 };
+                if recruit.is_dear
+                    && (bench.monitor.is_stopped()
+                        || bench.context.problem.root.network().is_failed())
+                {
+                    continue;
+                }
                 if let Some(worker) = (recruit.build)(&mut bench) {
                     self.members.push(Member {
                         name: recruit.name,
@@ -164,15 +168,4 @@ impl Team {
             }
         }
     }
-}
-
-fn is_hard(bench: &Bench) -> bool {
-    let Context {
-        problem,
-        constraints,
-        is_restless,
-        ..
-    } = &**bench.context;
-    let size = problem.root.network().var_count() + constraints.len();
-    *is_restless || bench.now() >= EASY.0 + EASY.1 * size as u64
 }

@@ -5,13 +5,16 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use fastrand::Rng;
 use ozspace_search::toolkit::Exchange;
-use ozspace_search::{Monitor, Objective, Problem, SearchError};
-use ozspace_spaces::IntVar;
-use ozspace_spaces::kernel::Stating;
+use ozspace_search::{Monitor, SearchError};
+use ozspace_spaces::Lit;
 
+use super::context::Context;
 use super::pool::Pool;
 use super::searcher::Searcher;
-use crate::formulation::{Batch, stated};
+
+/// The work after which a problem counts as hard: this much, and this much for each variable and
+/// constraint.
+const EASY: (u64, u64) = (400_000, 100);
 
 /// A strategy over clones of the root space.
 ///
@@ -58,41 +61,11 @@ pub struct Recruit {
     /// Whether it needs more than the common search. It is then built only once a problem proves
     /// hard, and not on every thread.
     pub is_dear: bool,
-    /// `None` if it does not apply.
-    pub build: fn(&mut Bench) -> Option<Box<dyn Worker>>,
+    pub build: Build,
 }
 
-/// The problem as workers see it.
-pub struct Context {
-    pub problem: Problem,
-    /// Some or all of the root's constraints.
-    pub constraints: Batch,
-    /// What is minimised, or a constant.
-    pub cost: IntVar,
-    /// Whether the workers may depart from the given distribution and restarts.
-    pub is_free: bool,
-
-    /// Whether all that would wait for much work happens at once, for tests on small models.
-    pub is_restless: bool,
-}
-
-impl Context {
-    /// For a free search.
-    pub fn new(problem: Problem) -> Context {
-        Context {
-            constraints: stated(problem.root.network().statements()),
-            cost: problem.objective.map_or(IntVar::ZERO, Objective::cost),
-            problem,
-            is_free: true,
-
-            is_restless: false,
-        }
-    }
-
-    pub fn is_optimising(&self) -> bool {
-        self.problem.objective.is_some()
-    }
-}
+/// Makes a worker, unless it does not apply to the problem.
+pub type Build = fn(&mut Bench) -> Option<Box<dyn Worker>>;
 
 /// What a worker has at hand during its turn.
 pub struct Bench<'a> {
@@ -119,6 +92,17 @@ impl Bench<'_> {
     #[inline]
     pub fn now(&self) -> u64 {
         *self.work
+    }
+
+    /// Whether the problem has taken enough work to be worth methods that cost a pass over it.
+    pub fn is_hard(&self) -> bool {
+        self.context.is_restless || self.now() >= EASY.0 + EASY.1 * self.context.size()
+    }
+
+    /// Shares literals that hold in every better solution.
+    pub fn share_facts(&mut self, lits: impl IntoIterator<Item = Lit>) {
+        let port = self.exchange.port();
+        lits.into_iter().for_each(|lit| port.send([lit].into()));
     }
 
     /// Whether the round is over, or the caller has a solution to see.

@@ -2,15 +2,17 @@
 //!
 //! | Step | Does |
 //! |---|---|
-//! | [`rewrite`] | folds constants, merges equal variables, drops entailed constraints |
-//! | [`duplicates`] | drops repeated constraints, and merges the Booleans that reify one twice |
-//! | [`cliques`] | recovers all-different from disequalities |
-//! | [`strengths`] | picks how strongly an all-different prunes |
-//! | [`booleans`] | replaces Booleans by the comparisons that they stand for |
-//! | [`emit`] | numbers the variables that are left, and posts |
+//! | `rewrite` | folds constants, divides by common factors, merges equal variables, drops entailed constraints |
+//! | `duplicates` | drops repeated constraints, and merges the Booleans that reify one twice |
+//! | `dual` | where one optimum will do: fixes and orders variables that can only lose |
+//! | `cliques` | recovers all-different from disequalities |
+//! | `strengths` | picks how strongly an all-different prunes at first |
+//! | `booleans` | replaces Booleans by the comparisons that they stand for |
+//! | `emit` | numbers the variables that are left, and posts |
 
 mod booleans;
 mod cliques;
+mod dual;
 mod duplicates;
 mod emit;
 mod rewrite;
@@ -29,6 +31,7 @@ use variables::Variables;
 
 /// Later rounds rarely find anything that propagation would not.
 const MAX_ROUNDS: usize = 8;
+const DUAL_ROUNDS: usize = 3;
 
 /// What the search will need of the network.
 #[derive(Clone, Debug, Default)]
@@ -40,6 +43,8 @@ pub struct Needs {
     /// Whether the model's own variables must be valid in the network, as they must be for the
     /// user's propagators and distributors.
     pub keeps_identity: bool,
+    /// A cost, if it is enough to keep one solution in which that is least.
+    pub only_optimum_of: Option<IntVar>,
 }
 
 impl Needs {
@@ -49,6 +54,7 @@ impl Needs {
             vars: (1..domains.var_count()).map(IntVar::from_index).collect(),
             is_projected: false,
             keeps_identity: true,
+            only_optimum_of: None,
         }
     }
 }
@@ -68,6 +74,13 @@ pub fn lower(
     rewrite_until_quiet(&mut constraints, &mut variables, interrupt)?;
     if variables.has_unbounded() {
         find_bounds(&constraints, &mut variables, interrupt)?;
+        rewrite_until_quiet(&mut constraints, &mut variables, interrupt)?;
+    }
+    for _ in 0..DUAL_ROUNDS {
+        let cost = needs.only_optimum_of.filter(|_| !variables.is_failed());
+        if !cost.is_some_and(|cost| dual::reduce(&mut constraints, &mut variables, cost)) {
+            break;
+        }
         rewrite_until_quiet(&mut constraints, &mut variables, interrupt)?;
     }
     if !variables.is_failed() {

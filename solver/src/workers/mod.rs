@@ -1,41 +1,53 @@
 //! The workers of the portfolio.
 
+mod branch_and_cut;
+mod cores;
+mod dives;
+mod local_search;
 mod neighbourhoods;
 mod plain;
+mod probing;
 mod restarting;
 mod runs;
+mod shapes;
+mod strengthening;
+mod wandering;
 
-use crate::portfolio::{Job, Recruit};
+use crate::portfolio::{Build, Job, Recruit};
 
 /// Every worker. The first always finds a solution or shows that there is none.
+
 pub const ROSTER: &[Recruit] = &[
-    Recruit {
-        name: "model",
-        job: Job::Search,
-        is_dear: false,
-        build: restarting::by_model,
-    },
-    Recruit {
-        name: "activity",
-        job: Job::Prove,
-        is_dear: false,
-        build: restarting::by_activity,
-    },
-    Recruit {
-        name: "neighbourhood",
-        job: Job::Improve,
-        is_dear: false,
-        build: neighbourhoods::build,
-    },
+    cheap("model", Job::Search, restarting::by_model),
+    cheap("activity", Job::Search, restarting::by_activity),
+    cheap("neighbourhood", Job::Improve, neighbourhoods::build),
+    cheap("strength", Job::Search, strengthening::build),
+    dear("relaxation", Job::Prove, branch_and_cut::build),
+    dear("cores", Job::Prove, cores::build),
+    dear("probing", Job::Prove, probing::build),
+    dear("dive", Job::Improve, dives::build),
+    dear("local", Job::Improve, local_search::build),
+    dear("wandering", Job::Improve, wandering::build),
 ];
 
 /// The only worker of a search that does not learn.
-pub const PLAIN: Recruit = Recruit {
-    name: "model",
-    job: Job::Search,
-    is_dear: false,
-    build: plain::build,
-};
+pub const PLAIN: Recruit = cheap("model", Job::Search, plain::build);
+
+const fn cheap(name: &'static str, job: Job, build: Build) -> Recruit {
+    Recruit {
+        name,
+        job,
+        is_dear: false,
+        build,
+    }
+}
+
+const fn dear(name: &'static str, job: Job, build: Build) -> Recruit {
+    Recruit {
+        is_dear: true,
+        ..cheap(name, job, build)
+    }
+}
 
 /// The names of the workers, as statistics give them.
 pub fn names() -> impl Iterator<Item = &'static str> {

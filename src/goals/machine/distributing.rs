@@ -161,6 +161,7 @@ impl Common {
                         strategy,
                         cost: None,
                         seed: 0,
+                        has_relaxation: true,
                     },
                 ))
             }

@@ -114,9 +114,9 @@ impl Learner {
 
     /// Adds a literal that all solutions of interest satisfy, such as a better objective.
     pub fn add_fact(&mut self, lit: Lit) {
-        self.facts.retain(|fact| {
-            !(fact.slot == lit.slot && lit.slot.is_bound() && fact.value <= lit.value)
-        });
+        // Only the latest is looked at, since a bound on the objective is what comes again and again.
+        self.facts
+            .pop_if(|fact| fact.slot == lit.slot && lit.slot.is_bound() && fact.value <= lit.value);
         self.facts.push(lit);
     }
 

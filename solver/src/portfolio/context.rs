@@ -1,0 +1,82 @@
+//! The problem as workers see it, with what they derive from it once for all.
+
+use std::sync::OnceLock;
+
+use ozspace_search::{Objective, Problem};
+use ozspace_spaces::IntVar;
+use ozspace_spaces::kernel::Stating;
+
+use crate::formulation::{Batch, stated};
+use crate::graph::ConstraintGraph;
+use crate::objective::Terms;
+use crate::relaxation::Program;
+
+pub struct Context {
+    pub problem: Problem,
+    /// Some or all of the root's constraints.
+    pub constraints: Batch,
+    /// What is minimised, or a constant.
+    pub cost: IntVar,
+    /// Whether the workers may depart from the given distribution and restarts.
+    pub is_free: bool,
+
+    /// Whether all that would wait for much work happens at once, for tests on small models.
+    pub is_restless: bool,
+    terms: OnceLock<Terms>,
+    program: OnceLock<Program>,
+    graph: OnceLock<ConstraintGraph>,
+}
+
+impl Context {
+    pub fn new(problem: Problem, is_free: bool, is_restless: bool) -> Context {
+        Context {
+            constraints: stated(problem.root.network().statements()),
+            cost: problem.objective.map_or(IntVar::ZERO, Objective::cost),
+            problem,
+            is_free,
+            is_restless,
+            terms: OnceLock::new(),
+            program: OnceLock::new(),
+            graph: OnceLock::new(),
+        }
+    }
+
+    pub fn is_optimising(&self) -> bool {
+        self.problem.objective.is_some()
+    }
+
+    /// The number of variables and constraints.
+    pub fn size(&self) -> u64 {
+        (self.problem.root.network().var_count() + self.constraints.len()) as u64
+    }
+
+    /// About the work of cloning the root and starting a search on it.
+    pub fn cloning_work(&self) -> u64 {
+        1000 + 12 * self.problem.root.network().var_count() as u64
+    }
+
+    /// The terms of the cost.
+    pub fn terms(&self) -> &Terms {
+        self.terms.get_or_init(|| {
+            Terms::of(self.cost, &self.constraints)
+                .expanded(&self.constraints, self.problem.root.network())
+        })
+    }
+
+    /// The linear rows of the constraints.
+    pub fn program(&self) -> &Program {
+        let cost = self.problem.objective.map(Objective::cost);
+        self.program
+            .get_or_init(|| Program::new(&self.constraints, self.problem.root.network(), cost))
+    }
+
+    pub fn graph(&self) -> &ConstraintGraph {
+        self.graph.get_or_init(|| {
+            ConstraintGraph::new(
+                &self.constraints,
+                self.problem.root.network(),
+                self.terms().source,
+            )
+        })
+    }
+}

@@ -1,0 +1,110 @@
+//! Local search on violations, for first solutions and for improving those of large models.
+
+mod walk;
+
+use ozspace_search::SearchError;
+
+use crate::descent::Descent;
+use crate::portfolio::{Bench, Confined, Pool, Searcher, Turn, Worker};
+use walk::Walk;
+
+/// The work of a turn: this much, and this much for each variable.
+const TURN: (u64, u64) = (300_000, 60);
+/// The conflicts that a space may take to make a solution of a candidate.
+const REPAIR: u64 = 10;
+
+struct LocalSearch {
+    walk: Walk,
+    /// The search that completes a candidate.
+    current: Option<(Confined, Descent)>,
+    /// The best cost that the walk has been told of.
+    known: Option<i64>,
+    /// The turns since it last had a solution accepted.
+    fruitless: u32,
+}
+
+pub fn build(bench: &mut Bench) -> Option<Box<dyn Worker>> {
+    let (program, root) = (
+        bench.context.program(),
+        bench.context.problem.root.network(),
+    );
+    bench.spend(10 * program.size() as u64);
+    let walk = Walk::new(program, root, bench.random.u64(..))?;
+    Some(Box::new(LocalSearch {
+        walk,
+        current: None,
+        known: None,
+        fruitless: 0,
+    }))
+}
+
+impl LocalSearch {
+    fn candidate(&mut self, bench: &mut Bench) -> Option<(Confined, Descent)> {
+        let (root, before) = (bench.context.problem.root.network(), self.walk.work);
+        if let Some(best) = bench
+            .pool
+            .best()
+            .filter(|best| Some(best.cost) != self.known)
+        {
+            self.walk.follow(best.cost, |x| best.value(x));
+            self.known = Some(best.cost);
+        }
+        let work = if bench.context.is_restless {
+            500
+        } else {
+            TURN.0 + TURN.1 * root.var_count() as u64
+        };
+        let hints = self.walk.run(work, root);
+        bench.spend(1 + self.walk.work - before);
+        // The rows need not say all, so the values are only tried first.
+        let descent = Descent {
+            hints: hints?,
+            ..Descent::active(REPAIR, bench.pool.best().map(|best| best.values.clone()))
+        };
+        Some((
+            Confined::new([], self.known.map(|cost| cost - 1), bench),
+            descent,
+        ))
+    }
+}
+
+impl Worker for LocalSearch {
+    fn share(&self, _: &Pool) -> f64 {
+        0.03 + 1.0 / (1.0 + f64::from(self.fruitless) / 20.0)
+    }
+
+    fn work(&mut self, bench: &mut Bench, _: &mut Searcher) -> Result<Turn, SearchError> {
+        let Some((mut confined, mut descent)) =
+            self.current.take().or_else(|| self.candidate(bench))
+        else {
+            self.fruitless += 1;
+            return Ok(Turn::Over);
+        };
+        if confined.run(
+            &mut descent,
+            |descent| descent.state.is_over || descent.state.has_solution,
+            bench,
+        )? == Turn::Paused
+        {
+            self.current = Some((confined, descent));
+            return Ok(Turn::Paused);
+        }
+        match confined.solution {
+            Some(solution) => {
+                (self.fruitless, self.known) = (
+                    0,
+                    Some(solution.cost).filter(|&cost| self.walk.accept(cost)),
+                )
+            }
+            None => {
+                self.fruitless += 5;
+                self.walk.reject();
+            }
+        }
+        Ok(Turn::Over)
+    }
+
+    fn memory(&self) -> usize {
+        self.walk.memory()
+    }
+}
