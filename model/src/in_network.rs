@@ -1,6 +1,6 @@
 //! The modelling API on a network that is being searched, which is how goals post constraints.
 
-use ozspace_propagators::{Constraint, Family};
+use ozspace_propagators::Constraint;
 use ozspace_spaces::{IntVar, Network, SpaceError};
 
 use super::ownership::{Serial, Serials};

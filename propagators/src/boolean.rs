@@ -49,6 +49,9 @@ impl Family for Clause {
 
     fn linearise(&self, rows: &mut Linearisation) {
         let (enforcing, denying) = self.condition.guards();
+        if let [lit] = self.lits[..] {
+            return rows.reified((enforcing, denying), lit);
+        }
         rows.clause(self.lits.iter().copied().chain([!enforcing]));
         if denying != Lit::FALSE {
             self.lits

@@ -3,52 +3,123 @@
 //! Random dives are made with and without them. The sooner they fail a dive, the more of the tree
 //! they save: about half for each decision, as in Knuth's estimate of the size of a search tree.
 
+use std::collections::BTreeSet;
 use std::sync::atomic::AtomicBool;
 
 use fastrand::Rng;
-use ozspace_propagators::{AllDifferent, Constraint, Family, Strength};
+use ozspace_propagators::{AllDifferent, Clause, Constraint, Family, Strength};
+use ozspace_search::toolkit::Briefed;
 use ozspace_spaces::kernel::Metering;
 use ozspace_spaces::{IntVar, Network};
 
+use crate::portfolio::Context;
+
+/// The most variables of a constraint that is made stronger.
+const MAX_LEN: usize = 512;
 /// The most dives, and the fewest that count as evidence.
 const DIVES: (u32, u32) = (40, 3);
 /// How many times smaller than its dearer nodes call for the tree must look. Learning finds part of
 /// what they prune by itself.
 const MARGIN: f64 = 8.0;
 
-/// The constraints that leave their strength open, at their strongest.
-pub fn stronger(constraints: &[Constraint], root: &Network) -> Vec<Constraint> {
-    let strengthened = |constraint: &Constraint| match constraint {
-        Constraint::AllDifferent(distinct)
-            if distinct.strength == Strength::Default && distinct.xs.len() > 3 =>
-        {
-            let is_narrow = distinct
-                .xs
-                .iter()
-                .all(|&x| root.size(x) <= 4 * distinct.xs.len() as u64);
-            is_narrow.then(|| {
-                AllDifferent {
-                    xs: distinct.xs.clone(),
-                    strength: Strength::Domain,
-                }
-                .into()
-            })
-        }
-        _ => None,
-    };
-    constraints.iter().filter_map(strengthened).collect()
+/// The stronger forms of the constraints that leave their strength open.
+pub struct Strengths {
+    /// Those that have not been judged, from the dearest to the cheapest.
+    stages: Vec<Vec<Constraint>>,
+    adopted: Vec<Constraint>,
 }
 
-/// Whether they pay in a search of `vars`, unless `work` is too little to tell. Adds what it uses.
-pub fn pay(
+impl Strengths {
+    pub fn of(constraints: &[Constraint], root: &Network) -> Strengths {
+        let (mut strongest, mut clauses) = (Vec::new(), Vec::new());
+        for constraint in constraints {
+            let Constraint::AllDifferent(distinct) = constraint else {
+                continue;
+            };
+            let xs = &distinct.xs;
+            if distinct.strength != Strength::Default
+                || xs.len() <= 3
+                || xs.len() > MAX_LEN
+                || xs.iter().any(|&x| root.size(x) > 4 * xs.len() as u64)
+            {
+                continue;
+            }
+            strongest.push(
+                AllDifferent {
+                    xs: xs.clone(),
+                    strength: Strength::Domain,
+                }
+                .into(),
+            );
+            // A permutation takes every value. That prunes less, but is cheap and teaches more.
+            let values: BTreeSet<i64> = xs.iter().flat_map(|&x| root.values(x)).collect();
+            if values.len() == xs.len() {
+                clauses.extend(
+                    values
+                        .into_iter()
+                        .map(|value| Clause::new(xs.iter().map(|x| x.equals(value))).into()),
+                );
+            }
+        }
+        let stages = [strongest, clauses]
+            .into_iter()
+            .filter(|stage| !stage.is_empty());
+        Strengths {
+            stages: stages.collect(),
+            adopted: Vec::new(),
+        }
+    }
+
+    pub fn is_settled(&self) -> bool {
+        self.stages.is_empty()
+    }
+
+    /// Judges the cheapest stage with about this much work, and adds what it uses. Returns the
+    /// constraints to post.
+    pub fn review(
+        &mut self,
+        context: &Context,
+        work: u64,
+        used: &mut u64,
+        interrupt: &AtomicBool,
+    ) -> &[Constraint] {
+        let (before, Some(stage)) = (self.adopted.len(), self.stages.last()) else {
+            return &[];
+        };
+        let mut root = context.problem.root.network().clone();
+        self.adopted
+            .iter()
+            .for_each(|constraint| constraint.post(&mut root));
+        *used += 2 * context.cloning_work();
+        let verdict = match context.is_restless {
+            true => Some(true),
+            false => pay(
+                stage,
+                root,
+                &context.problem.brief().decision_vars,
+                work,
+                used,
+                interrupt,
+            ),
+        };
+        if let Some(pays) = verdict {
+            self.adopted
+                .extend(self.stages.pop().filter(|_| pays).into_iter().flatten());
+        }
+        &self.adopted[before..]
+    }
+}
+
+/// Whether they pay in a search of `vars`, unless `work` is too little to tell.
+fn pay(
     stronger: &[Constraint],
-    root: &Network,
+    mut weak: Network,
     vars: &[IntVar],
     work: u64,
     used: &mut u64,
     interrupt: &AtomicBool,
 ) -> Option<bool> {
-    let (mut weak, mut strong, mut random) = (root.clone(), root.clone(), Rng::with_seed(work));
+    let (mut strong, mut random) = (weak.clone(), Rng::with_seed(work));
     stronger
         .iter()
         .for_each(|constraint| constraint.post(&mut strong));

@@ -76,7 +76,12 @@ impl Search<'_> {
         };
         let only: Option<i64> = (values.len() == self.case.vars.len()).then(sum);
         let (sum, all) = (
-            only.filter(|&sum| self.case.model.domains().contains(IntVar::from_index(values.len()), sum)),
+            only.filter(|&sum| {
+                self.case
+                    .model
+                    .domains()
+                    .contains(IntVar::from_index(values.len()), sum)
+            }),
             domain.take_while(|_| only.is_none()),
         );
         for value in all.chain(sum) {

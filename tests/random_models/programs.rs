@@ -29,14 +29,24 @@ fn row(rng: &mut Rng, vars: &[(IntVar, i64)], scales: &[i64]) -> Constraint {
     let chosen = rng.choose_multiple(vars.iter().copied(), count);
     let (kind, sign) = (rng.u8(..10), rng.choice([1, -1]).unwrap());
     if kind < 3 {
-        let lit = |&(x, _): &(IntVar, i64)| if sign > 0 { x.at_least(1) } else { x.at_most(0) };
+        let lit = |&(x, _): &(IntVar, i64)| {
+            if sign > 0 {
+                x.at_least(1)
+            } else {
+                x.at_most(0)
+            }
+        };
         return Clause::new(chosen.iter().take(2 + usize::from(kind)).map(lit)).into();
     }
     let mut factors = coefficients(rng, count, scales);
     for factor in &mut factors {
         *factor *= if kind == 3 && rng.bool() { -sign } else { sign };
     }
-    let hidden: i64 = factors.iter().zip(&chosen).map(|(factor, (_, value))| factor * value).sum();
+    let hidden: i64 = factors
+        .iter()
+        .zip(&chosen)
+        .map(|(factor, (_, value))| factor * value)
+        .sum();
     let (relation, constant) = match kind {
         4 => (Relation::Equals, hidden),
         _ => (Relation::AtMost, hidden + rng.i64(0..=factors[0].abs())),
@@ -46,7 +56,9 @@ fn row(rng: &mut Rng, vars: &[(IntVar, i64)], scales: &[i64]) -> Constraint {
         _ => Condition::Always,
     };
     let terms = factors.into_iter().zip(chosen.iter().map(|&(x, _)| x));
-    Linear::new(terms, relation, constant).when(condition).into()
+    Linear::new(terms, relation, constant)
+        .when(condition)
+        .into()
 }
 
 pub fn random(rng: &mut Rng) -> Case {
@@ -60,7 +72,15 @@ pub fn random(rng: &mut Rng) -> Case {
             let values: Vec<i64> = (0..=max).map(|_| rng.i64(0..6)).collect();
             let result = model.int(0..=5).var();
             vars.push((result, values[hidden as usize]));
-            constraints.push(Lookup { index, first: 0, values, result }.into());
+            constraints.push(
+                Lookup {
+                    index,
+                    first: 0,
+                    values: values.into(),
+                    result,
+                }
+                .into(),
+            );
         }
     }
     constraints.extend((0..rng.usize(2..9)).map(|_| row(rng, &vars, scales)));
@@ -74,6 +94,13 @@ pub fn random(rng: &mut Rng) -> Case {
     let terms = weights.iter().copied().zip(vars.iter().copied());
     constraints.push(Linear::new(terms.chain([(-1, total)]), Relation::Equals, 0).into());
     vars.push(total);
-    constraints.iter().for_each(|constraint| model.add(constraint.clone()));
-    Case { model, vars, weights, constraints }
+    constraints
+        .iter()
+        .for_each(|constraint| model.add(constraint.clone()));
+    Case {
+        model,
+        vars,
+        weights,
+        constraints,
+    }
 }

@@ -4,7 +4,7 @@ use std::sync::mpsc;
 
 use fastrand::Rng;
 use ozspace::prelude::*;
-use ozspace::search::Gauge;
+use ozspace::{Verdict, search::Gauge};
 use ozspace_solver::{Tuning, worker_names};
 
 use crate::generator::{Case, Size};
@@ -19,14 +19,21 @@ fn teams(rng: &mut Rng) -> Vec<(String, Adaptive)> {
         ("threads", all.threads(2).deterministic(rng.bool())),
         ("fixed search", Adaptive::new().restless()),
     ];
-    alone.chain(together.map(|(name, team)| (name.to_owned(), team))).collect()
+    alone
+        .chain(together.map(|(name, team)| (name.to_owned(), team)))
+        .collect()
 }
 
 fn check_optimum(case: &Case, all: &[Vec<i64>], team: Adaptive, rng: &mut Rng, context: &str) {
     let (place, sign) = (case.vars.len() - 1, rng.choice([1, -1]).unwrap());
     let (sender, readings) = mpsc::channel();
     let gauge = Gauge::with_listener(move |news| sender.send(news.reading).unwrap());
-    let search = case.model.search(team).check(true).seed(rng.u64(..)).gauge(gauge);
+    let search = case
+        .model
+        .search(team)
+        .check(true)
+        .seed(rng.u64(..))
+        .gauge(&gauge);
     let search = search.distribute(distribution(rng, &case.vars[..place]));
     let search = match sign {
         1 => search.minimize(case.vars[place]),
@@ -35,9 +42,16 @@ fn check_optimum(case: &Case, all: &[Vec<i64>], team: Adaptive, rng: &mut Rng, c
     let report = search.solve_best().expect(context);
     let best = all.iter().map(|values| sign * values[place]).min();
     assert_eq!(report.outcome, Outcome::Exhausted, "{context}");
-    assert_eq!(report.value.map(|s| sign * s.value(case.vars[place])), best, "{context}");
+    assert_eq!(
+        report.value.map(|s| sign * s.value(case.vars[place])),
+        best,
+        "{context}"
+    );
     for bound in readings.try_iter().filter_map(|reading| reading.bound) {
-        assert!(best.is_none_or(|best| sign * bound <= best), "{context}: the bound {bound}");
+        assert!(
+            best.is_none_or(|best| sign * bound <= best),
+            "{context}: the bound {bound}"
+        );
     }
 }
 
@@ -47,12 +61,17 @@ fn check_assumptions(case: &Case, all: &[Vec<i64>], team: Adaptive, rng: &mut Rn
     session.engine(team);
     session.minimize(case.vars[place]);
     for _ in 0..2 {
-        let limits: Vec<_> = (0..3).map(|_| (rng.usize(..place), rng.i64(0..3))).collect();
+        let limits: Vec<_> = (0..3)
+            .map(|_| (rng.usize(..place), rng.i64(0..3)))
+            .collect();
         let meeting = |chosen: Vec<usize>| {
             let limits = &limits;
-            all.iter().filter(move |values| chosen.iter().all(|&k| values[limits[k].0] <= limits[k].1))
+            all.iter()
+                .filter(move |values| chosen.iter().all(|&k| values[limits[k].0] <= limits[k].1))
         };
-        let assumptions = limits.iter().map(|&(x, most)| Int::from(case.vars[x]).le(most));
+        let assumptions = limits
+            .iter()
+            .map(|&(x, most)| Expr::from(case.vars[x]).le(most));
         match session.solve_assuming(assumptions).expect(context) {
             Verdict::Solution(found) => {
                 let best = meeting(vec![0, 1, 2]).map(|values| values[place]).min();
@@ -69,17 +88,37 @@ fn check_all(models: u64, random: impl Fn(&mut Rng) -> Case) {
     for seed in seeds(models) {
         let mut rng = Rng::with_seed(seed);
         let case = random(&mut rng);
-        let Some(all) = brute_force::solutions(&case) else { continue };
+        let Some(all) = brute_force::solutions(&case) else {
+            continue;
+        };
         satisfiable += u64::from(!all.is_empty());
         let teams = teams(&mut rng);
         for (name, team) in &teams {
-            check_optimum(&case, &all, *team, &mut rng, &format!("seed {seed}, {name}"));
+            check_optimum(
+                &case,
+                &all,
+                *team,
+                &mut rng,
+                &format!("seed {seed}, {name}"),
+            );
         }
         let (name, team) = rng.choice(teams).unwrap();
-        check_assumptions(&case, &all, team, &mut rng, &format!("seed {seed}, {name}, assuming"));
+        check_assumptions(
+            &case,
+            &all,
+            team,
+            &mut rng,
+            &format!("seed {seed}, {name}, assuming"),
+        );
     }
-    println!("{satisfiable} of {} models had solutions to compare", seeds(models).end);
-    assert!(satisfiable > seeds(models).end / 4, "only {satisfiable} models had solutions");
+    println!(
+        "{satisfiable} of {} models had solutions to compare",
+        seeds(models).end
+    );
+    assert!(
+        satisfiable > seeds(models).end / 4,
+        "only {satisfiable} models had solutions"
+    );
 }
 
 #[test]

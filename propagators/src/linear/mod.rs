@@ -8,7 +8,7 @@ mod sum;
 mod supports;
 mod wide;
 
-use ozspace_spaces::{IntVar, Lit, Network};
+use ozspace_spaces::{IntVar, Lit, MAX_VALUE, Network};
 
 use crate::Linearisation;
 use crate::family::{Assignment, Condition, Family, Strength, Visitor};
@@ -108,6 +108,18 @@ impl Family for Linear {
 
     fn linearise(&self, rows: &mut Linearisation) {
         let (enforcing, denying) = self.condition.guards();
+        if let [(factor @ (1 | -1), x)] = self.terms[..]
+            && (self.relation != Relation::AtMost || enforcing == !denying)
+            && self.constant.unsigned_abs() < MAX_VALUE as u64 / 2
+        {
+            let x = if factor < 0 { -x } else { x };
+            let lit = match self.relation {
+                Relation::AtMost => x.at_most(self.constant),
+                Relation::Equals => x.equals(self.constant),
+                Relation::Differs => x.differs(self.constant),
+            };
+            return rows.reified((enforcing, denying), lit);
+        }
         let (equates, limits, exceeds) = match self.relation {
             Relation::AtMost => (Lit::FALSE, enforcing, denying),
             Relation::Equals => (enforcing, Lit::FALSE, Lit::FALSE),

@@ -195,6 +195,22 @@ impl<'a> Linearisation<'a> {
         self.at_most(lits.into_iter().map(|lit| (-1, lit)), -1);
     }
 
+    /// `enforcing -> lit` and `denying -> !lit`. A Boolean that is the literal is defined as it.
+    pub(crate) fn reified(&mut self, (enforcing, denying): (Lit, Lit), lit: Lit) {
+        let (x, (min, max)) = (enforcing.var(), self.domains.bounds(enforcing.var()));
+        if enforcing == !denying
+            && min + 1 == max
+            && enforcing.accepts(min) != enforcing.accepts(max)
+        {
+            let lit = if enforcing.accepts(max) { lit } else { !lit };
+            self.definitions
+                .push((x, items([(min, Lit::TRUE), (1, lit)])));
+        } else {
+            self.clause([!enforcing, lit]);
+            self.clause([!denying, !lit]);
+        }
+    }
+
     /// For each value of any of `xs`, in order, the places of those that can take it.
     pub(crate) fn takers(&self, xs: &[IntVar]) -> Vec<(i64, Vec<usize>)> {
         let mut takers = std::collections::BTreeMap::<i64, Vec<usize>>::new();

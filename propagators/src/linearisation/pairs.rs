@@ -15,7 +15,7 @@ impl Linearisation<'_> {
     pub(super) fn add_supports(&mut self, constraint: &Constraint) {
         // With rows of their own, these gain only where the values are columns already.
         let has_rows = match constraint {
-            Constraint::Linear(linear) if linear.terms.len() <= 3 => {
+            Constraint::Linear(linear) if (2..=3).contains(&linear.terms.len()) => {
                 linear.relation != Relation::Differs
                     || matches!(linear.condition, Condition::Iff(_)) && linear.terms.len() > 2
             }

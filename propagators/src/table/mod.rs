@@ -9,6 +9,7 @@ use std::hash::{Hash, Hasher};
 use std::sync::{Arc, OnceLock};
 
 use ozspace_spaces::{IntSet, IntVar, Network};
+use rustc_hash::FxHashSet;
 use rustc_hash::FxHasher;
 
 use crate::Linearisation;
@@ -181,7 +182,12 @@ impl Family for Table {
                 .all(|(&x, &value)| domains.contains(x, value))
         };
         let live: Vec<_> = self.rows.iter().filter(is_live).collect();
-        if live.len() > MAX_ROWS || !rows.reserve((live.len() * xs.len()) as u64) {
+        let tuples = xs
+            .iter()
+            .fold(1_u64, |tuples, &x| tuples.saturating_mul(domains.size(x)));
+        if tuples <= 2 * live.len() as u64 && rows.reserve(tuples) && rows.encode(xs) {
+            return linearise_forbidden(xs, live.into_iter().collect(), rows);
+        } else if live.len() > MAX_ROWS || !rows.reserve((live.len() * xs.len()) as u64) {
             return;
         }
         let chosen: Vec<_> = live.iter().map(|_| rows.new_extra()).collect();
@@ -210,5 +216,23 @@ impl Family for Table {
 
     fn visit(&mut self, visitor: &mut dyn Visitor) {
         visitor.vars(&mut self.xs);
+    }
+}
+
+/// A clause against each tuple that is not allowed, for a table that allows most.
+fn linearise_forbidden(xs: &[IntVar], allowed: FxHashSet<&[i64]>, rows: &mut Linearisation) {
+    let mut tuples = vec![Vec::new()];
+    for &x in xs {
+        let extended = |tuple: &Vec<i64>| {
+            Vec::from_iter(
+                rows.domains
+                    .values(x)
+                    .map(|value| [tuple, &[value][..]].concat()),
+            )
+        };
+        tuples = tuples.iter().flat_map(extended).collect();
+    }
+    for tuple in tuples.iter().filter(|tuple| !allowed.contains(&tuple[..])) {
+        rows.clause(xs.iter().zip(tuple).map(|(x, &value)| x.differs(value)));
     }
 }

@@ -166,7 +166,10 @@ impl LearningSearch {
     ) -> Result<Status, SearchError> {
         const GOES_ON: Status = Status::Alternatives(2);
         let mut propagated = self.propagate(bound, monitor);
-        while propagated.is_ok() && self.path.pending.is_empty() && tactic.prune(&mut self.path) {
+        while propagated.is_ok()
+            && self.path.pending.is_empty()
+            && tactic.prune(&mut self.path, monitor)
+        {
             propagated = self.propagate(bound, monitor);
         }
         if monitor.is_observed() && matches!(propagated, Ok(()) | Err(Stop::Failed)) {

@@ -25,8 +25,8 @@ pub enum Move {
 pub trait Tactic {
     /// Hears of a stable node. It may post what follows from the constraints, and then says
     /// `true`, so that the node is propagated again.
-    fn prune(&mut self, path: &mut Path) -> bool {
-        let _ = path;
+    fn prune(&mut self, path: &mut Path, monitor: &Monitor) -> bool {
+        let _ = (path, monitor);
         false
     }
 

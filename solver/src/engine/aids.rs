@@ -2,14 +2,14 @@
 
 use std::sync::Arc;
 
-use ozspace_propagators::{Constraint, Family};
+use ozspace_propagators::Family;
 use ozspace_search::Monitor;
-use ozspace_search::toolkit::{Briefed, Move, Path, Reporting, Tactic};
+use ozspace_search::toolkit::{Move, Path, Reporting, Tactic};
 use ozspace_spaces::Lit;
 
 use crate::portfolio::Context;
 use crate::relaxation::{Relaxation, State};
-use crate::strength;
+use crate::strength::Strengths;
 
 /// The work before the first look at either aid: about 10 ms, and this much for each variable and
 /// constraint. An aid that is not known to pay gets one part in `TRIAL` of the work.
@@ -23,7 +23,7 @@ pub struct Aids {
     context: Arc<Context>,
     /// When it next has something to do at a node.
     due: u64,
-    stronger: Option<Vec<Constraint>>,
+    strengths: Option<Strengths>,
     strength_due: u64,
     relaxation: Option<Box<Pruner>>,
     wants_relaxation: bool,
@@ -48,7 +48,7 @@ impl Aids {
         Aids {
             context,
             due,
-            stronger: None,
+            strengths: None,
             strength_due: due,
             relaxation: None,
             wants_relaxation,
@@ -98,36 +98,29 @@ impl Aids {
                 monitor.report_bound(bound, "relaxation");
             }
         }
-        let stronger = self
-            .stronger
-            .get_or_insert_with(|| strength::stronger(&context.constraints, root));
-        if stronger.is_empty() || now < self.strength_due {
+        let strengths = self
+            .strengths
+            .get_or_insert_with(|| Strengths::of(&context.constraints, root));
+        if strengths.is_settled() || now < self.strength_due {
             return false;
         }
-        self.strength_due = 4 * now;
-        let vars = &context.problem.brief().decision_vars;
-        let pays = match context.is_restless {
-            true => Some(true),
-            false => strength::pay(
-                stronger,
-                root,
-                vars,
-                now / 16,
-                &mut path.tactic_work,
-                monitor.interrupt(),
-            ),
-        };
-        if pays == Some(true) {
+        self.strength_due = 3 * now;
+        let stronger = strengths.review(
+            &context,
+            now / 16,
+            &mut path.tactic_work,
+            monitor.interrupt(),
+        );
+        if !stronger.is_empty() {
             let root = path.revisit_root();
             stronger.iter().for_each(|constraint| constraint.post(root));
         }
-        stronger.retain(|_| pays.is_none());
-        pays == Some(true)
+        !stronger.is_empty()
     }
 }
 
 impl Pruner {
-    fn prune(&mut self, path: &mut Path, allowance: u64) -> bool {
+    fn prune(&mut self, path: &mut Path, allowance: u64, monitor: &Monitor) -> bool {
         let price = self.relaxation.work() / (1 + self.relaxation.conflicts);
         if let Some((depth, decision, start)) = self.sample {
             let work = path.work() - start;
@@ -141,7 +134,7 @@ impl Pruner {
             return false;
         }
         let count = self.relaxation.conflicts + 1;
-        self.relaxation.prune_if(path, |path| {
+        self.relaxation.prune_if(path, monitor.interrupt(), |path| {
             let is_sample =
                 path.depth() > 0 && (count.is_power_of_two() || count.is_multiple_of(32 * SAMPLE));
             self.sample =
@@ -154,12 +147,12 @@ impl Pruner {
 
 impl Tactic for Aids {
     #[inline]
-    fn prune(&mut self, path: &mut Path) -> bool {
+    fn prune(&mut self, path: &mut Path, monitor: &Monitor) -> bool {
         self.relaxation.is_some() && {
             let allowance = self.allowance(path);
             self.relaxation
                 .as_mut()
-                .is_some_and(|pruner| pruner.prune(path, allowance))
+                .is_some_and(|pruner| pruner.prune(path, allowance, monitor))
         }
     }
 

@@ -170,7 +170,12 @@ impl Pool {
         let least = self.least();
         self.intersect(|index| root.bounds(IntVar::from_index(index)));
         if self.least() > least {
-            self.reward += BOUND_WEIGHT * (self.least().abs_diff(least) as f64).sqrt();
+            // A bound that is still far off does little for a proof.
+            let closure = self
+                .best()
+                .map_or(1.0, |best| self.share_of_gap(self.least() as f64, best));
+            self.reward +=
+                BOUND_WEIGHT * closure.powi(3) * (self.least().abs_diff(least) as f64).sqrt();
             self.news.push(News::Bound(self.least(), self.worker));
         }
     }

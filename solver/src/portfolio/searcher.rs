@@ -101,7 +101,7 @@ struct Sharing<'a, T> {
 
 impl<T: Tactic> Tactic for Sharing<'_, T> {
     #[inline]
-    fn prune(&mut self, path: &mut Path) -> bool {
+    fn prune(&mut self, path: &mut Path, monitor: &Monitor) -> bool {
         let root = path.space.network();
         if path.depth() == 0 && *self.changes != root.changes() {
             let was_in_step = *self.revision == self.pool.revision();
@@ -111,7 +111,7 @@ impl<T: Tactic> Tactic for Sharing<'_, T> {
                 *self.revision = self.pool.revision();
             }
         }
-        self.tactic.prune(path)
+        self.tactic.prune(path, monitor)
     }
 
     #[inline]

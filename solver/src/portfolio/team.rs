@@ -16,9 +16,12 @@ use super::worker::{Bench, Job, Recruit, Turn, Worker};
 
 /// How many times their share the workers of a thread's own job get.
 const FOCUS: f64 = 4.0;
+/// The part of their share that improving workers keep, however long they have found nothing.
+const LEAST_HOPE: f64 = 0.2;
 
 struct Member {
     name: &'static str,
+    job: Job,
     weight: f64,
     worker: Box<dyn Worker>,
 }
@@ -44,6 +47,8 @@ pub struct Team {
     recruits: Vec<&'static Recruit>,
     bandit: Bandit,
     current: Option<Current>,
+    /// The best cost, and its work when it first saw that.
+    improved: (Option<i64>, u64),
     pub work: u64,
 }
 
@@ -77,6 +82,7 @@ impl Team {
             recruits,
             bandit: Bandit::default(),
             current: None,
+            improved: (None, 0),
             work: 0,
             context,
         }
@@ -119,14 +125,29 @@ impl Team {
                 if let Some(worker) = (recruit.build)(&mut bench) {
                     self.members.push(Member {
                         name: recruit.name,
+                        job: recruit.job,
                         weight,
                         worker,
                     });
                     self.bandit.add_arm();
                 }
             }
+            let cost = bench.pool.best().map(|best| best.cost);
+            if cost != self.improved.0 || cost.is_none() {
+                self.improved = (cost, bench.now());
+            }
+            // The longer the best solution stands, the more likely it is that only the proof is missing.
+            let hope = ((1 + self.improved.1) as f64 / (1 + bench.now()) as f64)
+                .sqrt()
+                .max(LEAST_HOPE);
             let share = |member: usize| {
-                self.members[member].worker.share(bench.pool) * self.members[member].weight
+                let Member {
+                    job,
+                    weight,
+                    worker,
+                    ..
+                } = &self.members[member];
+                worker.share(bench.pool) * weight * if *job == Job::Improve { hope } else { 1.0 }
             };
             let current = self.current.take().unwrap_or_else(|| {
                 let member = self.bandit.choose(|member| share(member) > 0.0);

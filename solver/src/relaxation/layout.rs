@@ -83,6 +83,7 @@ impl<'a> Layout<'a> {
         let mut uses = vec![0; domains.var_count()];
         let mut is_encoded: Vec<_> = (0..uses.len()).map(|index| linear.encoded[index]).collect();
         let sums = linear.rows.iter().map(|row| &row.terms).chain([objective]);
+        let sums = sums.chain(linear.definitions.iter().map(|(_, terms)| terms));
         for &(_, item) in sums.flatten() {
             match item {
                 Item::Var(x) => uses[x.index()] += 1,
@@ -96,13 +97,15 @@ impl<'a> Layout<'a> {
             }
         }
         let definitions = linear.definitions.iter().enumerate();
-        let stands_in = |x: IntVar| {
-            uses[x.index()] <= FEW_USES
-                && !is_encoded[x.index()]
-                && domains.max(x).abs_diff(domains.min(x)) > 1
+        let is_wide = |x: IntVar| domains.max(x).abs_diff(domains.min(x)) > 1;
+        let stands_in = |x: IntVar, terms: &Terms| match terms[..] {
+            _ if is_wide(x) => uses[x.index()] <= FEW_USES && !is_encoded[x.index()],
+            // Literals of wide variables have columns of their own, so this ends there.
+            [(_, Item::Lit(Lit::TRUE)), (_, Item::Lit(lit))] => is_wide(lit.var()),
+            _ => false,
         };
         let substituted = definitions
-            .filter(|(_, (x, _))| stands_in(*x))
+            .filter(|(_, (x, terms))| stands_in(*x, terms))
             .map(|(place, (x, _))| (x.index(), place))
             .collect();
         Layout {
@@ -197,8 +200,7 @@ impl<'a> Layout<'a> {
                 (-factor, max)
             };
             sum.constant = sum.constant.checked_sub(factor.checked_mul(base.into())?)?;
-            sum.terms.push((self.column(x.into())?, factor));
-            return Some(());
+            return self.add_var(sum, factor, x);
         }
         let is_encoded = self.is_encoded[x.index()];
         let accepted = || domains.values(x).filter(|&value| lit.accepts(value));

@@ -14,7 +14,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use ozspace_propagators::Item;
 use ozspace_search::toolkit::Path;
 use ozspace_simplex::{Simplex, Status};
-use ozspace_spaces::{Comparison, Domains, Lit};
+use ozspace_spaces::{Comparison, Domains, Lit, Network};
 use rustc_hash::FxHashSet;
 
 pub use branching::Brancher;
@@ -30,7 +30,7 @@ const STEP: u64 = 800_000;
 const MAX_IDLE: u32 = 12;
 /// The most rounds of cuts at the root, and how many in a row may gain next to nothing.
 const MAX_ROUNDS: u32 = 60;
-const MAX_STALLS: u32 = 3;
+const MAX_STALLS: u32 = 4;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum State {
@@ -203,12 +203,17 @@ impl Relaxation {
     }
 
     /// Works on the path's node for a while, and says whether it has narrowed it.
-    pub fn prune(&mut self, path: &mut Path) -> bool {
-        self.prune_if(path, |_| true)
+    pub fn prune(&mut self, path: &mut Path, interrupt: &AtomicBool) -> bool {
+        self.prune_if(path, interrupt, |_| true)
     }
 
     /// The same, where `may_fail` says whether a node that it refutes is made to fail.
-    pub fn prune_if(&mut self, path: &mut Path, may_fail: impl FnOnce(&Path) -> bool) -> bool {
+    pub fn prune_if(
+        &mut self,
+        path: &mut Path,
+        interrupt: &AtomicBool,
+        may_fail: impl FnOnce(&Path) -> bool,
+    ) -> bool {
         let (before, is_root) = (self.work(), path.depth() == 0);
         let network = path.space.network();
         let mut has_pruned = false;
@@ -226,11 +231,11 @@ impl Relaxation {
                 has_pruned = (!deductions.is_conflict() || may_fail(path))
                     && deductions.apply(path.space.network_mut(), is_root);
             }
-            if is_root && self.state == State::Solved && !has_pruned {
-                self.strengthen();
-            } else if is_root && self.state == State::Lost {
-                self.rounds = MAX_ROUNDS;
-            }
+        }
+        if is_root && self.state == State::Solved && !has_pruned {
+            self.strengthen(path.space.network(), interrupt);
+        } else if is_root && self.state == State::Lost {
+            self.rounds = MAX_ROUNDS;
         }
         path.tactic_work += self.work() - before;
         has_pruned
@@ -239,7 +244,7 @@ impl Relaxation {
     /// Works on the root until it has done this much in all. Returns a least cost, and its work.
     pub fn solve_root(
         &mut self,
-        root: &Domains,
+        root: &Network,
         limit: u64,
         interrupt: &AtomicBool,
     ) -> (Option<i64>, u64) {
@@ -260,7 +265,7 @@ impl Relaxation {
                     .max(),
             );
             if self.state == State::Solved {
-                self.strengthen();
+                self.strengthen(root, interrupt);
             }
         }
         (bound, self.work() - before)
@@ -438,7 +443,7 @@ impl Relaxation {
     }
 
     /// At a solved root: drops what is fixed if that is much, or else makes a round of cuts.
-    fn strengthen(&mut self) {
+    fn strengthen(&mut self, root: &Network, interrupt: &AtomicBool) {
         let fixed = self.bounds.iter().filter(|(min, max)| min == max).count();
         if 5 * fixed > self.bounds.len() {
             let places = self.program.compact();
@@ -457,13 +462,23 @@ impl Relaxation {
         (self.stalls, self.last_round) = (if has_gained { 0 } else { self.stalls + 1 }, objective);
         self.rounds += 1;
         let goes_on = self.stalls < MAX_STALLS && !self.is_settled();
+        // These are short, and cliques are made of them, so all stay among the rows.
+        let implied = if goes_on {
+            cuts::implications(self, root, interrupt)
+        } else {
+            Vec::new()
+        };
+        let has_implied = !implied.is_empty();
+        self.is_active
+            .resize(self.program.rows.len() + implied.len(), false);
+        self.program.rows.extend(implied);
         let cuts = if goes_on {
             cuts::separate(self)
         } else {
             Vec::new()
         };
         self.drop_slack_cuts();
-        if !self.add_rows(cuts) {
+        if !self.add_rows(cuts) && !has_implied {
             self.rounds = MAX_ROUNDS;
         }
         self.state = State::Unfinished;

@@ -50,11 +50,11 @@ impl Steering {
 }
 
 impl Tactic for Steering {
-    fn prune(&mut self, path: &mut Path) -> bool {
+    fn prune(&mut self, path: &mut Path, monitor: &Monitor) -> bool {
         if !self.completion.is_empty() || self.descent.is_bound(path) {
             return false;
         }
-        let has_pruned = self.relaxation.prune(path);
+        let has_pruned = self.relaxation.prune(path, monitor.interrupt());
         self.brancher.note_result(&self.relaxation, false);
         has_pruned
     }

@@ -81,7 +81,7 @@ impl Worker for BranchAndCut {
         // It is the right prover where its bound is close, and it finds the conflicts itself.
         let own = (relaxation.conflicts + 1) as f64 / (conflicts + 10) as f64;
         match pool.best() {
-            Some(_) => 0.1 + 60.0 * pool.closure().powi(6) * own.sqrt() + own,
+            Some(_) => 0.1 + 60.0 * pool.closure().powi(12) * own.sqrt() + own,
             None => 0.1 + 5.0 * own,
         }
     }

@@ -1,52 +1,51 @@
 //! Gives the common search stronger propagators, if they are found to pay.
 
-use ozspace_propagators::{Constraint, Family};
+use ozspace_propagators::Family;
 use ozspace_search::SearchError;
-use ozspace_search::toolkit::Briefed;
 
 use crate::portfolio::{Bench, Pool, Searcher, Turn, Worker};
-use crate::strength;
+use crate::strength::Strengths;
 
-/// The constraints that it has not decided about.
-struct Strengthening(Vec<Constraint>);
+/// It looks at the constraints only once the problem is hard.
+struct Strengthening(Option<Strengths>);
 
 pub fn build(bench: &mut Bench) -> Option<Box<dyn Worker>> {
-    let stronger = strength::stronger(
-        &bench.context.constraints,
-        bench.context.problem.root.network(),
-    );
-    (!stronger.is_empty()).then(|| Box::new(Strengthening(stronger)) as _)
+    let has_work = bench
+        .context
+        .constraints
+        .iter()
+        .any(|c| matches!(c, ozspace_propagators::Constraint::AllDifferent(_)));
+    has_work.then(|| Box::new(Strengthening(None)) as _)
 }
 
 impl Worker for Strengthening {
     fn share(&self, _: &Pool) -> f64 {
-        if self.0.is_empty() { 0.0 } else { 1.0 }
+        if self.0.as_ref().is_some_and(Strengths::is_settled) {
+            0.0
+        } else {
+            0.3
+        }
     }
 
     fn work(&mut self, bench: &mut Bench, common: &mut Searcher) -> Result<Turn, SearchError> {
-        let (problem, mut used) = (&bench.context.problem, 1000);
-        let (root, vars) = (problem.root.network(), &problem.brief().decision_vars);
-        let pays = match bench.context.is_restless {
-            true => Some(bench.random.bool()),
-            false if !bench.is_hard() => None,
-            false => strength::pay(
-                &self.0,
-                root,
-                vars,
-                bench.now(),
+        let (context, mut used) = (bench.context, 1000);
+        if bench.is_hard() {
+            let strengths = self.0.get_or_insert_with(|| {
+                Strengths::of(&context.constraints, context.problem.root.network())
+            });
+            let stronger = strengths.review(
+                context,
+                bench.now() / 2,
                 &mut used,
                 bench.monitor.interrupt(),
-            ),
-        };
-        bench.spend(used + bench.context.cloning_work());
-        if pays == Some(true) {
-            common.search.restart(bench.monitor);
-            let root = common.search.path.revisit_root();
-            self.0.iter().for_each(|constraint| constraint.post(root));
+            );
+            if !stronger.is_empty() {
+                common.search.restart(bench.monitor);
+                let root = common.search.path.revisit_root();
+                stronger.iter().for_each(|constraint| constraint.post(root));
+            }
         }
-        if pays.is_some() {
-            self.0.clear();
-        }
+        bench.spend(used);
         Ok(Turn::Over)
     }
 }

@@ -2,17 +2,22 @@
 //!
 //! Floating point only picks among cuts. Each is derived in integers, from rows and root bounds.
 
+mod aggregation;
 mod cliques;
 mod covers;
+mod implications;
 mod rounding;
 mod subtours;
 
 use super::{Column, Relaxation, Row, TOLERANCE};
+pub use implications::implications;
 pub use subtours::subtours;
 
 /// The most cuts of a round, and the most rows of the tableau that it tries.
 const MAX_CUTS: usize = 100;
 const MAX_TABLEAU_ROWS: usize = 100;
+/// The work on those rows. Each that gives a cut earns some more.
+const TABLEAU_EFFORT: u64 = 1_000_000;
 /// The least distance by which a cut must miss the values.
 const MIN_EFFICACY: f64 = 1e-3;
 /// The greatest cosine between two cuts of a round.
@@ -68,6 +73,12 @@ pub fn separate(relaxation: &mut Relaxation) -> Vec<Row> {
     let values = relaxation.values().to_vec();
     let mut cuts = cliques::separate(&relaxation.program, &values, &mut relaxation.own_work);
     let program = &relaxation.program;
+
+    cuts.extend(aggregation::separate(
+        program,
+        &values,
+        &mut relaxation.own_work,
+    ));
     for (place, &(row, _)) in relaxation.active.iter().enumerate() {
         let row_data = &program.rows[row];
         let is_plain = row_data.terms.iter().all(|&(_, factor)| factor.abs() == 1);
@@ -82,7 +93,7 @@ pub fn separate(relaxation: &mut Relaxation) -> Vec<Row> {
                 .take(1 + usize::from(row_data.is_equation))
             {
                 cuts.extend(covers::separate(row_data, sign, &program.columns, &values));
-                cuts.extend(rounding::of_row(program, row, sign, &values));
+                cuts.extend(rounding::of_sum(program, &[(row, sign)], &values));
             }
         }
     }
@@ -95,8 +106,9 @@ pub fn separate(relaxation: &mut Relaxation) -> Vec<Row> {
     fractional.sort_by(|a, b| rank(b).total_cmp(&rank(a)));
     // Dense rows slow every later pivot, and are rarely worth that.
     let longest = 50 + values.len() / 10;
+    let (mut end, grant) = (relaxation.work() + TABLEAU_EFFORT, TABLEAU_EFFORT / 4);
     for column in fractional.into_iter().take(MAX_TABLEAU_ROWS) {
-        if relaxation.simplex.is_basic(column) {
+        if relaxation.simplex.is_basic(column) && relaxation.work() < end {
             relaxation
                 .simplex
                 .tableau_multipliers(column, &mut relaxation.multipliers);
@@ -107,7 +119,10 @@ pub fn separate(relaxation: &mut Relaxation) -> Vec<Row> {
                 &values,
                 &mut relaxation.own_work,
             );
-            cuts.extend(cut.filter(|cut| cut.terms.len() <= longest));
+            if let Some(cut) = cut.filter(|cut| cut.terms.len() <= longest) {
+                cuts.push(cut);
+                end += grant;
+            }
         }
     }
     select(cuts, &values, &mut relaxation.own_work)

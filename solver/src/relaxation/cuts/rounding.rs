@@ -1,4 +1,4 @@
-//! Mixed-integer rounding, of one row or of a row of the tableau, which gives Gomory's cuts.
+//! Mixed-integer rounding, of a few rows or of a row of the tableau, which gives Gomory's cuts.
 //! After Marchand and Wolsey, "Aggregation and mixed integer rounding to solve MIPs".
 
 use super::Distance;
@@ -127,8 +127,8 @@ impl Base {
 }
 
 /// Tries the coefficients of the columns that are between their bounds as divisors.
-pub fn of_row(program: &Program, row: usize, sign: i128, values: &[f64]) -> Option<Row> {
-    let base = Base::new(program, &[(row, sign)], values)?;
+pub fn of_sum(program: &Program, factors: &[(usize, i128)], values: &[f64]) -> Option<Row> {
+    let base = Base::new(program, factors, values)?;
     let inner = base
         .columns
         .iter()
