@@ -130,6 +130,9 @@ mod manual {
     #[doc = include_str!("../docs/cluster.md")]
     struct Cluster;
 
+    #[doc = include_str!("../docs/optimising.md")]
+    struct Optimising;
+
     #[doc = include_str!("../docs/learning.md")]
     struct Learning;
 

@@ -6,7 +6,7 @@ use fastrand::Rng;
 use ozspace_search::Monitor;
 use ozspace_search::toolkit::{Briefed, Move, Path, RandomState, Tactic};
 use ozspace_search::{Problem, Restarts};
-use ozspace_spaces::{Comparison, Domains, Lit};
+use ozspace_spaces::{Comparison, Domains, IntVar, Lit};
 
 /// The restarts of a search that may choose them.
 pub const FREE_SCHEDULE: Restarts = Restarts::Luby { scale: 100 };
@@ -25,6 +25,11 @@ pub struct Descent {
     pub assumptions: Vec<Lit>,
     /// Decided next, from the last, unless they are false.
     pub hints: Vec<Lit>,
+    /// Then these take their least values, in order, until `lead` more conflicts.
+    pub leaders: Vec<IntVar>,
+    pub lead: u64,
+    /// The path's work at which the run is over.
+    pub deadline: Option<u64>,
     /// A bound on the cost beyond the required one, which is decided whenever it is open.
     pub probe: Option<Lit>,
     /// Whether it branches on the literals of recent conflicts before it asks the distributors.
@@ -102,7 +107,8 @@ impl Descent {
 impl Tactic for Descent {
     #[inline]
     fn choose(&mut self, path: &mut Path, _: &mut Monitor) -> Move {
-        if self.conflicts_left == 0 {
+        if self.conflicts_left == 0 || self.deadline.is_some_and(|deadline| path.work() > deadline)
+        {
             return self.end();
         } else if !path.is_learning() {
             return Move::Distribute;
@@ -118,7 +124,16 @@ impl Tactic for Descent {
         }
         let is_open = |&lit: &Lit| !network.is_true(lit) && !network.is_false(lit);
         let hint = || std::iter::from_fn(|| self.hints.pop()).find(is_open);
-        let lit = match self.probe.filter(is_open).or_else(hint) {
+        let leader = || {
+            let open = self
+                .leaders
+                .iter()
+                .take_while(|_| self.lead > 0)
+                .find(|&&x| !network.is_fixed(x));
+            open.filter(|&&x| network.is_bounded(x))
+                .map(|&x| x.at_most(network.min(x)))
+        };
+        let lit = match self.probe.filter(is_open).or_else(hint).or_else(leader) {
             None if !self.follows_activity => None,
             None if self.reversals > 0 => {
                 self.reversals -= 1;
@@ -146,6 +161,7 @@ impl Tactic for Descent {
     #[inline]
     fn note_conflict(&mut self) {
         self.conflicts_left = self.conflicts_left.saturating_sub(1);
+        self.lead = self.lead.saturating_sub(1);
     }
 
     fn note_solution(&mut self, _: &Domains) {

@@ -42,7 +42,7 @@ pub struct Split {
 #[command(next_help_heading = "Parts")]
 pub struct PartFlags {
     /// Solve only this line of `ozspace split`; - reads it from standard input
-    #[arg(long, conflicts_with_all = ["parallel", "search", "in_order", "explain", "verbose", "input", "explore", "dot"])]
+    #[arg(long, conflicts_with_all = ["parallel", "search", "in_order", "explain", "verbose", "input", "explore", "dot", "gap"])]
     pub part: Option<String>,
 
     /// Accept only objectives that are strictly better than this

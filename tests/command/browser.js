@@ -24,6 +24,7 @@ function point(type, x, y, Kind = PointerEvent, more = {}) {
 
 function moving() {
   expect("the best solution", shown("heading").endsWith("objective 68"));
+  expect("lines for the bound", byId("plot").querySelectorAll(".bound").length, Math.min(data.bounds.length, 1));
   expect("dots in the plot", byId("plot").querySelectorAll("circle").length, data.solutions);
   expect("the table", shown("rows").includes("columns"));
   press("Home");

@@ -7,6 +7,7 @@ mod errors;
 mod explorer;
 mod files;
 mod flags;
+mod gap;
 mod gauge;
 mod json;
 mod limits;

@@ -3,6 +3,7 @@
 mod clpfd;
 mod control;
 mod engines;
+mod hard;
 mod limits;
 mod loading;
 mod tables;

@@ -141,17 +141,28 @@ function showPlot() {
   };
   const time = (seconds) => (seconds < 1 ? `${(seconds * 1000).toFixed(1)} ms` : `${seconds.toFixed(2)} s`);
   const [first, last] = [points[0], points.at(-1)];
-  const ranked = [...points].sort((a, b) => (BigInt(a[2]) < BigInt(b[2]) ? -1 : 1)), ends = [ranked[0], ranked.at(-1)];
+  // A bound has the form of a point. The first ones can be so far off that they would flatten the rest.
+  const distance = (a, b) => Math.abs(Number(BigInt(a[2]) - BigInt(b[2])));
+  const allBounds = data.bounds.map(([seconds, value]) => [null, seconds, value]), bound = allBounds.at(-1);
+  const bounds = allBounds.filter((point) => point === bound || distance(point, last) <= 2 * distance(first, last));
+  const ranked = [...points, ...bounds].sort((a, b) => (BigInt(a[2]) < BigInt(b[2]) ? -1 : 1)), ends = [ranked[0], ranked.at(-1)];
   const [low, high] = ends.map((end) => BigInt(end[2]));
-  const start = 14 + 7 * Math.max(...ends.map((end) => end[2].length));
-  if (data.isProof) plot.previousElementSibling.textContent = "Cost over time (negated for max)";
-  const x = (point) => start + ((350 - start) * point[1]) / (last[1] || 1);
+  const start = 14 + 7 * Math.max(...ends.map((end) => end[2].length)), seconds = Math.max(last[1], bound?.[1] ?? 0);
+  const title = plot.previousElementSibling;
+  if (data.isProof) title.textContent = "Cost over time (negated for max)";
+  if (bound) {
+    const gap = distance(last, bound) / Math.max(Math.abs(last[2]), Math.abs(bound[2]), 1);
+    title.textContent += `: best ${last[2]}, bound ${bound[2]}, gap ${(Math.ceil(1e4 * gap) / 100).toFixed(2)}%`;
+  }
+  const x = (point) => start + ((350 - start) * point[1]) / (seconds || 1);
   const y = (point) => 120 - (106 * Number(BigInt(point[2]) - low)) / (Number(high - low) || 1);
+  const stairs = (steps) => `M${x(steps[0])} ${y(steps[0])}${steps.map((step) => `H${x(step)}V${y(step)}`).join("")}H350`;
   add(plot, "path", { class: "axis", d: `M${start} 6V130H356` });
-  add(plot, "path", { d: `M${x(first)} ${y(first)}` + points.map((point) => `H${x(point)}V${y(point)}`).join("") });
-  for (const end of new Set(ends)) add(plot, "text", { x: start - 7, y: y(end) + 4, "text-anchor": "end" }, end[2]);
+  add(plot, "path", { d: stairs(points) });
+  if (bound) add(plot, "path", { class: "bound", d: stairs(bounds) });
+  for (const end of low === high ? [last] : ends) add(plot, "text", { x: start - 7, y: y(end) + 4, "text-anchor": "end" }, end[2]);
   add(plot, "text", { x: start, y: 145 }, "0");
-  add(plot, "text", { x: 356, y: 145, "text-anchor": "end" }, time(last[1]));
+  add(plot, "text", { x: 356, y: 145, "text-anchor": "end" }, time(seconds));
   const stride = Math.ceil(points.length / MAX_DOTS);
   for (const point of points.filter((point, at) => at % stride === 0 || point === last)) {
     const dot = add(plot, "circle", { cx: x(point), cy: y(point), r: 2.5, "data-node": point[0] });

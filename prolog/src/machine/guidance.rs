@@ -107,7 +107,7 @@ impl Machine {
     ) -> Res<Turn> {
         let (pace, now) = (&plan.pace, self.labeling_work());
         let mut slot = lock(&pace.guide);
-        if pace.due.load(Relaxed) == AFTER_SOLUTION && (plan.bound.is_none() || slot.is_none()) {
+        if pace.due.load(Relaxed) == AFTER_SOLUTION && plan.bound.is_none() {
             slot.iter_mut().for_each(|guide| guide.note_solution());
             let keeps_learning = self.world.learning == Learning::On;
             pace.wait(now, if keeps_learning { 0 } else { Guide::HARD });
@@ -125,7 +125,7 @@ impl Machine {
                 plan.bound.is_none() && guide.serves(self.store.network(), &plan.vars)
             });
             if slot.is_none() && !self.is_eager() && worked < Guide::HARD {
-                pace.wait(now, Guide::HARD);
+                pace.wait(now - worked, Guide::HARD);
                 return Ok(Turn::Branch(lit));
             } else if self.is_recording()
                 || self.is_offering(code)

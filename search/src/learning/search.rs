@@ -374,6 +374,24 @@ impl LearningSearch {
         }
     }
 
+    /// Starts over below its first decisions, as far as they pass a test and are open. Returns those.
+    pub fn keep_decisions(&mut self, is_kept: impl Fn(Lit) -> bool) -> Vec<Lit> {
+        let can_keep = self.path.is_learning()
+            && !self.is_exhausted
+            && self.path.floor_at(self.path.depth()) == 0;
+        let kept: Vec<_> = self
+            .path
+            .decisions()
+            .map(|decision| decision.lit)
+            .take_while(|&lit| can_keep && is_kept(lit))
+            .collect();
+        self.path.retreat(kept.len());
+        self.path.pending.clear();
+        self.cause = Return::Replay;
+        (self.is_exhausted, self.is_at_solution) = (false, false);
+        kept
+    }
+
     /// Starts over, with these decisions as all that is left to do.
     pub fn adopt(&mut self, way: Vec<Decision>) {
         self.cause = Return::Replay;

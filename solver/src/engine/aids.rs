@@ -13,7 +13,7 @@ use crate::strength::Strengths;
 
 /// The work before the first look at either aid: about 10 ms, and this much for each variable and
 /// constraint. An aid that is not known to pay gets one part in `TRIAL` of the work.
-const PATIENCE: (u64, u64) = (4_000_000, 4000);
+const PATIENCE: (u64, u64) = (4_000_000, 12_000);
 const TRIAL: u64 = 64;
 /// To see what the relaxation saves, a node that it refutes is now and then searched all the same,
 /// for up to this many times what it costs the relaxation to refute one.

@@ -8,10 +8,13 @@ use ozspace_search::{Distribution, Monitor, SearchError};
 use ozspace_spaces::kernel::Metering;
 use ozspace_spaces::kernel::Stating;
 use ozspace_spaces::{IntVar, Lit, Network, Space, Status};
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::descent::{Cycling, Descent, FREE_SCHEDULE};
 use crate::formulation::stated;
 use crate::relaxation::{Brancher, Program, Relaxation, Steering};
+
+const LEAD: u64 = 12;
 
 /// A learning search that can be asked again and again.
 pub struct Incremental {
@@ -21,6 +24,8 @@ pub struct Incremental {
     steering: Option<Box<Steering>>,
     /// How many assumptions are to blame if the search is exhausted.
     blamed: usize,
+    /// The places of the assumptions, in the order in which they are decided.
+    order: Vec<usize>,
     /// The variables before this one have a distributor.
     distributed: usize,
     /// Stays set if a panic cuts a search short, after which a propagator may have missed its turn.
@@ -48,6 +53,7 @@ impl Incremental {
             cycling: Cycling::starting_with(Descent::default(), FREE_SCHEDULE),
             steering: None,
             blamed: 0,
+            order: Vec::new(),
             distributed: 1,
             is_searching: false,
         }
@@ -116,7 +122,13 @@ impl Incremental {
 
     /// Poses a question. The search tries the `hints` first, and else stays close to `guide`.
     pub fn ask(&mut self, assumptions: &[Lit], hints: &[Lit], guide: Option<Arc<[i64]>>) {
-        let vars = self.root().var_count();
+        // Assumptions that the last question has decided stay decided, and so come first.
+        let places: FxHashMap<Lit, usize> = assumptions.iter().copied().zip(0..).collect();
+        let kept = self.search.keep_decisions(|lit| places.contains_key(&lit));
+        let is_kept: FxHashSet<Lit> = kept.iter().copied().collect();
+        let others = (0..assumptions.len()).filter(|&place| !is_kept.contains(&assumptions[place]));
+        self.order = kept.iter().map(|lit| places[lit]).chain(others).collect();
+        let vars = self.network().var_count();
         if self.distributed < vars {
             let new = (self.distributed..vars).map(IntVar::from_index);
             Distribution::default()
@@ -124,10 +136,12 @@ impl Incremental {
                 .install(self.search.space());
             self.distributed = vars;
         }
-        self.search.path.attach_learner();
+        if kept.is_empty() {
+            self.search.path.attach_learner();
+        }
         self.blamed = 0;
         let descent = Descent {
-            assumptions: assumptions.to_vec(),
+            assumptions: self.order.iter().map(|&place| assumptions[place]).collect(),
             hints: hints.iter().rev().copied().collect(),
             ..Descent::active(0, guide)
         };
@@ -143,12 +157,23 @@ impl Incremental {
         }
     }
 
+    /// Has the search for this question first give these their least values, in order, for a few conflicts.
+    pub(crate) fn lead_with(&mut self, leaders: Vec<IntVar>) {
+        (self.cycling.descent.leaders, self.cycling.descent.lead) = (leaders, LEAD);
+    }
+
     /// Works on the question until it has an answer, or its [`work`](Self::work) is `limit`.
     pub fn answer(&mut self, limit: u64, monitor: &mut Monitor) -> Result<Answer, SearchError> {
         if std::mem::replace(&mut self.is_searching, true) {
             return Err(SearchError::Panicked);
         }
-        let answer = self.search(limit, monitor);
+        let mut answer = self.search(limit, monitor);
+        if let Ok(Answer::Conflict(places)) = &mut answer {
+            places
+                .iter_mut()
+                .for_each(|place| *place = self.order[*place]);
+            places.sort_unstable();
+        }
         self.is_searching = false;
         answer
     }

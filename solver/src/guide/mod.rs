@@ -99,8 +99,9 @@ pub struct Guide {
 }
 
 impl Guide {
-    /// The work of a plain search since its last solution, at which it counts as hard: about 20 ms.
-    pub const HARD: u64 = 8_000_000;
+    /// The work at which a plain search counts as hard: about 20 ms. Unless it optimises, a solution
+    /// starts the count again.
+    pub const HARD: u64 = 6_000_000;
     /// The work after which a plain search that was told to explore should ask again.
     pub const PAUSE: u64 = 1_000_000;
 
@@ -325,7 +326,7 @@ impl Guide {
         monitor: &mut Monitor,
     ) -> Result<Finding, SearchError> {
         let mut assumptions = Vec::new();
-        for (place, &x) in self.vars.iter().enumerate().rev() {
+        for (place, &x) in self.vars.iter().enumerate() {
             let (min, max) = domains.bounds(x);
             assumptions.extend([x.at_least(min), x.at_most(max)]);
             // Holes can be many, so they are assumed only where a witness has fallen into one.
@@ -367,6 +368,7 @@ impl Guide {
         };
         let before = oracle.work();
         let finding = oracle.ask(
+            domains,
             &self.vars,
             assumptions,
             &hints,

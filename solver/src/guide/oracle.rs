@@ -57,6 +57,7 @@ impl Oracle {
     /// Looks for values of `vars` under assumptions. Asked the same again, it goes on.
     pub fn ask(
         &mut self,
+        domains: &Domains,
         vars: &[IntVar],
         assumptions: Vec<Lit>,
         hints: &[Lit],
@@ -70,6 +71,14 @@ impl Oracle {
                 &mapped(hints),
                 self.last_solution.clone(),
             );
+            // A witness that takes the first alternative at the next variables too spares their questions.
+            let goes_up = hints
+                .first()
+                .is_none_or(|lit| lit.accepts(domains.min(lit.var())));
+            let leaders = vars
+                .iter()
+                .map(|&x| self.map.var(if goes_up { x } else { -x }));
+            self.search.lead_with(leaders.collect());
         }
         Ok(match self.search.answer(self.work() + work, monitor)? {
             Answer::Solution => {

@@ -7,6 +7,9 @@ use ozspace_spaces::MAX_VALUE;
 use crate::descent::Descent;
 use crate::portfolio::{Bench, Searcher, Turn};
 
+/// What a run may do beyond all the work before it.
+const LEAST_WORK: u64 = 500_000;
+
 /// A series of runs.
 pub struct Runs {
     pub descent: Descent,
@@ -52,6 +55,9 @@ impl Runs {
                 let gap = best.saturating_sub(bench.pool.least());
                 let target = best.saturating_sub(self.stride.min(gap / 2));
                 self.descent.probe = Some(bench.context.cost.at_most(target.max(-MAX_VALUE)));
+                // Where conflicts are dear, the others must not wait for all of them.
+                self.descent.deadline =
+                    Some(searcher.search.path.work() + LEAST_WORK + bench.now());
             }
         }
         let turn = searcher.run(&mut self.descent, |descent| descent.state.is_over, bench)?;
