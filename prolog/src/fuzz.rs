@@ -11,7 +11,6 @@ use super::streams::Streams;
 use super::syntax::{Parser, Style, Writer};
 use super::terms::{NAMES, Terms};
 use super::world::World;
-use ozspace_input;
 
 /// Reads and compiles a text without running any of it. Not a stable interface.
 ///

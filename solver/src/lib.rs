@@ -18,6 +18,7 @@ pub mod presolve;
 mod query;
 mod relaxation;
 mod strength;
+mod structure;
 mod workers;
 
 pub use engine::{Adaptive, Answer, Incremental, Learning, Leftover, Slice, Step, Tuning};

@@ -122,13 +122,13 @@ fn a_goal_distributes_a_hard_problem() {
     // Without learning, each of the 2^40 ways to start meets the same pigeons.
     let answers = run_all(|[list]| {
         conj([
-            lengtho(&list, 44),
-            all_within(&list, 0..=2),
-            constrain_list(&list, |model, xs| {
+            lengtho(list, 44),
+            all_within(list, 0..=2),
+            constrain_list(list, |model, xs| {
                 xs[..40].iter().for_each(|x| model.post(x.le(1)));
                 model.all_different(xs[40..].to_vec());
             }),
-            distribute(&list, naive()),
+            distribute(list, naive()),
         ])
     });
     assert_eq!(answers.unwrap().len(), 0);

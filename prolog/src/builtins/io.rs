@@ -15,7 +15,6 @@ use crate::streams::{Input, Stream, Streams};
 use crate::syntax::{Parser, Style, SyntaxError, Writer};
 use crate::terms::{NAMES, Terms, atom, char_atom, char_code};
 use crate::world::World;
-use ozspace_input;
 
 pub const CANONICAL: Style = Style {
     is_quoted: true,

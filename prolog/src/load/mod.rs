@@ -17,7 +17,6 @@ use super::streams::{Streams, USER_ERROR};
 use super::terms::NAMES;
 use super::world::{File, World};
 use super::{Error, library};
-use ozspace_input;
 use reader::Loader;
 
 /// The most files that may load one another in a chain.

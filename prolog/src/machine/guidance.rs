@@ -107,7 +107,7 @@ impl Machine {
     ) -> Res<Turn> {
         let (pace, now) = (&plan.pace, self.labeling_work());
         let mut slot = lock(&pace.guide);
-        if pace.due.load(Relaxed) == AFTER_SOLUTION && plan.bound.is_none() {
+        if pace.due.load(Relaxed) == AFTER_SOLUTION && (plan.bound.is_none() || slot.is_none()) {
             slot.iter_mut().for_each(|guide| guide.note_solution());
             let keeps_learning = self.world.learning == Learning::On;
             pace.wait(now, if keeps_learning { 0 } else { Guide::HARD });

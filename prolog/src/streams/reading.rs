@@ -3,7 +3,6 @@
 use std::io::{self, BufRead};
 
 use crate::syntax::has_full_stop;
-use ozspace_input;
 
 pub struct Input {
     text: String,

@@ -39,7 +39,8 @@ impl Linearisation<'_> {
         let size = self.domains.size(x);
         if size > MAX_VALUES || (has_rows && (size == 2 || !is_cheap(x) || !is_cheap(y))) {
             return;
-        } else if !self.reserve(size * size / 2) || !self.encode(&[x, y]) {
+        }
+        if !self.reserve(size * size / 2) || !self.encode(&[x, y]) {
             return;
         }
         let guard = guard.map_or(IntVar::ZERO, |guard| IntVar::from_index(guard.index()));

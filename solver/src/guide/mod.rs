@@ -99,8 +99,7 @@ pub struct Guide {
 }
 
 impl Guide {
-    /// The work at which a plain search counts as hard: about 20 ms. Unless it optimises, a solution
-    /// starts the count again.
+    /// The work of a plain search since its last solution, at which it counts as hard: about 20 ms.
     pub const HARD: u64 = 6_000_000;
     /// The work after which a plain search that was told to explore should ask again.
     pub const PAUSE: u64 = 1_000_000;

@@ -3,7 +3,7 @@
 use ozspace_search::SearchError;
 use ozspace_search::toolkit::{LearningSearch, Tactic};
 use ozspace_spaces::kernel::Explaining;
-use ozspace_spaces::{Lit, Status};
+use ozspace_spaces::{Lit, Network, Status};
 
 use super::pool::Solution;
 use super::worker::{Bench, Turn};
@@ -25,12 +25,24 @@ impl Confined {
         ceiling: Option<i64>,
         bench: &mut Bench,
     ) -> Confined {
+        Confined::with(
+            |network| lits.into_iter().for_each(|lit| network.tell(lit)),
+            ceiling,
+            bench,
+        )
+    }
+
+    /// The same for what a script posts.
+    pub fn with(
+        script: impl FnOnce(&mut Network),
+        ceiling: Option<i64>,
+        bench: &mut Bench,
+    ) -> Confined {
         let mut search = LearningSearch::of(&bench.context.problem);
         let bound = ceiling.map(|ceiling| bench.context.cost.at_most(ceiling));
         let network = search.space().network_mut();
-        lits.into_iter()
-            .chain(bound)
-            .for_each(|lit| network.tell(lit));
+        script(network);
+        bound.into_iter().for_each(|lit| network.tell(lit));
         // An error shows again at the first node.
         let _ = network.propagate_until(bench.monitor.interrupt());
         search.may_restart = true;

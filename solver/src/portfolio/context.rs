@@ -1,6 +1,7 @@
 //! The problem as workers see it, with what they derive from it once for all.
 
-use std::sync::OnceLock;
+use std::sync::atomic::AtomicBool;
+use std::sync::{Arc, OnceLock};
 
 use ozspace_search::{Objective, Problem};
 use ozspace_spaces::IntVar;
@@ -10,6 +11,7 @@ use crate::formulation::{Batch, stated};
 use crate::graph::ConstraintGraph;
 use crate::objective::Terms;
 use crate::relaxation::Program;
+use crate::structure::Schedule;
 
 pub struct Context {
     pub problem: Problem,
@@ -25,6 +27,7 @@ pub struct Context {
     terms: OnceLock<Terms>,
     program: OnceLock<Program>,
     graph: OnceLock<ConstraintGraph>,
+    schedule: OnceLock<Option<Arc<Schedule>>>,
 }
 
 impl Context {
@@ -38,6 +41,7 @@ impl Context {
             terms: OnceLock::new(),
             program: OnceLock::new(),
             graph: OnceLock::new(),
+            schedule: OnceLock::new(),
         }
     }
 
@@ -68,6 +72,18 @@ impl Context {
         let cost = self.problem.objective.map(Objective::cost);
         self.program
             .get_or_init(|| Program::new(&self.constraints, self.problem.root.network(), cost))
+    }
+
+    pub fn schedule(&self, interrupt: &AtomicBool) -> Option<Arc<Schedule>> {
+        let find = || {
+            Schedule::find(
+                &self.constraints,
+                || self.terms().clone(),
+                self.problem.root.network(),
+                interrupt,
+            )
+        };
+        self.schedule.get_or_init(|| find().map(Arc::new)).clone()
     }
 
     pub fn graph(&self) -> &ConstraintGraph {

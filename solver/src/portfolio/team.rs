@@ -68,7 +68,7 @@ impl Team {
             false => !recruit.is_dear || thread == 0,
         };
         let mut recruits: Vec<_> = roster.iter().rev().copied().filter(joins).collect();
-        recruits.sort_by_key(|recruit| !recruit.is_dear);
+        recruits.sort_by_key(|recruit| (recruit.is_early, !recruit.is_dear));
         let root = context.problem.root.network();
         let exchange = Exchange::new(root.var_count());
         Team {
@@ -109,7 +109,7 @@ impl Team {
             while self.current.is_none()
                 && let Some(recruit) = self
                     .recruits
-                    .pop_if(|next| !next.is_dear || bench.is_hard())
+                    .pop_if(|next| !next.is_dear || next.is_early || bench.is_hard())
             {
                 let weight = if self.focus == Some(recruit.job) {
                     FOCUS

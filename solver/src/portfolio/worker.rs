@@ -61,6 +61,8 @@ pub struct Recruit {
     /// Whether it needs more than the common search. It is then built only once a problem proves
     /// hard, and not on every thread.
     pub is_dear: bool,
+    /// Whether it has the first turn all the same, since it builds solutions faster than any search.
+    pub is_early: bool,
     pub build: Build,
 }
 

@@ -3,25 +3,32 @@
 mod branch_and_cut;
 mod cores;
 mod dives;
+mod listing;
 mod local_search;
 mod neighbourhoods;
+mod orders;
 mod plain;
 mod probing;
+mod proposing;
 mod restarting;
+mod routing;
 mod runs;
+mod sequencing;
 mod shapes;
 mod strengthening;
 mod wandering;
 
-use crate::portfolio::{Build, Job, Recruit};
+use crate::portfolio::{Bench, Build, Job, Recruit, Worker};
 
 /// Every worker. The first always finds a solution or shows that there is none.
-
 pub const ROSTER: &[Recruit] = &[
     cheap("model", Job::Search, restarting::by_model),
     cheap("activity", Job::Search, restarting::by_activity),
     cheap("neighbourhood", Job::Improve, neighbourhoods::build),
     cheap("strength", Job::Search, strengthening::build),
+    early("routes", routing::build),
+    early("schedule", scheduling),
+    dear("orders", Job::Improve, orders::build),
     dear("relaxation", Job::Prove, branch_and_cut::build),
     dear("cores", Job::Prove, cores::build),
     dear("probing", Job::Prove, probing::build),
@@ -38,6 +45,7 @@ const fn cheap(name: &'static str, job: Job, build: Build) -> Recruit {
         name,
         job,
         is_dear: false,
+        is_early: false,
         build,
     }
 }
@@ -47,6 +55,19 @@ const fn dear(name: &'static str, job: Job, build: Build) -> Recruit {
         is_dear: true,
         ..cheap(name, job, build)
     }
+}
+
+const fn early(name: &'static str, build: Build) -> Recruit {
+    Recruit {
+        is_early: true,
+        ..dear(name, Job::Improve, build)
+    }
+}
+
+/// Orders on machines where those are all the resources, and else lists of tasks.
+fn scheduling(bench: &mut Bench) -> Option<Box<dyn Worker>> {
+    let schedule = bench.context.schedule(bench.monitor.interrupt())?;
+    Some(sequencing::worker(schedule.clone()).unwrap_or_else(|| listing::worker(schedule)))
 }
 
 /// The names of the workers, as statistics give them.

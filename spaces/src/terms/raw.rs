@@ -7,6 +7,7 @@ use crate::Stop;
 use easy_ext::ext;
 
 /// A term as one word.
+#[allow(clippy::wrong_self_convention, reason = "a term is one word")]
 #[ext(RawTerm)]
 pub impl Term {
     /// The key of every variable.

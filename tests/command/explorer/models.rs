@@ -85,7 +85,9 @@ fn recording_does_not_change_the_search_and_blames_every_failure() {
     let rows = tree.0["constraints"].as_array().unwrap();
     let total = |at: usize| rows.iter().filter_map(|row| row[at].as_u64()).sum::<u64>();
     assert_eq!(total(3), recorded.failures);
-    let named = rows.iter().filter(|row| row[0] == "columns");
+    let named = rows
+        .iter()
+        .filter(|row| row[0] == "columns" && row[1] == "all different");
     assert_eq!(named.count(), 1, "{rows:?}");
 }
 

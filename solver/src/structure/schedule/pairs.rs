@@ -1,0 +1,95 @@
+//! Machines that are stated pair by pair: one task ends before the other starts, or the reverse.
+
+use std::collections::BTreeMap;
+
+use ozspace_propagators::{Clause, Condition, Constraint, Relation};
+use ozspace_spaces::{Domains, IntVar, Lit};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::structure::UnitSum;
+
+pub struct Machine {
+    pub starts: Vec<IntVar>,
+    /// The least time from one start to the next, by the earlier and then the later.
+    pub gaps: Vec<i64>,
+}
+
+/// By each start, the others that it is kept apart from, with the gap if it comes first.
+fn gaps(constraints: &[Constraint], domains: &Domains) -> BTreeMap<IntVar, BTreeMap<IntVar, i64>> {
+    let mut orders = FxHashMap::<Lit, (IntVar, IntVar, i64)>::default();
+    for constraint in constraints {
+        if let Constraint::Linear(linear) = constraint
+            && linear.relation == Relation::AtMost
+            && linear.condition != Condition::Always
+            && let Some(sum) = UnitSum::of(linear, domains)
+            && let [x, y] = sum.terms[..]
+            && x.is_negated() != y.is_negated()
+        {
+            let ((early, late), (holds, fails)) = (
+                if y.is_negated() { (x, -y) } else { (y, -x) },
+                linear.condition.guards(),
+            );
+            let sides = [
+                (holds, (early, late, -sum.constant)),
+                (fails, (late, early, sum.constant + 1)),
+            ];
+            orders.extend(
+                sides
+                    .into_iter()
+                    .filter(|(guard, order)| *guard != Lit::FALSE && order.2 > 0),
+            );
+        }
+    }
+    let clauses = constraints
+        .iter()
+        .filter(|_| !orders.is_empty())
+        .filter_map(|constraint| match constraint {
+            Constraint::Clause(Clause {
+                lits,
+                condition: Condition::Always,
+            }) => <[Lit; 2]>::try_from(&lits[..]).ok(),
+            _ => None,
+        });
+    let mut gaps = BTreeMap::<_, BTreeMap<_, i64>>::new();
+    for lits in clauses.chain(orders.keys().map(|&lit| [lit, !lit])) {
+        if let [Some(one), Some(other)] = lits.map(|lit| orders.get(&lit))
+            && (one.0, one.1) == (other.1, other.0)
+        {
+            for &(early, late, gap) in [one, other] {
+                let known = gaps.entry(early).or_default().entry(late).or_default();
+                *known = gap.max(*known);
+            }
+        }
+    }
+    gaps
+}
+
+/// Cliques that cover all pairs.
+pub fn machines(constraints: &[Constraint], domains: &Domains) -> Vec<Machine> {
+    let (gaps, mut covered, mut machines) =
+        (gaps(constraints, domains), FxHashSet::default(), Vec::new());
+    for (&first, others) in &gaps {
+        for &second in others.keys() {
+            if covered.contains(&(first, second)) {
+                continue;
+            }
+            let mut starts = vec![first, second];
+            for &next in others.keys() {
+                if starts.iter().all(|&member| {
+                    gaps[&member].contains_key(&next) && !covered.contains(&(member, next))
+                }) {
+                    starts.push(next);
+                }
+            }
+            let pairs = starts
+                .iter()
+                .flat_map(|&early| starts.iter().map(move |&late| (early, late)));
+            covered.extend(pairs.clone());
+            let gaps = pairs
+                .map(|(early, late)| gaps[&early].get(&late).copied().unwrap_or(0))
+                .collect();
+            machines.push(Machine { starts, gaps });
+        }
+    }
+    machines
+}
