@@ -6,6 +6,7 @@
 mod brute_force;
 mod generator;
 mod parts;
+mod plans;
 mod programs;
 mod workers;
 

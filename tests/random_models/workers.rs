@@ -8,7 +8,7 @@ use ozspace::{Verdict, search::Gauge};
 use ozspace_solver::{Tuning, worker_names};
 
 use crate::generator::{Case, Size};
-use crate::{SMALL, brute_force, distribution, programs, seeds};
+use crate::{SMALL, brute_force, distribution, plans, programs, seeds};
 
 /// The first worker is in every team, so that it ends.
 fn teams(rng: &mut Rng) -> Vec<(String, Adaptive)> {
@@ -134,4 +134,14 @@ fn workers_agree_with_brute_force_on_small_models() {
 #[test]
 fn workers_agree_with_brute_force_on_models_that_need_search() {
     check_all(60, |rng| Case::random(rng, Size::Medium));
+}
+
+#[test]
+fn workers_agree_with_brute_force_on_schedules() {
+    check_all(SMALL / 2, plans::schedule);
+}
+
+#[test]
+fn workers_agree_with_brute_force_on_routes() {
+    check_all(SMALL / 2, plans::routes);
 }

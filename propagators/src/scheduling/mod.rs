@@ -6,6 +6,7 @@ mod posted;
 mod profile;
 mod rectangles;
 mod sequencing;
+mod theta;
 mod timetable;
 
 use ozspace_spaces::{IntVar, Lit, Network};

@@ -2,7 +2,8 @@
 //! not-first.
 //!
 //! Both rest on the earliest time by which a set of tasks can be done. With the tasks
-//! sorted by earliest start, one scan finds it.
+//! sorted by earliest start, one scan finds it. Among many tasks, a Θ-tree first finds those that
+//! can move, and only they get a scan.
 
 use ozspace_spaces::{
     Cells, Domains, Fail, INFINITY, Network, Premises, Priority, Progress, Propagator,
@@ -10,13 +11,25 @@ use ozspace_spaces::{
 };
 
 use super::posted::{PostedTask, Span, sort_spans};
+use super::theta::ThetaTree;
 use crate::support::scratch;
 
 scratch!(SPANS: Vec<Span>);
+scratch!(FILTER: (ThetaTree, [Vec<i64>; 2]));
 
-/// A run takes quadratic time and cannot be interrupted, so several propagators share a long list.
+/// Up to this many tasks, scans are faster than the tree.
+const FEW: usize = 40;
+/// Among more, not-last moves every task by a little, and each time with a reason that names all.
+const MANY: usize = 256;
+
+/// With variable durations a run takes quadratic time. It cannot be interrupted, so several
+/// propagators then share a long list.
 pub(super) fn post(network: &mut Network, tasks: &[PostedTask]) {
-    let shares = (tasks.len() / 1000).pow(2).next_power_of_two().min(64) as u32;
+    let stretchy = tasks.iter().any(|task| !task.is_rigid());
+    let shares = (tasks.len() / if stretchy { 1000 } else { 8000 })
+        .pow(2)
+        .next_power_of_two()
+        .min(64) as u32;
     for share in 0..shares {
         let orders = [(); 2].map(|()| network.new_cells(0..tasks.len() as i64));
         network.post(Sequencing {
@@ -113,11 +126,15 @@ fn pass(
     domains: &mut Domains,
     tasks: &[PostedTask],
     spans: &[Span],
-    is_own: impl Fn(&&Span) -> bool,
+    is_own: impl Fn(usize, &Span) -> bool,
 ) -> Result<(), Fail> {
     let stretchy = |span: &&Span| !tasks[span.number as usize].is_rigid();
     let has_stretchy = spans.iter().any(|span| stretchy(&span));
-    for span in spans.iter().filter(is_own) {
+    for (_, span) in spans
+        .iter()
+        .enumerate()
+        .filter(|&(place, span)| is_own(place, span))
+    {
         let task = &tasks[span.number as usize];
 
         // Whatever must start before this one can end comes before it.
@@ -142,7 +159,7 @@ fn pass(
         }
 
         // If it cannot come after all of a set, it ends before one of them starts.
-        if span.earliest_end == span.latest_end && span.is_present {
+        if (span.earliest_end == span.latest_end && span.is_present) || spans.len() > MANY {
             continue;
         }
         let others = Completion::of(spans, span.number, span.latest_end);
@@ -166,8 +183,29 @@ impl Propagator for Sequencing {
         SPANS.with_borrow_mut(|spans| {
             for (tasks, &order) in self.sides.iter().zip(&self.orders) {
                 sort_spans(tasks, order, domains, spans);
-                pass(domains, tasks, spans, |span| {
-                    span.number & self.mask == self.share
+                let is_own = |span: &Span| span.number & self.mask == self.share;
+                if spans.len() <= FEW || !tasks.iter().all(PostedTask::is_rigid) {
+                    pass(domains, tasks, spans, |_, span| is_own(span))?;
+                    continue;
+                }
+                FILTER.with_borrow_mut(|(tree, [before, others])| {
+                    tree.completions(spans, |span| span.earliest_end, before);
+                    tree.completions(
+                        spans,
+                        |span| {
+                            if spans.len() > MANY {
+                                -INFINITY
+                            } else {
+                                span.latest_end
+                            }
+                        },
+                        others,
+                    );
+                    pass(domains, tasks, spans, |place, span| {
+                        is_own(span)
+                            && (before[place] > span.earliest_start
+                                || others[place] > span.latest_start)
+                    })
                 })?;
             }
             Ok(Progress::Rerun)

@@ -73,7 +73,7 @@ impl Aids {
         if self.wants_relaxation
             && (context.is_restless || now >= PATIENCE.0 + PATIENCE.1 * context.size())
         {
-            let relaxation = Relaxation::new(context.program().clone(), root)
+            let relaxation = Relaxation::new(context.program(monitor.interrupt()).clone(), root)
                 .filter(|relaxation| relaxation.program.cost.is_some());
             self.relaxation = relaxation.map(|relaxation| {
                 Box::new(Pruner {

@@ -60,11 +60,16 @@ impl Incremental {
     }
 
     /// Has it answer by branch and bound on `cost`. Its constraints must not change afterwards.
-    pub(crate) fn relax(&mut self, cost: IntVar) {
+    pub(crate) fn relax(&mut self, cost: IntVar, monitor: &Monitor) {
         let root = self.root();
         if root.propagate().is_ok() {
             let relaxation = Relaxation::new(
-                Program::new(&stated(root.statements()), root, Some(cost)),
+                Program::new(
+                    &stated(root.statements()),
+                    root,
+                    Some(cost),
+                    monitor.interrupt(),
+                ),
                 root,
             );
             self.steering = relaxation.map(|relaxation| {

@@ -41,7 +41,7 @@ impl Oracle {
         let root = query.prepare(formulation, monitor)?;
         let mut search = Incremental::new(root.network);
         cost.into_iter()
-            .for_each(|cost| search.relax(root.map.var(cost)));
+            .for_each(|cost| search.relax(root.map.var(cost), monitor));
         Some(Oracle {
             search,
             map: root.map,

@@ -26,9 +26,10 @@ pub struct Bandit {
 }
 
 impl Bandit {
-    pub fn add_arm(&mut self) {
+    /// Its first turn comes once the others have spent `not_before`.
+    pub fn add_arm(&mut self, not_before: f64) {
         self.arms.push(Arm {
-            spent: self.clock,
+            spent: self.clock.max(not_before),
             recent_work: 1.0,
             recent_reward: 0.0,
         });

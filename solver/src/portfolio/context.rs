@@ -68,10 +68,16 @@ impl Context {
     }
 
     /// The linear rows of the constraints.
-    pub fn program(&self) -> &Program {
+    pub fn program(&self, interrupt: &AtomicBool) -> &Program {
         let cost = self.problem.objective.map(Objective::cost);
-        self.program
-            .get_or_init(|| Program::new(&self.constraints, self.problem.root.network(), cost))
+        self.program.get_or_init(|| {
+            Program::new(
+                &self.constraints,
+                self.problem.root.network(),
+                cost,
+                interrupt,
+            )
+        })
     }
 
     pub fn schedule(&self, interrupt: &AtomicBool) -> Option<Arc<Schedule>> {

@@ -13,6 +13,8 @@ use super::worker::{Bench, Turn};
 
 pub struct Searcher {
     pub search: LearningSearch,
+    /// The work of the run that found the first solution, if that was one of its own.
+    pub first_dive: u64,
     /// The variables that it has in common with the root.
     vars: usize,
     /// The pool's revision and the changes of its own root, when they last agreed.
@@ -28,6 +30,7 @@ impl Searcher {
         let vars = context.problem.root.network().var_count();
         Searcher {
             search,
+            first_dive: 0,
             vars,
             revision: 0,
             changes: 0,

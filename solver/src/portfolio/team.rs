@@ -46,6 +46,8 @@ pub struct Team {
     /// Those who have not been built yet, from the last to the first.
     recruits: Vec<&'static Recruit>,
     bandit: Bandit,
+    /// How far the later workers start behind an early one.
+    head_start: f64,
     current: Option<Current>,
     /// The best cost, and its work when it first saw that.
     improved: (Option<i64>, u64),
@@ -81,6 +83,7 @@ impl Team {
             members: Vec::new(),
             recruits,
             bandit: Bandit::default(),
+            head_start: 0.0,
             current: None,
             improved: (None, 0),
             work: 0,
@@ -129,7 +132,12 @@ impl Team {
                         weight,
                         worker,
                     });
-                    self.bandit.add_arm();
+                    self.bandit.add_arm(self.head_start);
+                    if recruit.is_early {
+                        // One dive of a search takes about the square of its variables, and cannot be cut short everywhere.
+                        self.head_start =
+                            (bench.context.problem.root.network().var_count() as f64).powi(2) / 4.0;
+                    }
                 }
             }
             let cost = bench.pool.best().map(|best| best.cost);

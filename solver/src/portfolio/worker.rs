@@ -16,6 +16,8 @@ use super::searcher::Searcher;
 /// constraint.
 const EASY: (u64, u64) = (400_000, 100);
 
+const LEAST_ALLOWANCE: u64 = 1_000_000;
+
 /// A strategy over clones of the root space.
 ///
 /// # Contract
@@ -99,6 +101,11 @@ impl Bench<'_> {
     /// Whether the problem has taken enough work to be worth methods that cost a pass over it.
     pub fn is_hard(&self) -> bool {
         self.context.is_restless || self.now() >= EASY.0 + EASY.1 * self.context.size()
+    }
+
+    /// The work after which a run should end, so that others need not wait where conflicts are dear.
+    pub fn allowance(&self) -> u64 {
+        LEAST_ALLOWANCE + self.now() / 8
     }
 
     /// Shares literals that hold in every better solution.

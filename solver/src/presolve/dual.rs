@@ -10,7 +10,7 @@ use super::variables::Variables;
 use crate::objective::Terms;
 
 /// The comparisons of entries that each entry pays for.
-const EFFORT: usize = 30;
+const EFFORT: usize = 10;
 
 /// The constraints as inequalities `sum <= constant`, as far as their signs go.
 struct Matrix {
@@ -21,6 +21,8 @@ struct Matrix {
     /// Whether it is in a row by a literal, so that only the sign of its coefficient means anything.
     is_rough: Vec<bool>,
     rows: Vec<Row>,
+    /// By variable, a hash of the rows in which it is negative and of those in which it is positive.
+    signatures: Vec<[u64; 2]>,
 }
 
 struct Row {
@@ -66,7 +68,10 @@ pub(super) fn reduce(
     }
     let mut effort = EFFORT * matrix.columns.iter().map(Vec::len).sum::<usize>();
     for y in 0..matrix.columns.len() {
-        if matrix.is_binary(y, domains) && matrix.is_dominated(y, domains, &mut effort) {
+        if effort > 0
+            && matrix.is_binary(y, domains)
+            && matrix.is_dominated(y, domains, &mut effort)
+        {
             let y = IntVar::from_index(y);
             domains.tell(y.at_most(domains.min(y)));
         }
@@ -83,6 +88,7 @@ impl Matrix {
             is_opaque: vec![false; vars],
             is_rough: vec![false; vars],
             rows: Vec::new(),
+            signatures: vec![[0; 2]; vars],
         };
         let objective = free_objective(constraints, cost, domains);
         matrix.add_row(objective.terms.iter().copied(), false, None);
@@ -175,6 +181,8 @@ impl Matrix {
                     factor
                 },
             ));
+            self.signatures[x.index()][usize::from((factor > 0) != x.is_negated())] |=
+                1 << (row % 64);
             vars.push(x.index());
         }
         self.rows.push(Row {
@@ -207,7 +215,13 @@ impl Matrix {
             .min_by_key(|row| row.vars.len());
         let mut dominates = |x: usize| {
             *effort = effort.saturating_sub(1);
-            *effort > 0 && x != y && self.is_binary(x, domains) && self.is_no_worse(x, y, effort)
+            let ([own_falls, own_rises], [falls, rises]) = (self.signatures[x], self.signatures[y]);
+            *effort > 0
+                && falls & !own_falls == 0
+                && own_rises & !rises == 0
+                && x != y
+                && self.is_binary(x, domains)
+                && self.is_no_worse(x, y, effort)
         };
         if let Some(row) = covered.filter(|_| only_covers) {
             return row.vars.iter().any(|&x| dominates(x));

@@ -1,6 +1,7 @@
 //! From the rows that constraints give, over variables and literals, to a program over columns.
 
 use std::collections::BTreeMap;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use ozspace_propagators::{Constraint, Item, Linearisation, Terms};
 use ozspace_spaces::{Comparison, Domains, IntVar, Lit};
@@ -18,7 +19,14 @@ const FEW_VALUES: u64 = 32;
 const FEW_USES: u32 = 2;
 
 impl Program {
-    pub fn new(constraints: &[Constraint], domains: &Domains, cost: Option<IntVar>) -> Program {
+    /// If it is interrupted, it is empty.
+    pub fn new(
+        constraints: &[Constraint],
+        domains: &Domains,
+        cost: Option<IntVar>,
+        interrupt: &AtomicBool,
+    ) -> Program {
+        let goes_on = || !interrupt.load(Ordering::Relaxed);
         let objective = cost.map(|cost| objective::Terms::of(cost, constraints));
         let source = objective.as_ref().and_then(|objective| objective.source);
         let mut linear = Linearisation::new(
@@ -29,13 +37,20 @@ impl Program {
             .iter()
             .enumerate()
             .filter(|&(place, _)| Some(place) != source);
-        linear.add_all(others.map(|(_, constraint)| constraint));
+        linear.add_all(
+            others
+                .map(|(_, constraint)| constraint)
+                .take_while(|_| goes_on()),
+        );
         let terms = objective.iter().flat_map(|objective| &objective.terms);
         let terms: Terms = terms.map(|&(weight, x)| (weight, x.into())).collect();
 
         let mut layout = Layout::new(&linear, &terms);
-        for row in &linear.rows {
+        for row in linear.rows.iter().take_while(|_| goes_on()) {
             layout.add_row(&row.terms, row.constant, row.is_equation);
+        }
+        if !goes_on() {
+            return Program::default();
         }
         for (place, (x, terms)) in linear.definitions.iter().enumerate() {
             if layout.substituted.get(&x.index()) != Some(&place) {

@@ -1,20 +1,22 @@
 //! The linear relaxation: a dual simplex that follows a search, with rows added as they are needed.
 
+mod active;
 mod branching;
 mod cuts;
 mod exact;
 mod layout;
 mod program;
+mod root;
 mod steering;
 #[cfg(test)]
 mod tests;
 
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::atomic::AtomicBool;
 
 use ozspace_propagators::Item;
 use ozspace_search::toolkit::Path;
 use ozspace_simplex::{Simplex, Status};
-use ozspace_spaces::{Comparison, Domains, Lit, Network};
+use ozspace_spaces::{Comparison, Domains, Lit};
 use rustc_hash::FxHashSet;
 
 pub use branching::Brancher;
@@ -26,11 +28,6 @@ pub use steering::Steering;
 pub const TOLERANCE: f64 = 1e-6;
 /// The most work of the simplex in one call, so that limits are kept: about 2 ms.
 const STEP: u64 = 800_000;
-/// A row that has been slack at this many looks in a row leaves the simplex.
-const MAX_IDLE: u32 = 12;
-/// The most rounds of cuts at the root, and how many in a row may gain next to nothing.
-const MAX_ROUNDS: u32 = 60;
-const MAX_STALLS: u32 = 4;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum State {
@@ -131,45 +128,6 @@ impl Relaxation {
         Some(copy)
     }
 
-    /// Starts a simplex with these rows.
-    fn load(&mut self, rows: Vec<usize>) {
-        self.own_work += self.simplex.work() + 10 * self.program.size() as u64;
-        let columns = self.program.columns.iter();
-        self.bounds = columns
-            .clone()
-            .map(|column| (column.min, column.max))
-            .collect();
-        self.simplex = Simplex::new(columns.map(|column| ozspace_simplex::Column {
-            cost: column.cost as f64,
-            lower: column.min as f64,
-            upper: column.max as f64,
-        }));
-        (self.active, self.is_active) = (Vec::new(), vec![false; self.program.rows.len()]);
-        rows.into_iter().for_each(|row| self.activate(row));
-        self.state = State::Unfinished;
-    }
-
-    fn activate(&mut self, place: usize) {
-        let row = &self.program.rows[place];
-        let terms: Vec<_> = row
-            .terms
-            .iter()
-            .map(|&(column, factor)| (column as usize, factor as f64))
-            .collect();
-        let upper = row.constant as f64;
-        self.simplex.add_row(
-            &terms,
-            if row.is_equation {
-                upper
-            } else {
-                f64::NEG_INFINITY
-            },
-            upper,
-        );
-        self.active.push((place, 0));
-        self.is_active[place] = true;
-    }
-
     pub fn work(&self) -> u64 {
         self.own_work + self.simplex.work()
     }
@@ -190,16 +148,6 @@ impl Relaxation {
     /// The cost at the last solve.
     pub fn objective(&self) -> f64 {
         self.simplex.objective() + self.program.offset as f64
-    }
-
-    /// Whether the root has had its cuts.
-    pub fn is_settled(&self) -> bool {
-        self.rounds >= MAX_ROUNDS
-    }
-
-    /// Has the next visit of the root look for cuts again.
-    pub fn unsettle(&mut self) {
-        (self.rounds, self.stalls, self.state) = (MAX_ROUNDS - 4, 1, State::Unfinished);
     }
 
     /// Works on the path's node for a while, and says whether it has narrowed it.
@@ -235,40 +183,10 @@ impl Relaxation {
         if is_root && self.state == State::Solved && !has_pruned {
             self.strengthen(path.space.network(), interrupt);
         } else if is_root && self.state == State::Lost {
-            self.rounds = MAX_ROUNDS;
+            self.rounds = root::MAX_ROUNDS;
         }
         path.tactic_work += self.work() - before;
         has_pruned
-    }
-
-    /// Works on the root until it has done this much in all. Returns a least cost, and its work.
-    pub fn solve_root(
-        &mut self,
-        root: &Network,
-        limit: u64,
-        interrupt: &AtomicBool,
-    ) -> (Option<i64>, u64) {
-        let (before, mut bound) = (self.work(), None);
-        self.follow(root, true);
-        while self.state == State::Unfinished
-            && self.work() < limit
-            && !interrupt.load(Ordering::Relaxed)
-        {
-            let status = self.solve(true);
-            let deductions = self
-                .deduce(status, root, true)
-                .into_iter()
-                .flat_map(|deductions| deductions.conclusions);
-            bound = bound.max(
-                deductions
-                    .filter_map(|(lit, _)| lit.as_min_of(self.program.cost?))
-                    .max(),
-            );
-            if self.state == State::Solved {
-                self.strengthen(root, interrupt);
-            }
-        }
-        (bound, self.work() - before)
     }
 
     /// Takes the bounds from the domains, and says whether any has changed.
@@ -396,135 +314,4 @@ impl Relaxation {
                 && !matches!(self.program.columns[place].item, Item::Extra(_))
         })
     }
-
-    /// Adds the rows that the values violate most, and says whether there were any.
-    fn add_violated_rows(&mut self) -> bool {
-        let (values, mut violated) = (self.simplex.values(), Vec::new());
-        for (place, row) in self
-            .program
-            .rows
-            .iter()
-            .enumerate()
-            .filter(|&(place, _)| !self.is_active[place])
-        {
-            self.own_work += 2 + row.terms.len() as u64 / 2;
-            let excess = row.excess(values);
-            if excess > TOLERANCE && excess > TOLERANCE * row.norm() {
-                violated.push((excess / row.norm(), place));
-            }
-        }
-        violated.sort_unstable_by(|a, b| b.0.total_cmp(&a.0).then(a.1.cmp(&b.1)));
-        violated.truncate(100.max(self.active.len() / 2));
-        violated.iter().for_each(|&(_, place)| self.activate(place));
-        !violated.is_empty()
-    }
-
-    fn drop_idle_rows(&mut self) {
-        let values = self.simplex.values();
-        for (place, (row, idle)) in self.active.iter_mut().enumerate() {
-            let row = &self.program.rows[*row];
-            let is_idle =
-                !row.is_equation && self.simplex.is_slack(place) && row.excess(values) < -TOLERANCE;
-            *idle = if is_idle { *idle + 1 } else { 0 };
-        }
-        let idle = self
-            .active
-            .iter()
-            .filter(|(_, idle)| *idle >= MAX_IDLE)
-            .count();
-        if 8 * idle > self.active.len() {
-            self.simplex
-                .retain_rows(|place| self.active[place].1 < MAX_IDLE);
-            self.active.retain(|&(row, idle)| {
-                self.is_active[row] = idle < MAX_IDLE;
-                idle < MAX_IDLE
-            });
-        }
-    }
-
-    /// At a solved root: drops what is fixed if that is much, or else makes a round of cuts.
-    fn strengthen(&mut self, root: &Network, interrupt: &AtomicBool) {
-        let fixed = self.bounds.iter().filter(|(min, max)| min == max).count();
-        if 5 * fixed > self.bounds.len() {
-            let places = self.program.compact();
-            return self.load(
-                self.active
-                    .iter()
-                    .filter_map(|&(row, _)| places[row])
-                    .collect(),
-            );
-        } else if self.is_settled() {
-            return;
-        }
-        let objective = self.simplex.objective() + self.program.offset as f64;
-        self.uncut = self.uncut.min(objective);
-        let has_gained = objective - self.last_round > 0.02 * (objective - self.uncut) + TOLERANCE;
-        (self.stalls, self.last_round) = (if has_gained { 0 } else { self.stalls + 1 }, objective);
-        self.rounds += 1;
-        let goes_on = self.stalls < MAX_STALLS && !self.is_settled();
-        // These are short, and cliques are made of them, so all stay among the rows.
-        let implied = if goes_on {
-            cuts::implications(self, root, interrupt)
-        } else {
-            Vec::new()
-        };
-        let has_implied = !implied.is_empty();
-        self.is_active
-            .resize(self.program.rows.len() + implied.len(), false);
-        self.program.rows.extend(implied);
-        let cuts = if goes_on {
-            cuts::separate(self)
-        } else {
-            Vec::new()
-        };
-        self.drop_slack_cuts();
-        if !self.add_rows(cuts) && !has_implied {
-            self.rounds = MAX_ROUNDS;
-        }
-        self.state = State::Unfinished;
-    }
-
-    /// Cuts that do not bind at the root are seldom worth even a look later.
-    fn drop_slack_cuts(&mut self) {
-        let is_useless = |place: usize, row: usize| {
-            self.known.contains(&hash(&self.program.rows[row])) && self.simplex.is_slack(place)
-        };
-        let useless: Vec<bool> = self
-            .active
-            .iter()
-            .enumerate()
-            .map(|(place, &(row, _))| is_useless(place, row))
-            .collect();
-        self.simplex.retain_rows(|place| !useless[place]);
-        let mut useless = useless.into_iter();
-        self.active.retain(|&(row, _)| {
-            let is_useless = useless.next() == Some(true);
-            if is_useless {
-                self.known.remove(&hash(&self.program.rows[row]));
-                (self.program.rows[row], self.is_active[row]) = (Row::default(), false);
-            }
-            !is_useless
-        });
-    }
-
-    fn add_cuts(&mut self, separate: fn(&mut Relaxation) -> Vec<Row>) -> bool {
-        let cuts = separate(self);
-        self.add_rows(cuts)
-    }
-
-    fn add_rows(&mut self, rows: Vec<Row>) -> bool {
-        let before = self.active.len();
-        for row in rows {
-            if self.known.insert(hash(&row)) {
-                self.program.rows.push(row);
-                self.is_active.push(false);
-                self.activate(self.program.rows.len() - 1);
-            }
-        }
-        self.active.len() > before
-    }
-}
-
-fn hash(row: &Row) -> u64 {
-    std::hash::BuildHasher::hash_one(&rustc_hash::FxBuildHasher, (&row.terms, row.constant))
 }

@@ -98,7 +98,12 @@ impl Case {
     }
 
     fn program(&self) -> Program {
-        Program::new(&self.constraints, &self.domains, Some(self.cost))
+        Program::new(
+            &self.constraints,
+            &self.domains,
+            Some(self.cost),
+            &AtomicBool::new(false),
+        )
     }
 }
 

@@ -3,6 +3,7 @@
 //! What is recognised is only a sketch of the problem: it may miss constraints and terms of the
 //! objective. So it guides heuristics, and nothing is deduced from it.
 
+mod implications;
 mod routes;
 mod schedule;
 

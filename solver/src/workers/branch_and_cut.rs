@@ -26,7 +26,7 @@ struct BranchAndCut {
 }
 
 pub fn build(bench: &mut Bench) -> Option<Box<dyn Worker>> {
-    let program = bench.context.program().clone();
+    let program = bench.context.program(bench.monitor.interrupt()).clone();
     bench.spend(30 * program.size() as u64);
     let relaxation = Relaxation::new(program, bench.context.problem.root.network())?;
     let descent = Descent {

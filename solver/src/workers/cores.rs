@@ -157,6 +157,7 @@ impl Cores {
         let guide = bench.pool.best().map(|best| best.values.clone());
         self.descent = Descent {
             assumptions: assumptions.collect(),
+            deadline: Some(self.searcher.search.path.work() + 2 * bench.allowance()),
             ..Descent::active(conflicts, guide)
         };
         assumed

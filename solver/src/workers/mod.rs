@@ -16,6 +16,7 @@ mod runs;
 mod sequencing;
 mod shapes;
 mod strengthening;
+mod trial;
 mod wandering;
 
 use crate::portfolio::{Bench, Build, Job, Recruit, Worker};

@@ -127,6 +127,7 @@ impl Orders {
         let descent = Descent {
             leaders: leaders.into_iter().map(|(_, x)| x).collect(),
             lead: CONFLICTS / 10,
+            deadline: Some(confined.search.path.work() + bench.allowance()),
             ends_at_solution: false,
             ..Descent::active(CONFLICTS, None)
         };

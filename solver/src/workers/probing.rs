@@ -1,5 +1,7 @@
 //! Probing: a value or a half of a domain that propagation alone refutes is taken from the root.
 
+use std::sync::atomic::AtomicBool;
+
 use ozspace_search::SearchError;
 use ozspace_spaces::kernel::Metering;
 use ozspace_spaces::{Comparison, IntVar, Lit, Network, SpaceError, Stop};
@@ -18,6 +20,9 @@ struct Probing {
     cost: Option<i64>,
     has_pruned: bool,
     is_waiting: bool,
+    /// A cost that it has failed to refute in this pass, and whether it has refuted any.
+    unrefuted: Option<i64>,
+    has_raised: bool,
     /// The turns since its last success.
     fruitless: u32,
 }
@@ -30,6 +35,8 @@ pub fn build(bench: &mut Bench) -> Option<Box<dyn Worker>> {
         cost: None,
         has_pruned: false,
         is_waiting: false,
+        unrefuted: None,
+        has_raised: false,
         fruitless: 0,
     }))
 }
@@ -48,6 +55,42 @@ impl Probing {
         }
     }
 
+    fn refutes(&mut self, lit: Lit, interrupt: &AtomicBool) -> bool {
+        let start = self.root.checkpoint();
+        self.root.tell(lit);
+        let outcome = self.root.propagate_until(interrupt);
+        self.root.rollback(&start);
+        self.root.forget_checkpoints();
+        outcome == Err(Stop::Failed)
+    }
+
+    /// Finds the least cost that propagation does not refute, by bisection.
+    fn raise_cost(&mut self, cost: IntVar, end: u64, interrupt: &AtomicBool) -> Result<(), Stop> {
+        while self.root.is_bounded(cost) && self.root.work() < end {
+            let (least, most) = (
+                self.root.min(cost),
+                self.root.max(cost).min(self.unrefuted.unwrap_or(i64::MAX)),
+            );
+            if least >= most {
+                break;
+            }
+            // The first try is the least itself, which as a rule settles it.
+            let middle = if self.has_raised {
+                least + (most - least) / 2
+            } else {
+                least
+            };
+            if self.refutes(cost.at_most(middle), interrupt) {
+                self.has_raised = true;
+                self.root.tell(cost.at_least(middle + 1));
+                self.root.propagate_until(interrupt)?;
+            } else {
+                self.unrefuted = Some(middle);
+            }
+        }
+        Ok(())
+    }
+
     /// Probes variables until its turn is over.
     fn probe(&mut self, bench: &mut Bench) -> Result<(), Stop> {
         let (end, interrupt) = (self.root.work() + TURN, bench.monitor.clone());
@@ -58,14 +101,10 @@ impl Probing {
             .collect();
         known.into_iter().for_each(|lit| self.root.tell(lit));
         self.root.propagate_until(interrupt.interrupt())?;
+        self.raise_cost(bench.context.cost, end, interrupt.interrupt())?;
         while self.next < self.root.var_count() && self.root.work() < end {
             for lit in self.probes(IntVar::from_index(self.next)) {
-                let start = self.root.checkpoint();
-                self.root.tell(lit);
-                let outcome = self.root.propagate_until(interrupt.interrupt());
-                self.root.rollback(&start);
-                self.root.forget_checkpoints();
-                if outcome == Err(Stop::Failed) && !self.root.is_false(lit) {
+                if self.refutes(lit, interrupt.interrupt()) && !self.root.is_false(lit) {
                     (self.has_pruned, self.fruitless) = (true, 0);
                     bench.share_facts(
                         Some(!lit).filter(|lit| lit.comparison() == Comparison::Differs),
@@ -96,13 +135,19 @@ impl Worker for Probing {
         let before = self.root.work();
         self.fruitless += 1;
         match self.probe(bench) {
-            Ok(()) => bench.pool.tighten(&self.root),
+            Ok(()) => {
+                if self.root.min(bench.context.cost) > bench.pool.least() {
+                    self.fruitless = 0;
+                }
+                bench.pool.tighten(&self.root);
+            }
             Err(Stop::Failed) => bench.pool.close(),
             Err(stop) => return Err(SpaceError::from(stop).into()),
         }
         bench.spend(self.root.work() - before + bench.context.cloning_work());
         if self.next == self.root.var_count() {
             (self.next, self.is_waiting) = (1, !self.has_pruned);
+            (self.unrefuted, self.has_raised) = (None, false);
         }
         Ok(Turn::Over)
     }

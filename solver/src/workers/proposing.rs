@@ -4,11 +4,9 @@ use fastrand::Rng;
 use ozspace_search::SearchError;
 use ozspace_spaces::Lit;
 
-use crate::descent::Descent;
-use crate::portfolio::{Bench, Confined, Pool, Searcher, Solution, Turn, Worker};
+use super::trial::Trial;
+use crate::portfolio::{Bench, Pool, Searcher, Solution, Turn, Worker};
 
-/// The conflicts that a space may take to make a solution of a candidate.
-const REPAIR: u64 = 30;
 /// The least and the most work of a turn.
 const TURN: (u64, u64) = (30_000, 8_000_000);
 /// The work without a solution after which its share has halved, at first.
@@ -26,13 +24,6 @@ pub trait Heuristic: Send {
     fn best(&self) -> Vec<Lit>;
 
     fn memory(&self) -> usize;
-}
-
-struct Trial {
-    confined: Confined,
-    descent: Descent,
-    /// Whether the space took all literals, as opposed to trying them first.
-    is_exact: bool,
 }
 
 struct Proposing<H> {
@@ -90,23 +81,10 @@ impl<H: Heuristic> Proposing<H> {
 
     fn propose(&mut self, bench: &mut Bench) -> Trial {
         (self.has_news, self.unreported_work) = (false, 0);
-        let (mut lits, best) = (self.heuristic.best(), bench.pool.best().cloned());
-        let (ceiling, before) = (best.as_ref().map(|best| best.cost - 1), bench.now());
-        let mut confined = Confined::new(lits.iter().copied(), ceiling, bench);
-        let is_exact = !confined.search.path.space.network().is_failed();
+        let before = bench.now();
+        let trial = Trial::new(self.heuristic.best(), bench);
         self.trial_work = bench.now() - before;
-        let mut descent = Descent::active(REPAIR, None);
-        if !is_exact {
-            lits.reverse();
-            confined = Confined::new([], ceiling, bench);
-            (descent.hints, descent.guide) = (lits, best.map(|best| best.values));
-            descent.deadline = Some(confined.search.path.work() + TURN.1 + self.work);
-        }
-        Trial {
-            confined,
-            descent,
-            is_exact,
-        }
+        trial
     }
 }
 
@@ -120,13 +98,12 @@ impl<H: Heuristic> Worker for Proposing<H> {
         let Some(mut trial) = self.trial.take().or_else(|| self.search(bench)) else {
             return Ok(Turn::Over);
         };
-        let is_over = |descent: &Descent| descent.state.is_over || descent.state.has_solution;
-        if trial.confined.run(&mut trial.descent, is_over, bench)? == Turn::Paused {
+        if trial.run(bench)? == Turn::Paused {
             self.trial = Some(trial);
             return Ok(Turn::Paused);
         }
         // A candidate that another worker has beaten meanwhile says nothing about the sketch.
-        let solution = trial.confined.solution;
+        let solution = trial.solution();
         if solution.is_some() || bench.pool.best().map(|best| best.cost) == self.known {
             self.acceptance += 0.2 * (f64::from(solution.is_some()) - self.acceptance);
         }

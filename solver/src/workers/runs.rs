@@ -7,9 +7,6 @@ use ozspace_spaces::MAX_VALUE;
 use crate::descent::Descent;
 use crate::portfolio::{Bench, Searcher, Turn};
 
-/// What a run may do beyond all the work before it.
-const LEAST_WORK: u64 = 500_000;
-
 /// A series of runs.
 pub struct Runs {
     pub descent: Descent,
@@ -18,6 +15,7 @@ pub struct Runs {
     pub fruitless: u64,
     /// The best cost when this one began.
     cost_before: Option<i64>,
+    started: u64,
     /// How much better than the best it asks the next solution to be. It grows with each success,
     /// which keeps the objective from creeping one unit at a time.
     stride: i64,
@@ -32,6 +30,7 @@ impl Runs {
             is_under_way: false,
             fruitless: 0,
             cost_before: None,
+            started: 0,
             stride: 1,
             retreat,
         }
@@ -49,19 +48,23 @@ impl Runs {
             if let Some(state) = bench.context.problem.brief().random_state {
                 state.reseed(searcher.search.space().network_mut(), bench.random.u64(..));
             }
+            self.started = bench.now();
             self.descent = plan(bench, searcher, self.fruitless);
             self.cost_before = bench.pool.best().map(|best| best.cost);
             if let Some(best) = self.cost_before.filter(|_| bench.context.is_free) {
                 let gap = best.saturating_sub(bench.pool.least());
                 let target = best.saturating_sub(self.stride.min(gap / 2));
                 self.descent.probe = Some(bench.context.cost.at_most(target.max(-MAX_VALUE)));
-                // Where conflicts are dear, the others must not wait for all of them.
-                self.descent.deadline =
-                    Some(searcher.search.path.work() + LEAST_WORK + bench.now());
+                let allowed = bench.allowance() + 2 * searcher.first_dive;
+
+                self.descent.deadline = Some(searcher.search.path.work() + allowed);
             }
         }
         let turn = searcher.run(&mut self.descent, |descent| descent.state.is_over, bench)?;
         if turn == Turn::Over {
+            if self.cost_before.is_none() && self.descent.state.has_solution {
+                searcher.first_dive = bench.now() - self.started;
+            }
             self.conclude(bench.pool.best().map(|best| best.cost));
         }
         Ok(turn)

@@ -55,9 +55,11 @@ impl Wandering {
             Some(here.cost.saturating_add(loss)),
             bench,
         );
+        let deadline = Some(confined.search.path.work() + bench.allowance());
         Some((
             confined,
             Descent {
+                deadline,
                 ends_at_solution: false,
                 ..Descent::active(CONFLICTS, Some(here.values.clone()))
             },

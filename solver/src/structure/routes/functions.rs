@@ -4,6 +4,8 @@ use ozspace_propagators::{Clause, Condition, Constraint, Linear, Relation};
 use ozspace_spaces::{Comparison, Domains, IntVar, Lit};
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use crate::structure::implications::Implications;
+
 /// The longest chain of definitions that is followed.
 const PASSES: usize = 4;
 
@@ -49,8 +51,7 @@ pub struct Functions<'a> {
     nodes: usize,
     /// By variable: what it follows from, and the view that the rule gives the value of.
     rules: FxHashMap<usize, (Choice, IntVar, Rule<'a>)>,
-    /// The literals that a binary clause makes true, each with those on arcs that do so.
-    causes: FxHashMap<Lit, Vec<Lit>>,
+    implications: Implications<'a>,
 }
 
 impl<'a> Functions<'a> {
@@ -64,7 +65,7 @@ impl<'a> Functions<'a> {
             domains,
             nodes: successors.len(),
             rules: FxHashMap::default(),
-            causes: FxHashMap::default(),
+            implications: Implications::new(constraints, domains),
         };
         for (node, &x) in successors.iter().enumerate() {
             functions.define(x, Choice::Leaving(node), Rule::End(first));
@@ -96,20 +97,6 @@ impl<'a> Functions<'a> {
             }
             if functions.rules.len() == before {
                 break;
-            }
-        }
-        for constraint in constraints {
-            if let Constraint::Clause(Clause {
-                lits,
-                condition: Condition::Always,
-            }) = constraint
-                && let [a, b] = lits[..]
-            {
-                for (other, effect) in [(a, b), (b, a)] {
-                    if functions.choice(other.var()).is_some() {
-                        functions.causes.entry(effect).or_default().push(!other);
-                    }
-                }
             }
         }
         functions
@@ -268,9 +255,9 @@ impl<'a> Functions<'a> {
     /// The arcs that make a literal true.
     pub fn arcs_behind(&self, lit: Lit) -> Vec<Arc> {
         let mut arcs = Vec::new();
-        for &lit in [lit]
-            .iter()
-            .chain(self.causes.get(&lit).into_iter().flatten())
+        for lit in self
+            .implications
+            .causes(lit, |lit| self.choice(lit.var()).is_some())
         {
             if let Some(arc) = self.only_arc(lit) {
                 arcs.push(arc);

@@ -1,8 +1,11 @@
 //! The ways in which a task can run. What each means is found by propagating it.
 
-use ozspace_propagators::{Clause, Condition, Constraint, Relation, Task};
+use ozspace_propagators::{Condition, Constraint, Relation, Task};
 use ozspace_spaces::{Domains, IntVar, Lit};
 use rustc_hash::FxHashMap;
+
+use crate::structure::UnitSum;
+use crate::structure::implications::Implications;
 
 const MAX_MODES: u64 = 64;
 
@@ -34,6 +37,7 @@ impl<'a> Selectors<'a> {
             cases: FxHashMap::default(),
             masters: FxHashMap::default(),
         };
+        let mut implications = None;
         for constraint in constraints {
             match constraint {
                 Constraint::Lookup(lookup) => {
@@ -60,42 +64,22 @@ impl<'a> Selectors<'a> {
                     }
                 }
                 Constraint::Linear(linear) if linear.relation == Relation::Equals => {
-                    if let Some(sum) = crate::structure::UnitSum::of(linear, domains)
+                    if let Some(sum) = UnitSum::of(linear, domains)
                         && let [x, y] = sum.terms[..]
                         && x.is_negated() != y.is_negated()
                     {
-                        let ((x, y), guard) = (
-                            if y.is_negated() { (x, -y) } else { (y, -x) },
-                            domains.simplest(linear.condition.guards().0),
-                        );
-                        selectors.masters.extend([
-                            ((guard, x), (y, sum.constant)),
-                            ((guard, y), (x, -sum.constant)),
-                        ]);
+                        let (x, y) = if y.is_negated() { (x, -y) } else { (y, -x) };
+                        let implications = implications
+                            .get_or_insert_with(|| Implications::new(constraints, domains));
+                        for guard in implications.causes(linear.condition.guards().0, |_| false) {
+                            selectors.masters.extend([
+                                ((guard, x), (y, sum.constant)),
+                                ((guard, y), (x, -sum.constant)),
+                            ]);
+                        }
                     }
                 }
                 _ => {}
-            }
-        }
-        // A guard may follow from the presence by a clause.
-        let mut guarded = FxHashMap::<Lit, Vec<_>>::default();
-        selectors
-            .masters
-            .iter()
-            .for_each(|(&(guard, x), &master)| guarded.entry(guard).or_default().push((x, master)));
-        for constraint in constraints.iter().filter(|_| !guarded.is_empty()) {
-            if let Constraint::Clause(Clause {
-                lits,
-                condition: Condition::Always,
-            }) = constraint
-                && let [a, b] = lits[..]
-            {
-                for (other, guard) in [(a, b), (b, a)] {
-                    let found = guarded.get(&domains.simplest(guard)).into_iter().flatten();
-                    selectors
-                        .masters
-                        .extend(found.map(|&(x, master)| ((domains.simplest(!other), x), master)));
-                }
             }
         }
         selectors

@@ -1,22 +1,21 @@
 //! Local search on violations, for first solutions and for improving those of large models.
 
+mod bag;
 mod walk;
 
 use ozspace_search::SearchError;
 
-use crate::descent::Descent;
-use crate::portfolio::{Bench, Confined, Pool, Searcher, Turn, Worker};
+use super::trial::Trial;
+use crate::portfolio::{Bench, Pool, Searcher, Turn, Worker};
 use walk::Walk;
 
 /// The work of a turn: this much, and this much for each variable.
 const TURN: (u64, u64) = (300_000, 60);
-/// The conflicts that a space may take to make a solution of a candidate.
-const REPAIR: u64 = 10;
 
 struct LocalSearch {
     walk: Walk,
     /// The search that completes a candidate.
-    current: Option<(Confined, Descent)>,
+    current: Option<Trial>,
     /// The best cost that the walk has been told of.
     known: Option<i64>,
     /// The turns since it last had a solution accepted.
@@ -25,7 +24,7 @@ struct LocalSearch {
 
 pub fn build(bench: &mut Bench) -> Option<Box<dyn Worker>> {
     let (program, root) = (
-        bench.context.program(),
+        bench.context.program(bench.monitor.interrupt()),
         bench.context.problem.root.network(),
     );
     bench.spend(10 * program.size() as u64);
@@ -39,7 +38,7 @@ pub fn build(bench: &mut Bench) -> Option<Box<dyn Worker>> {
 }
 
 impl LocalSearch {
-    fn candidate(&mut self, bench: &mut Bench) -> Option<(Confined, Descent)> {
+    fn candidate(&mut self, bench: &mut Bench) -> Option<Trial> {
         let (root, before) = (bench.context.problem.root.network(), self.walk.work);
         if let Some(best) = bench
             .pool
@@ -54,17 +53,9 @@ impl LocalSearch {
         } else {
             TURN.0 + TURN.1 * root.var_count() as u64
         };
-        let hints = self.walk.run(work, root);
+        let lits = self.walk.run(work, root);
         bench.spend(1 + self.walk.work - before);
-        // The rows need not say all, so the values are only tried first.
-        let descent = Descent {
-            hints: hints?,
-            ..Descent::active(REPAIR, bench.pool.best().map(|best| best.values.clone()))
-        };
-        Some((
-            Confined::new([], self.known.map(|cost| cost - 1), bench),
-            descent,
-        ))
+        Some(Trial::new(lits?, bench))
     }
 }
 
@@ -74,22 +65,15 @@ impl Worker for LocalSearch {
     }
 
     fn work(&mut self, bench: &mut Bench, _: &mut Searcher) -> Result<Turn, SearchError> {
-        let Some((mut confined, mut descent)) =
-            self.current.take().or_else(|| self.candidate(bench))
-        else {
+        let Some(mut trial) = self.current.take().or_else(|| self.candidate(bench)) else {
             self.fruitless += 1;
             return Ok(Turn::Over);
         };
-        if confined.run(
-            &mut descent,
-            |descent| descent.state.is_over || descent.state.has_solution,
-            bench,
-        )? == Turn::Paused
-        {
-            self.current = Some((confined, descent));
+        if trial.run(bench)? == Turn::Paused {
+            self.current = Some(trial);
             return Ok(Turn::Paused);
         }
-        match confined.solution {
+        match trial.solution() {
             Some(solution) => {
                 (self.fruitless, self.known) = (
                     0,

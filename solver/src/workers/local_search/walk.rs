@@ -9,6 +9,7 @@ use ozspace_propagators::Item;
 use ozspace_spaces::{Comparison, Domains, IntVar, Lit};
 use smallvec::SmallVec;
 
+use super::bag::Bag;
 use crate::relaxation::Program;
 
 /// The most moves that a step looks at in a violated row, and among those that lower the cost.
@@ -59,36 +60,6 @@ impl Row {
     }
 }
 
-/// A set of numbers to draw from.
-struct Bag {
-    items: Vec<u32>,
-    places: Vec<u32>,
-}
-
-impl Bag {
-    fn new(len: usize) -> Bag {
-        Bag {
-            items: Vec::new(),
-            places: vec![ABSENT; len],
-        }
-    }
-
-    #[inline]
-    fn set(&mut self, item: u32, is_in: bool) {
-        let place = self.places[item as usize];
-        if is_in && place == ABSENT {
-            self.places[item as usize] = self.items.len() as u32;
-            self.items.push(item);
-        } else if !is_in && place != ABSENT {
-            self.items.swap_remove(place as usize);
-            self.places[item as usize] = ABSENT;
-            if let Some(&moved) = self.items.get(place as usize) {
-                self.places[moved as usize] = place;
-            }
-        }
-    }
-}
-
 #[derive(Clone, Copy)]
 struct Move {
     variable: u32,
@@ -103,6 +74,9 @@ pub struct Walk {
     violated: Bag,
     /// The columns that are not at their cheapest.
     costly: Bag,
+    /// By variable, its value in the last candidate; and the variables that have moved since.
+    candidate: Vec<i64>,
+    moved: Bag,
     cost: i64,
     cost_weight: f64,
     cost_unit: f64,
@@ -220,6 +194,8 @@ impl Walk {
                 .filter(|&cost| cost != 0),
         );
         Some(Walk {
+            candidate: variables.iter().map(|variable| variable.value).collect(),
+            moved: Bag::new(variables.len()),
             cost: program.offset
                 + columns
                     .iter()
@@ -268,17 +244,16 @@ impl Walk {
     /// Walks for this much work. Returns the cheapest assignment that satisfies all rows, if it has
     /// met one below its target.
     pub fn run(&mut self, work: u64, domains: &Domains) -> Option<Vec<Lit>> {
-        let (end, mut best) = (self.work + work, None);
+        let (end, before) = (self.work + work, self.target);
         while self.work < end {
-            let is_candidate = self.violated.items.is_empty() && self.cost < self.target;
-            let chosen = self.choose(domains);
-            // While each step is a better candidate, only the last is worth writing down.
-            let goes_on = chosen.is_some_and(|chosen| self.is_safe(chosen)) && self.work < end;
-            if is_candidate && !goes_on {
-                let lit = |variable: &Variable| variable.x.equals(variable.value);
-                best = Some(self.variables.iter().map(lit).collect());
-                (self.target, self.work) = (self.cost, self.work + 2 * self.variables.len() as u64);
+            if self.violated.items.is_empty() && self.cost < self.target {
+                while let Some(&variable) = self.moved.items.last() {
+                    self.candidate[variable as usize] = self.variables[variable as usize].value;
+                    self.moved.set(variable, false);
+                }
+                self.target = self.cost;
             }
+            let chosen = self.choose(domains);
             if chosen.is_none_or(|chosen| chosen.gain <= 0.0) {
                 self.add_weight();
             }
@@ -292,19 +267,12 @@ impl Walk {
             }
             (self.steps, self.work) = (self.steps + 1, self.work + 20);
         }
-        best
-    }
-
-    /// Whether a move from an assignment without violations lowers the cost and makes none.
-    fn is_safe(&mut self, chosen: Move) -> bool {
-        self.violated.items.is_empty() && {
-            let saving = -self
-                .changes(chosen.variable, chosen.value)
-                .iter()
-                .map(|&(column, by)| self.columns[column as usize].cost * by)
-                .sum::<i64>();
-            saving > 0 && chosen.gain >= self.cost_weight * saving as f64 * (1.0 - 1e-12)
-        }
+        let lits = self
+            .variables
+            .iter()
+            .zip(&self.candidate)
+            .map(|(variable, &value)| variable.x.equals(value));
+        (self.target < before).then(|| lits.collect())
     }
 
     fn choose(&mut self, domains: &Domains) -> Option<Move> {
@@ -457,6 +425,7 @@ impl Walk {
             }
         }
         self.variables[variable as usize].value = value;
+        self.moved.set(variable, true);
     }
 
     /// At a local optimum, what is still wrong counts for more.

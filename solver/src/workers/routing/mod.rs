@@ -9,7 +9,7 @@ use ozspace_spaces::Lit;
 
 use super::proposing::{self, Cooling, Heuristic};
 use crate::portfolio::{Bench, Solution, Worker};
-use crate::structure::{FORBIDDEN, Routes, UNRELATED};
+use crate::structure::{FORBIDDEN, Quantity, Routes, UNRELATED};
 use tour::Tour;
 
 /// The most strings of a step, and their greatest length.
@@ -56,7 +56,7 @@ fn is_depot(routes: &Routes, node: usize) -> bool {
     let nodes = routes.nodes();
     let tails = || (0..nodes).filter(|&tail| tail != node && routes.cost(tail, node) != FORBIDDEN);
     let heads = || (0..nodes).filter(|&head| head != node && routes.cost(node, head) != FORBIDDEN);
-    let is_cut = |quantity: &crate::structure::Quantity| {
+    let is_cut = |quantity: &Quantity| {
         tails().all(|tail| quantity.gains[tail * nodes + node] == UNRELATED)
             || heads().all(|head| quantity.gains[node * nodes + head] == UNRELATED)
             || quantity.windows[node] == (0, 0)

@@ -4,7 +4,7 @@
 //! excess. So an insertion is judged in constant time. After Nagata, Bräysy and Dullaert, "A
 //! penalty-based edge assembly memetic algorithm for the vehicle routing problem with time windows".
 
-use crate::structure::{Quantity, Routes};
+use crate::structure::{Quantity, Routes, UNRELATED};
 
 /// One quantity along the tour.
 #[derive(Clone)]
@@ -49,10 +49,7 @@ impl Tour {
     pub fn new(routes: Routes, anchor: usize, price: f64) -> Tour {
         let nodes = routes.nodes();
         let profile = |quantity: &Quantity| {
-            let gains = quantity
-                .gains
-                .iter()
-                .filter(|&&gain| gain != crate::structure::UNRELATED);
+            let gains = quantity.gains.iter().filter(|&&gain| gain != UNRELATED);
             let usual = gains.clone().map(|&gain| gain.abs() as f64).sum::<f64>()
                 / gains.count().max(1) as f64;
             Profile {

@@ -6,6 +6,7 @@ use fastrand::Rng;
 
 use super::graph::{CriticalPath, Graph, Move};
 use super::{Method, Record};
+use crate::structure::Point;
 use crate::workers::proposing::Cooling;
 
 pub struct Annealing {
@@ -37,7 +38,7 @@ impl Annealing {
 
     /// A point, the more likely the more it could save.
     fn costly_point(&self, graph: &Graph, random: &mut Rng) -> usize {
-        let saving = |(point, &time): (&crate::structure::Point, &i64)| {
+        let saving = |(point, &time): (&Point, &i64)| {
             point.weight * (time - point.release) as f64
                 + self.price * (time - point.deadline).max(0) as f64
         };

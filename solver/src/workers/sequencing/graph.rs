@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use fastrand::Rng;
 
-use crate::structure::{Schedule, Use};
+use crate::structure::{Mode, Schedule, Use};
 
 pub const NONE: usize = usize::MAX;
 
@@ -70,9 +70,8 @@ pub struct Graph {
 impl Graph {
     /// `None` unless all resources are machines, and a task with a choice takes just one.
     pub fn new(schedule: Arc<Schedule>) -> Option<Graph> {
-        let is_simple = |modes: &[crate::structure::Mode]| {
-            modes.len() == 1 || modes.iter().all(|mode| mode.uses.len() == 1)
-        };
+        let is_simple =
+            |modes: &[Mode]| modes.len() == 1 || modes.iter().all(|mode| mode.uses.len() == 1);
         if schedule
             .resources
             .iter()

@@ -242,7 +242,7 @@ impl Program {
         self.log(Edit::Propagator);
         let priority = propagator.priority();
         self.propagators.push(Entry {
-            cost: 8 + ((scope.len() as u32) << priority.max(Priority::Linear) as u32),
+            cost: run_cost(scope.len(), priority),
             priority,
             propagator,
             has_repeats,
@@ -315,4 +315,15 @@ impl Program {
 
 fn at(watchers: &mut [[Watchers; 4]], slot: Slot) -> &mut Watchers {
     &mut watchers[slot.var()][slot.aspect() as usize]
+}
+
+/// About the work of one run. Only on long scopes does a dear propagator grow faster than they do.
+fn run_cost(scope: usize, priority: Priority) -> u32 {
+    let growth = match priority {
+        Priority::Cubic if scope > 32 => (scope / 8).min(64),
+        Priority::Quadratic if scope > 32 => (scope / 16).min(16),
+        _ => 1,
+    };
+    let cost = (scope << priority.max(Priority::Linear) as u32).saturating_mul(growth);
+    8 + cost.min(1 << 30) as u32
 }
