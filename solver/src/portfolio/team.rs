@@ -126,18 +126,14 @@ impl Team {
                     continue;
                 }
                 if let Some(worker) = (recruit.build)(&mut bench) {
+                    self.bandit.add_arm(self.head_start);
+                    self.head_start = self.head_start.max(worker.head_start());
                     self.members.push(Member {
                         name: recruit.name,
                         job: recruit.job,
                         weight,
                         worker,
                     });
-                    self.bandit.add_arm(self.head_start);
-                    if recruit.is_early {
-                        // One dive of a search takes about the square of its variables, and cannot be cut short everywhere.
-                        self.head_start =
-                            (bench.context.problem.root.network().var_count() as f64).powi(2) / 4.0;
-                    }
                 }
             }
             let cost = bench.pool.best().map(|best| best.cost);

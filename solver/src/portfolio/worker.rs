@@ -33,6 +33,11 @@ pub trait Worker: Send {
     /// the `common` search of its thread, whose clauses all who do so profit from.
     fn work(&mut self, bench: &mut Bench, common: &mut Searcher) -> Result<Turn, SearchError>;
 
+    /// The work that it should do, for each unit of its share, before the workers after it do any.
+    fn head_start(&self) -> f64 {
+        0.0
+    }
+
     /// The bytes that it keeps to itself, if they are many.
     fn memory(&self) -> usize {
         0

@@ -29,6 +29,7 @@ pub fn build(bench: &mut Bench) -> Option<Box<dyn Worker>> {
         .context
         .schedule(bench.monitor.interrupt())
         .filter(|_| bench.context.is_optimising())?;
+    schedule.has_costs().then_some(())?;
     Some(Box::new(Orders {
         schedule,
         sizes: Default::default(),
@@ -138,7 +139,7 @@ impl Orders {
 
 impl Worker for Orders {
     fn share(&self, pool: &Pool) -> f64 {
-        pool.best().map_or(0.0, |_| 1.5)
+        pool.best().map_or(0.0, |_| 1.0)
     }
 
     fn work(&mut self, bench: &mut Bench, _: &mut Searcher) -> Result<Turn, SearchError> {

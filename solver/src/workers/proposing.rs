@@ -10,7 +10,7 @@ use crate::portfolio::{Bench, Pool, Searcher, Solution, Turn, Worker};
 /// The least and the most work of a turn.
 const TURN: (u64, u64) = (30_000, 8_000_000);
 /// The work without a solution after which its share has halved, at first.
-const PATIENCE: f64 = 1e8;
+const PATIENCE: f64 = 5e7;
 
 /// A local search on a sketch, which may miss constraints and costs.
 pub trait Heuristic: Send {
@@ -24,10 +24,17 @@ pub trait Heuristic: Send {
     fn best(&self) -> Vec<Lit>;
 
     fn memory(&self) -> usize;
+
+    /// The number of its tasks or stops.
+    fn size(&self) -> usize;
+
+    /// Whether the sketch has any of the costs. Otherwise it is only good for a first solution.
+    fn has_costs(&self) -> bool;
 }
 
 struct Proposing<H> {
     heuristic: H,
+    has_costs: bool,
     trial: Option<Trial>,
     /// The cost of the solution that it has last seen or made.
     known: Option<i64>,
@@ -44,6 +51,7 @@ struct Proposing<H> {
 
 pub fn worker(heuristic: impl Heuristic + 'static) -> Box<dyn Worker> {
     Box::new(Proposing {
+        has_costs: heuristic.has_costs(),
         heuristic,
         trial: None,
         known: None,
@@ -89,9 +97,17 @@ impl<H: Heuristic> Proposing<H> {
 }
 
 impl<H: Heuristic> Worker for Proposing<H> {
-    fn share(&self, _: &Pool) -> f64 {
+    fn share(&self, pool: &Pool) -> f64 {
         let patience = (self.fruitful_work as f64 + PATIENCE) / (self.work as f64 + PATIENCE);
-        0.05 + 16.0 * self.acceptance.powi(2) * patience.sqrt()
+        match pool.best() {
+            Some(_) if !self.has_costs => 0.0,
+            _ => 0.05 + 16.0 * self.acceptance.powi(2) * patience,
+        }
+    }
+
+    /// A dive of a search takes about the square of the size, and cannot be cut short everywhere.
+    fn head_start(&self) -> f64 {
+        (self.heuristic.size() as f64).powi(2) / 4.0
     }
 
     fn work(&mut self, bench: &mut Bench, _: &mut Searcher) -> Result<Turn, SearchError> {

@@ -59,15 +59,7 @@ impl Routes {
             .filter_map(|(successors, first)| {
                 Routes::of(successors, first, constraints, &objective, domains)
             });
-        all.max_by_key(|routes| {
-            (
-                routes
-                    .costs
-                    .iter()
-                    .any(|&cost| cost != 0 && cost != FORBIDDEN),
-                routes.quantities.len(),
-            )
-        })
+        all.max_by_key(|routes| (routes.has_costs(), routes.quantities.len()))
     }
 
     fn of(
@@ -123,6 +115,12 @@ impl Routes {
             costs,
             quantities,
         })
+    }
+
+    pub fn has_costs(&self) -> bool {
+        self.costs
+            .iter()
+            .any(|&cost| cost != 0 && cost != FORBIDDEN)
     }
 
     #[inline]

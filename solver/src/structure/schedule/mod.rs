@@ -285,6 +285,12 @@ impl Schedule {
         }
     }
 
+    pub fn has_costs(&self) -> bool {
+        self.points
+            .iter()
+            .any(|point| point.weight > 0.0 || point.modes.iter().any(|mode| mode.cost != 0.0))
+    }
+
     /// The times and the modes of a solution.
     pub fn read(&self, solution: &Solution) -> (Vec<i64>, Vec<usize>) {
         let mode = |point: &Point| {

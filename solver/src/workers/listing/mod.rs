@@ -243,6 +243,14 @@ impl Heuristic for Listing {
         })
     }
 
+    fn size(&self) -> usize {
+        self.serial.schedule.points.len()
+    }
+
+    fn has_costs(&self) -> bool {
+        self.serial.schedule.has_costs()
+    }
+
     fn memory(&self) -> usize {
         24 * self.size * self.serial.schedule.points.len()
     }

@@ -332,6 +332,14 @@ impl Heuristic for RuinAndRecreate {
             .collect()
     }
 
+    fn size(&self) -> usize {
+        self.stops.len()
+    }
+
+    fn has_costs(&self) -> bool {
+        self.tour.routes.has_costs()
+    }
+
     fn memory(&self) -> usize {
         8 * self.tour.routes.costs.len() * (1 + self.tour.routes.quantities.len())
     }

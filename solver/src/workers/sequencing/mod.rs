@@ -130,6 +130,14 @@ impl Heuristic for Sequencing {
         })
     }
 
+    fn size(&self) -> usize {
+        self.graph.heads.len()
+    }
+
+    fn has_costs(&self) -> bool {
+        self.graph.schedule.has_costs()
+    }
+
     fn memory(&self) -> usize {
         400 * self.graph.heads.len()
     }
