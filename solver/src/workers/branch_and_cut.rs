@@ -10,6 +10,8 @@ use crate::relaxation::{Brancher, Relaxation, State, Steering};
 
 /// The work of a turn, once the root is solved.
 const TURN: u64 = 1_000_000;
+/// The work on the root after which its share halves.
+const ROOT_WORK: f64 = 2e7;
 /// The conflicts before its first restart. A restart throws part of the tree away, so they are rare.
 const FIRST_RUN: u64 = 100;
 
@@ -72,10 +74,19 @@ impl Worker for BranchAndCut {
             ..
         } = &self.steering;
         if pool.relaxed.is_none() && *conflicts < FIRST_RUN {
-            return if relaxation.program.cost.is_some() {
-                3.0
-            } else {
-                0.3
+            // A root that takes long must show that its bound is worth it.
+            let dearness = relaxation.work() as f64 / ROOT_WORK;
+            return match pool.best() {
+                _ if relaxation.program.cost.is_none() => 0.3,
+                Some(best) => {
+                    0.15 + 3.0 / (1.0 + dearness.powi(2))
+                        + 6.0
+                            * pool
+                                .share_of_gap(relaxation.objective(), best)
+                                .max(0.0)
+                                .powi(8)
+                }
+                None => 0.15 + 3.0 / (1.0 + dearness / 4.0),
             };
         }
         // It is the right prover where its bound is close, and it finds the conflicts itself.

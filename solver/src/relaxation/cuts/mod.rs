@@ -106,6 +106,15 @@ pub fn separate(relaxation: &mut Relaxation) -> Vec<Row> {
     fractional.sort_by(|a, b| rank(b).total_cmp(&rank(a)));
     // Dense rows slow every later pivot, and are rarely worth that.
     let longest = 50 + values.len() / 10;
+    relaxation.simplex.multipliers(&mut relaxation.multipliers);
+    relaxation.renumber_multipliers();
+    let cut = rounding::of_duals(
+        &relaxation.program,
+        &relaxation.multipliers,
+        &values,
+        &mut relaxation.own_work,
+    );
+    cuts.extend(cut.filter(|cut| cut.terms.len() <= longest));
     let (mut end, grant) = (relaxation.work() + TABLEAU_EFFORT, TABLEAU_EFFORT / 4);
     for column in fractional.into_iter().take(MAX_TABLEAU_ROWS) {
         if relaxation.simplex.is_basic(column) && relaxation.work() < end {

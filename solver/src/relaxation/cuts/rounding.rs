@@ -139,12 +139,12 @@ pub fn of_sum(program: &Program, factors: &[(usize, i128)], values: &[f64]) -> O
     base.best_cut(divisors.filter(|&divisor| divisor > 1), program)
 }
 
-pub fn of_tableau(
+/// The multipliers as integers, and the integer that stands for 1.
+fn integral(
     program: &Program,
     multipliers: &[(usize, f64)],
-    values: &[f64],
     work: &mut u64,
-) -> Option<Row> {
+) -> (Vec<(usize, i128)>, i128) {
     let largest = multipliers
         .iter()
         .map(|&(_, factor)| factor.abs())
@@ -161,5 +161,34 @@ pub fn of_tableau(
         .iter()
         .map(|&(row, _)| 30 * program.rows[row].terms.len() as u64)
         .sum::<u64>();
+    (factors, unit)
+}
+
+pub fn of_tableau(
+    program: &Program,
+    multipliers: &[(usize, f64)],
+    values: &[f64],
+    work: &mut u64,
+) -> Option<Row> {
+    let (factors, unit) = integral(program, multipliers, work);
     Base::new(program, &factors, values)?.best_cut([unit, unit / 2, unit / 3].into_iter(), program)
+}
+
+/// Rounds the sum that bounds the objective. Where costs are nearly equal, that counts the columns.
+pub fn of_duals(
+    program: &Program,
+    multipliers: &[(usize, f64)],
+    values: &[f64],
+    work: &mut u64,
+) -> Option<Row> {
+    let largest = multipliers
+        .iter()
+        .map(|&(_, dual)| dual.abs())
+        .fold(1e-9, f64::max);
+    let scaled = Vec::from_iter(
+        multipliers
+            .iter()
+            .map(|&(row, dual)| (row, -dual / largest)),
+    );
+    of_sum(program, &integral(program, &scaled, work).0, values)
 }
