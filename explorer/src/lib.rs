@@ -120,7 +120,7 @@ fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
 /// Recording logic programs.
 #[ext(Proving)]
 pub impl Explorer {
-    /// [`begin`](Explorer::begin) for a logic program.
+    /// Begins the recording of a logic program.
     fn begin_proof(&self) -> Recorder {
         let recorder = self.begin();
         recorder.lock().is_proof = true;

@@ -86,7 +86,7 @@ impl<E: Engine> SpaceSearch<E> {
         self.fix_all()
     }
 
-    /// Has [`Dfs`](crate::Dfs) or [`Adaptive`](crate::Adaptive) go back to the root by this schedule.
+    /// Has [`Dfs`](crate::Dfs) or `Adaptive` go back to the root by this schedule.
     pub fn restarts(mut self, restarts: Restarts) -> Self {
         self.restarts = restarts;
         self

@@ -208,7 +208,7 @@ impl Learner {
         self.database.len()
     }
 
-    /// The effort spent on learning so far, in the units of [`Network::work`].
+    /// The effort spent on learning so far, in the units of a network's work.
     pub fn work(&self) -> u64 {
         // The steps of learning jump about in memory more than those of propagation.
         self.work + self.work / 2

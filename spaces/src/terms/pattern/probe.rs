@@ -104,7 +104,7 @@ impl Store {
 /// Tests that change nothing in the store.
 #[ext(Probing)]
 pub impl Store {
-    /// A quick test that binds nothing: `false` means that [`unify_pattern`](Store::unify_pattern)
+    /// A quick test that binds nothing: `false` means that `unify_pattern`
     /// would fail. The slots that it fills are good only for further tests of this kind.
     #[inline]
     fn may_match(&self, pattern: &Pattern, term: Term, slots: &mut [Term]) -> bool {
