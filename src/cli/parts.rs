@@ -155,10 +155,12 @@ pub fn solve(
         printing.comment(format_args!("parts left: {}", rest.len()));
         rest.iter().for_each(|part| printing.comment(part));
     }
-    let lines = match flags.statistics || flags.json {
+    let mut lines = match flags.statistics || flags.json {
         true => statistics::lines(&work, size, load_time),
         false => Vec::new(),
     };
+    // Released clients take every statistic of a part for a number to add up.
+    lines.retain(|(name, _)| !matches!(*name, "gap" | "solutionWorkers" | "boundWorkers"));
     (printing.finish(exhausted, &lines)).map_err(Failure::Output)?;
     Ok(ExitCode::SUCCESS)
 }
