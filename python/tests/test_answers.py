@@ -96,5 +96,6 @@ def test_the_command_starts_a_local_cluster(tmp_path: Path) -> None:
     model = queens(tmp_path, 8)
     out, expected = finish(start("ozspace-cluster", "-a", "-s", model)), alone("-a", "-s", model)
     assert solutions(out) == solutions(expected)
-    assert names(out) == names(expected) | {"%%%mzn-stat: parts", "%%%mzn-stat: partTime"}
+    added = {"%%%mzn-stat: parts", "%%%mzn-stat: partTime"}
+    assert names(out) == names(expected) - {"%%%mzn-stat: solutionWorkers"} | added
     assert "solutions=92\n" in out
