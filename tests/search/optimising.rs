@@ -133,3 +133,32 @@ fn a_goal_distributes_a_hard_problem() {
     });
     assert_eq!(answers.unwrap().len(), 0);
 }
+
+#[test]
+fn a_flexible_shop_gets_its_first_schedule_from_its_own_worker() {
+    let (mut rng, mut model) = (Rng::with_seed(1), Model::new());
+    let (makespan, mut machines) = (model.int(0..=9000), vec![Vec::new(); 8]);
+    let starts = model.int_vec(300, 0..=9000);
+    for (number, &start) in starts.iter().enumerate() {
+        let (duration, chosen) = (rng.i64(1..20), model.int_vec(4, 0..=1));
+        let following = if number % 15 == 14 {
+            makespan
+        } else {
+            starts[number + 1]
+        };
+        model.post((start + duration).le(following) & sum(&chosen).eq(1));
+        for (machine, flag) in rng.choose_multiple(0..8_usize, 4).into_iter().zip(chosen) {
+            machines[machine].push(Task::new(start, duration).demand(flag));
+        }
+    }
+    machines
+        .into_iter()
+        .for_each(|tasks| model.cumulative(tasks, 1));
+    let report = model
+        .search(Adaptive::new())
+        .minimize(makespan)
+        .solution_limit(1)
+        .solve_best()
+        .unwrap();
+    assert_eq!(report.statistics.solution_workers, [("schedule", 1)]);
+}

@@ -20,7 +20,7 @@ use crate::portfolio::Solution;
 use modes::Selectors;
 
 /// The work of trying all modes, for each constraint and variable.
-const EFFORT: u64 = 20_000;
+const EFFORT: u64 = 300_000;
 
 pub struct Schedule {
     pub points: Vec<Point>,

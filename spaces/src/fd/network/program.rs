@@ -321,7 +321,7 @@ fn at(watchers: &mut [[Watchers; 4]], slot: Slot) -> &mut Watchers {
 fn run_cost(scope: usize, priority: Priority) -> u32 {
     let growth = match priority {
         Priority::Cubic if scope > 32 => (scope / 8).min(64),
-        Priority::Quadratic if scope > 32 => (scope / 16).min(16),
+        Priority::Quadratic if scope > 32 => (scope / 32).min(8),
         _ => 1,
     };
     let cost = (scope << priority.max(Priority::Linear) as u32).saturating_mul(growth);
