@@ -165,9 +165,10 @@ impl Learner {
         }
         let learned = std::mem::take(&mut self.learned);
         let asserted = self.atoms.lit(learned[0]);
-        if let [_, second, ..] = learned[..] {
+        if learned.len() > 1 {
             let clause = self.database.add(&learned, self.learned_lbd);
-            if self.atoms.is_true(!second) {
+            // The search may have gone further back than the backjump, and told the root more.
+            if learned[1..].iter().all(|&code| self.atoms.is_true(!code)) {
                 network.narrow(|domains| domains.enforce(asserted, clause.as_reason()));
             }
         } else {
