@@ -15,9 +15,6 @@ use crate::support::{insertion_sort, scratch};
 /// With more tasks than this, the quadratic cost rarely pays.
 pub(super) const WORTHWHILE: usize = 64;
 
-/// With more, one run would hold up a time limit.
-pub(super) const AFFORDABLE: usize = 2000;
-
 scratch!(WORK: (Vec<Span>, Vec<i64>));
 
 /// Posts this redundant propagator, unless energies could overflow.
@@ -71,7 +68,7 @@ impl Energy {
             if energy <= spare {
                 spare -= energy;
             } else {
-                task.explain_work_from(premises, span, window.from);
+                task.explain_work_from(premises, span.length, window.from);
                 premises.push(task.end.at_most(window.until));
                 premises.push(task.demand.at_least(span.demand));
             }

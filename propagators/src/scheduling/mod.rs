@@ -1,7 +1,10 @@
 //! Tasks that share a resource, and rectangles that share a plane.
 
 mod apart;
+mod edge_finding;
 mod energy;
+mod hindsight;
+mod orders;
 mod posted;
 mod profile;
 mod rectangles;
@@ -163,11 +166,13 @@ impl Family for Disjunctive {
             }
         }
         if posted.len() > 1 {
-            sequencing::post(network, &posted);
-            sequencing::post_pair_orders(network, &posted);
+            sequencing::post(network, &mut posted);
         }
-        if (3..=energy::AFFORDABLE).contains(&posted.len()) {
-            energy::post(network, &posted, IntVar::constant(1));
+        // The quadratic rule is the stronger, and among few tasks as fast.
+        match posted.len() {
+            ..3 => {}
+            3..=orders::MAX_ORDERED => energy::post(network, &posted, IntVar::constant(1)),
+            _ => edge_finding::post(network, &posted),
         }
     }
 

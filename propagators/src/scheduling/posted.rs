@@ -102,11 +102,15 @@ impl PostedTask {
         domains.enforce(goal, why)
     }
 
-    /// Adds that it takes place from `time` on, and is as long as its span says.
-    pub fn explain_work_from(&self, premises: &mut Premises, span: &Span, time: i64) {
-        premises.push(self.present);
+    /// Adds that it takes place from `time` on, for at least this long.
+    pub fn explain_work_from(&self, premises: &mut Premises, length: i64, time: i64) {
         premises.push(self.start.at_least(time));
-        premises.push(self.duration.at_least(span.length));
+        if self.present != Lit::TRUE {
+            premises.push(self.present);
+        }
+        if self.duration.index() != 0 {
+            premises.push(self.duration.at_least(length));
+        }
     }
 }
 

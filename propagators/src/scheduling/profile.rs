@@ -10,6 +10,8 @@ use crate::support::insertion_sort;
 #[derive(Default)]
 pub(super) struct Profile {
     pub spans: Vec<Span>,
+    /// For each span, whether it differs from the last run.
+    pub has_narrowed: Vec<bool>,
     /// Times, and the change in height at each.
     steps: Vec<(i64, i64)>,
     pub segments: Vec<Segment>,
@@ -47,6 +49,7 @@ impl Profile {
             spans,
             steps,
             segments,
+            ..
         } = self;
         spans.clear();
         steps.clear();

@@ -1,5 +1,6 @@
 //! Timetabling: a task must keep clear of the times at which the compulsory parts of the
-//! others leave too little.
+//! others leave too little. A run looks only at the tasks that have narrowed since the last, and at
+//! those that the grown parts touch.
 
 use ozspace_spaces::{
     Cell, Cells, Change, Domains, Fail, INFINITY, IntVar, Network, Priority, Progress, Propagator,
@@ -22,6 +23,7 @@ pub(super) fn post(network: &mut Network, tasks: &[PostedTask], capacity: IntVar
         capacity,
         order: network.new_cells(0..len),
         relevant: network.new_cells([len]).at(0),
+        tightness: network.new_cells(tasks.iter().map(|_| i64::MIN)),
     };
     network.post(timetable);
 }
@@ -32,6 +34,8 @@ struct Timetable {
     /// The numbers of the tasks. Those after the first `relevant` can no longer matter.
     order: Cells,
     relevant: Cell,
+    /// By task, a sum that grows whenever its bounds or the capacity narrow, as the last run saw it.
+    tightness: Cells,
 }
 
 impl Timetable {
@@ -163,6 +167,45 @@ impl Timetable {
         domains.set_max(task.demand, capacity - others, why)
     }
 
+    /// Notes which spans have narrowed, and returns the time within which compulsory parts have grown.
+    #[inline]
+    fn find_changes(
+        &self,
+        domains: &mut Domains,
+        profile: &mut Profile,
+        capacity: i64,
+    ) -> (i64, i64) {
+        let mut grown = (i64::MAX, i64::MIN);
+        profile.has_narrowed.clear();
+        for span in &profile.spans {
+            let rising = [
+                span.earliest_start,
+                span.earliest_end,
+                -span.latest_start,
+                -span.latest_end,
+                span.length,
+                span.demand,
+                span.is_present.into(),
+            ];
+            let (tightness, cell) = (
+                rising.into_iter().fold(-capacity, i64::wrapping_add),
+                self.tightness.at(span.number as usize),
+            );
+            let has_narrowed = domains.get(cell) != tightness;
+            if has_narrowed {
+                domains.set(cell, tightness);
+                if span.has_part() {
+                    grown = (
+                        grown.0.min(span.latest_start),
+                        grown.1.max(span.earliest_end),
+                    );
+                }
+            }
+            profile.has_narrowed.push(has_narrowed);
+        }
+        grown
+    }
+
     fn filter(&self, domains: &mut Domains, profile: &mut Profile) -> Result<Progress, Fail> {
         let relevant = &domains.row(self.order)[..domains.get(self.relevant) as usize];
         let Some(peak) = profile.build(domains, &self.tasks, relevant) else {
@@ -179,8 +222,10 @@ impl Timetable {
             return Ok(Progress::Fixpoint);
         }
 
+        let grown = self.find_changes(domains, profile, capacity);
+        let touches = |from: i64, until: i64| (from < grown.1) & (grown.0 < until);
         let (mut horizon, mut has_grown) = ((i64::MAX, i64::MIN), false);
-        for span in &profile.spans {
+        for (span, &has_narrowed) in profile.spans.iter().zip(&profile.has_narrowed) {
             let task = &self.tasks[span.number as usize];
             let is_placed =
                 span.earliest_start == span.latest_start && span.earliest_end == span.latest_end;
@@ -194,8 +239,16 @@ impl Timetable {
             );
             let before = domains.changes();
             if span.demand > capacity - peak.height && span.demand <= capacity {
-                self.push::<false>(domains, profile, span, capacity)?;
-                if span.is_present {
+                // An optional task is not moved, so the first place where it fits may be anywhere.
+                let reach = if span.is_present {
+                    span.earliest_end
+                } else {
+                    span.latest_end
+                };
+                if has_narrowed | touches(span.earliest_start, reach) {
+                    self.push::<false>(domains, profile, span, capacity)?;
+                }
+                if span.is_present & (has_narrowed | touches(span.latest_start, span.latest_end)) {
                     self.push::<true>(domains, profile, span, capacity)?;
                 }
                 has_grown |= domains.changes() > before

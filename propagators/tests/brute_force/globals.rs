@@ -107,6 +107,12 @@ crate::families! {
         Disjunctive { tasks: tasks(draw, 1), is_strict: draw.rng.bool() }
     }
 
+    fn disjunctive_among_many(draw) {
+        let mut tasks = tasks(draw, 1);
+        tasks.extend((0..40).map(|time| Task::new(IntVar::constant(100 + time), IntVar::constant(1))));
+        Disjunctive { tasks, is_strict: draw.rng.bool() }
+    }
+
     fn no_overlap(draw) {
         let size = |draw: &mut Draw| {
             let sizes = draw.pick(&[(1, 1), (1, 1), (2, 2), (2, 2), (0, 0), (0, 2), (1, 2), (-1, 1)]);

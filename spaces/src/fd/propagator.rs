@@ -41,6 +41,13 @@ pub trait Propagator: Send + Sync + 'static {
         0
     }
 
+    /// The work of a run, in units of a few nanoseconds, where its priority and the number of its
+    /// variables would misjudge that.
+    #[doc(hidden)]
+    fn run_cost(&self) -> Option<usize> {
+        None
+    }
+
     /// Whether the constraint can still hold now that some of its variables were made one.
     ///
     /// Answering `true` is always sound: the domains stay linked.

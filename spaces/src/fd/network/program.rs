@@ -242,7 +242,10 @@ impl Program {
         self.log(Edit::Propagator);
         let priority = propagator.priority();
         self.propagators.push(Entry {
-            cost: run_cost(scope.len(), priority),
+            cost: 8
+                + (propagator.run_cost())
+                    .unwrap_or_else(|| run_cost(scope.len(), priority))
+                    .min(1 << 30) as u32,
             priority,
             propagator,
             has_repeats,
@@ -318,12 +321,11 @@ fn at(watchers: &mut [[Watchers; 4]], slot: Slot) -> &mut Watchers {
 }
 
 /// About the work of one run. Only on long scopes does a dear propagator grow faster than they do.
-fn run_cost(scope: usize, priority: Priority) -> u32 {
+fn run_cost(scope: usize, priority: Priority) -> usize {
     let growth = match priority {
         Priority::Cubic if scope > 32 => (scope / 8).min(64),
         Priority::Quadratic if scope > 32 => (scope / 32).min(8),
         _ => 1,
     };
-    let cost = (scope << priority.max(Priority::Linear) as u32).saturating_mul(growth);
-    8 + cost.min(1 << 30) as u32
+    (scope << priority.max(Priority::Linear) as u32).saturating_mul(growth)
 }
