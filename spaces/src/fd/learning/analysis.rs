@@ -66,7 +66,9 @@ impl Analysis {
 
     /// Makes the needs of the marked steps up to `last` the conflict.
     fn collect_conflict(&mut self, last: u32) {
-        let remaining = self.seen.iter().filter(|&&step| step <= last);
+        let is_left =
+            |&&step: &&u32| step <= last && self.nodes[step as usize].state == State::Needed;
+        let remaining = self.seen.iter().filter(is_left);
         self.conflict
             .extend(remaining.map(|&step| (self.nodes[step as usize].need, step)));
     }
@@ -132,7 +134,7 @@ impl Learner {
             .iter()
             .filter(|&&seen| seen >= level_start)
             .count();
-        while open > 1 {
+        while open > 1 || (step > level_start && self.looks_through(network, step)) {
             if self.work > self.analysis.deadline {
                 return self.blame_decisions(network, root_end, level);
             }
@@ -141,11 +143,16 @@ impl Learner {
             self.gather_premises(network, step, need, true);
             open += self.require_premises(network, root_end, level_start);
             open -= 1;
+            // Nothing else of this level is behind it, so it must stay.
+            if open == 0 {
+                break;
+            }
             step -= 1;
             while self.analysis.nodes[step as usize].state == State::Unseen {
                 step -= 1;
             }
         }
+        self.replace_transparent(network, root_end, level_start);
         self.analysis.collect_conflict(step);
         for index in 0..self.analysis.conflict.len() {
             let (lit, step) = self.analysis.conflict[index];
@@ -154,6 +161,31 @@ impl Learner {
         self.minimise(network, root_end, step);
         self.activity.decay();
         self.write_clause(level)
+    }
+
+    /// Whether a step of the conflict is on a transparent variable, and has a reason.
+    #[inline]
+    fn looks_through(&self, network: &Network, step: u32) -> bool {
+        let Node { need, state } = self.analysis.nodes[step as usize];
+        state == State::Needed
+            && self.transparent.contains(need.slot.var())
+            && !matches!(network.why(step), Why::Told)
+            && self.work <= self.analysis.deadline
+    }
+
+    /// Replaces such steps of earlier levels by their premises.
+    fn replace_transparent(&mut self, network: &Network, root_end: u32, level_start: u32) {
+        if self.transparent.is_empty() {
+            return;
+        }
+        self.work += u64::from(level_start - root_end) / 2;
+        for step in (root_end..level_start).rev() {
+            if self.looks_through(network, step) {
+                self.gather_premises(network, step, self.analysis.nodes[step as usize].need, true);
+                self.require_premises(network, root_end, level_start);
+                self.analysis.nodes[step as usize].state = State::Redundant;
+            }
+        }
     }
 
     /// Moves the premises into the conflict, except those from before `root_end`. Returns how
@@ -254,7 +286,7 @@ impl Learner {
 
     #[inline]
     fn bump(&mut self, lit: Lit, step: u32) {
-        if self.atoms.has_room_for(lit) {
+        if !self.transparent.contains(lit.slot.var()) && self.atoms.has_room_for(lit) {
             let code = self.intern_true(lit, step);
             self.activity.bump(code);
         }

@@ -12,6 +12,8 @@ mod watches;
 
 use std::sync::atomic::AtomicBool;
 
+use fixedbitset::FixedBitSet;
+
 use super::domains::{Domains, Fail};
 use super::lit::Lit;
 use super::network::{Hook, Network, Stop};
@@ -41,6 +43,8 @@ pub struct Learner {
     /// The clause of the last conflict, with its asserting literal first.
     learned: Vec<Code>,
     learned_lbd: u32,
+    /// By index, the variables whose bounds a clause replaces by their reasons.
+    transparent: FixedBitSet,
     work: u64,
 }
 
@@ -194,6 +198,21 @@ impl Learner {
         } else {
             !lit
         })
+    }
+
+    /// Has it learn and branch on these orders of tasks, rather than on the `times` that they imply,
+    /// as in Siala, Artigues and Hebrard, "Two clause learning approaches for disjunctive scheduling".
+    /// Only at level 0.
+    pub fn prefer_orders(&mut self, network: &Network, orders: &[Lit], times: FixedBitSet) {
+        self.atoms.read(network);
+        for &lit in orders
+            .iter()
+            .filter(|&&lit| !network.is_true(lit) && !network.is_false(lit))
+        {
+            let code = self.intern(lit);
+            self.activity.release(code);
+        }
+        self.transparent = times;
     }
 
     /// Forgets all that mentions a variable from the index `vars` on. It must be attached again.

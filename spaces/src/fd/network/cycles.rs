@@ -14,7 +14,7 @@ use super::Network;
 use super::differences::push_bound;
 use crate::fd::domains::because;
 use crate::fd::lit::Lit;
-use crate::fd::var::{INFINITY, Slot};
+use crate::fd::var::{INFINITY, IntVar, Slot};
 
 /// An arc says that its head is at least its tail plus the weight, because of the literal.
 type Graph = DiGraph<Slot, (i64, Lit)>;
@@ -151,5 +151,18 @@ pub impl Network {
     /// variables without bounds.
     fn refute_cycles(&mut self) {
         self.refute_cycles_within(1 << 20);
+    }
+
+    /// The literal, `x` and `y` of each `x + offset <= y` that has been posted under a literal.
+    fn guarded_differences(&self) -> Vec<(Lit, IntVar, IntVar)> {
+        let mut all = Vec::new();
+        for (var, watchers) in self.program.watchers.iter().enumerate() {
+            for edge in self.program.edges.get(watchers[Slot::LOWER as usize].edges) {
+                if edge.target.side() == 0 && edge.guard != Lit::TRUE {
+                    all.push((edge.guard, IntVar::from_index(var), IntVar::of(edge.target)));
+                }
+            }
+        }
+        all
     }
 }
