@@ -98,6 +98,27 @@ impl Descent {
         Some(places.chain([place]).collect())
     }
 
+    /// Neighbouring bounds are about equally active, and would be decided one after the other. So a
+    /// second on the same side of a variable goes to the guide's value, or half way to the other bound.
+    fn lengthened(&self, lit: Lit, path: &Path) -> Lit {
+        let x = match lit.comparison() {
+            Comparison::AtLeast => lit.var(),
+            Comparison::AtMost => -lit.var(),
+            _ => return lit,
+        };
+        let (network, last) = (path.space.network(), path.decision_at(path.depth()));
+        let (Some(min), Some(_)) = (lit.as_min_of(x), last.and_then(|last| last.as_min_of(x)))
+        else {
+            return lit;
+        };
+        let guided = self.guide.as_ref().and_then(|guide| guide.get(x.index()));
+        match guided.map(|&value| if x.is_negated() { -value } else { value }) {
+            _ if !network.is_bounded(x) => lit,
+            Some(value) if (min..=network.max(x)).contains(&value) => x.at_least(value),
+            _ => x.at_least(min.midpoint(network.max(x))),
+        }
+    }
+
     fn end(&mut self) -> Move {
         self.state.is_over = true;
         Move::Stay
@@ -139,7 +160,8 @@ impl Tactic for Descent {
                 self.reversals -= 1;
                 path.learner.most_active(None).map(|lit| !lit)
             }
-            None => path.learner.most_active(self.guide.as_deref()),
+            None => (path.learner.most_active(self.guide.as_deref()))
+                .map(|lit| self.lengthened(lit, path)),
             first => first,
         };
         lit.map_or(Move::Distribute, Move::Decide)

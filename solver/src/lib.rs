@@ -21,8 +21,11 @@ mod strength;
 mod structure;
 mod workers;
 
-pub use engine::{Adaptive, Answer, Incremental, Learning, Leftover, Slice, Step, Tuning};
+pub use engine::{
+    Adaptive, Answer, Incremental, Learning, Leftover, Letter, Member, Slice, Step, Tuning,
+};
 pub use formulation::{Formulation, post};
 pub use guide::{Advice, Guide, Labelling, Optimum};
 pub use query::{Query, Root};
+pub use structure::{Lane, Picture, Stop};
 pub use workers::names as worker_names;

@@ -12,6 +12,8 @@ pub struct Terms {
     pub constant: i64,
     /// The place of the constraint that says so, unless the variable is its own only term.
     pub source: Option<usize>,
+    /// The terms that have been replaced by their own.
+    pub sums: Vec<IntVar>,
 }
 
 impl Terms {
@@ -34,6 +36,7 @@ impl Terms {
             terms: vec![(1, x)],
             constant: 0,
             source: None,
+            sums: Vec::new(),
         }
     }
 
@@ -54,7 +57,7 @@ impl Terms {
                 && let Some(&(_, widest)) = linear
                     .terms
                     .iter()
-                    .max_by_key(|&&(weight, x)| span(weight, x))
+                    .max_by_key(|&&(weight, x)| (span(weight, x), weight.unsigned_abs() == 1))
                 && span(1, widest) > 1
             {
                 definitions.entry(widest.index()).or_insert(place);
@@ -86,7 +89,7 @@ impl Terms {
             });
             match scaled {
                 Some((terms, constant)) => {
-                    self.terms.swap_remove(place);
+                    self.sums.push(self.terms.swap_remove(place).1);
                     self.terms.extend(terms);
                     self.constant = constant;
                 }
@@ -138,6 +141,7 @@ impl Terms {
                 terms: rest.map(term).collect::<Option<_>>()?,
                 constant,
                 source: Some(place),
+                sums: Vec::new(),
             },
             is_equation,
         ))

@@ -4,6 +4,7 @@
 //! and the others in proportion.
 
 mod brute_force;
+mod draft;
 mod generator;
 mod parts;
 mod plans;

@@ -1,39 +1,42 @@
 //! Random schedules and routes with side constraints, in each of their spellings.
 
+use crate::draft::Draft;
 use fastrand::Rng;
-use ozspace::Model;
+
 use ozspace::spaces::{IntVar, Lit};
-use ozspace_model::Building;
+
 use ozspace_propagators::*;
 
 use crate::generator::Case;
 
-#[derive(Default)]
-struct Draft {
-    model: Model,
-    vars: Vec<IntVar>,
-    weights: Vec<i64>,
-    constraints: Vec<Constraint>,
+/// `early + lag <= late`
+fn precedence(early: IntVar, lag: i64, late: IntVar) -> Linear {
+    Linear::new([(1, early), (-1, late)], Relation::AtMost, -lag)
 }
 
 impl Draft {
-    fn var(&mut self, max: i64, weight: i64) -> IntVar {
-        self.vars.push(self.model.int(0..=max).var());
-        self.weights.push(weight);
-        self.vars[self.vars.len() - 1]
-    }
-
-    fn add(&mut self, constraint: impl Into<Constraint>) {
-        self.constraints.push(constraint.into());
-    }
-
-    /// `early + lag <= late`
     fn precede(&mut self, early: IntVar, lag: i64, late: IntVar, condition: Condition) {
-        self.add(Linear::new([(1, early), (-1, late)], Relation::AtMost, -lag).when(condition));
+        self.add(precedence(early, lag, late).when(condition));
+    }
+
+    /// The same where a 0/1 view is 1, by its literal or by a big constant.
+    fn switch(&mut self, flag: IntVar, is_big_m: bool, early: IntVar, lag: i64, late: IntVar) {
+        match is_big_m {
+            true => self.add(Linear::new(
+                [(1, early), (-1, late), (9, flag)],
+                Relation::AtMost,
+                9 - lag,
+            )),
+            false => self.precede(early, lag, late, Condition::If(flag.lit())),
+        }
+    }
+
+    fn complement(&self, flag: IntVar) -> IntVar {
+        self.model.domains().shifted(-flag, 1).unwrap()
     }
 
     /// Adds constraints that no sketch knows, and the cost.
-    fn finish(mut self, decisions: &[IntVar], rng: &mut Rng) -> Case {
+    fn with_side_constraints(mut self, decisions: &[IntVar], rng: &mut Rng) -> Case {
         for _ in 0..rng.usize(..3) {
             let terms = rng
                 .choose_multiple(decisions, 2)
@@ -42,34 +45,7 @@ impl Draft {
             let side = Linear::new(terms.collect::<Vec<_>>(), Relation::Differs, rng.i64(0..8));
             self.add(side);
         }
-        let terms: Vec<_> = self
-            .weights
-            .iter()
-            .copied()
-            .zip(self.vars.iter().copied())
-            .collect();
-        let total = self.model.int(-400..=400).var();
-        self.add(Linear::new(
-            terms.into_iter().chain([(-1, total)]),
-            Relation::Equals,
-            0,
-        ));
-        let Draft {
-            mut model,
-            mut vars,
-            weights,
-            constraints,
-        } = self;
-        vars.push(total);
-        constraints
-            .iter()
-            .for_each(|constraint| model.add(constraint.clone()));
-        Case {
-            model,
-            vars,
-            weights,
-            constraints,
-        }
+        self.finish()
     }
 }
 
@@ -123,15 +99,12 @@ pub fn schedule(rng: &mut Rng) -> Case {
             draft.add(cumulative(tasks, rng.i32(2..4)));
         }
         2 => {
+            let is_big_m = rng.bool();
             for (a, b) in (0..count).flat_map(|a| (0..a).map(move |b| (a, b))) {
-                let is_first = draft.var(1, 0).lit();
-                for (early, late, lit) in [(a, b, is_first), (b, a, !is_first)] {
-                    draft.precede(
-                        starts[early],
-                        i64::from(lengths[early]) + rng.i64(0..2),
-                        starts[late],
-                        Condition::If(lit),
-                    );
+                let is_first = draft.var(1, 0);
+                for (early, late, flag) in [(a, b, is_first), (b, a, draft.complement(is_first))] {
+                    let lag = i64::from(lengths[early]) + rng.i64(0..2);
+                    draft.switch(flag, is_big_m, starts[early], lag, starts[late]);
                 }
             }
         }
@@ -156,7 +129,7 @@ pub fn schedule(rng: &mut Rng) -> Case {
                     let flag = if machine {
                         choice.var()
                     } else {
-                        draft.model.domains().shifted(-choice.var(), 1).unwrap()
+                        draft.complement(choice.var())
                     };
                     if spelling == 4 {
                         task.present = flag.lit()
@@ -183,7 +156,7 @@ pub fn schedule(rng: &mut Rng) -> Case {
             )
         });
     }
-    draft.finish(&starts, rng)
+    draft.with_side_constraints(&starts, rng)
 }
 
 pub fn routes(rng: &mut Rng) -> Case {
@@ -253,5 +226,97 @@ pub fn routes(rng: &mut Rng) -> Case {
             draft.add(step.when(Condition::If(next[tail].equals(head as i64))));
         }
     }
-    draft.finish(&next, rng)
+    draft.with_side_constraints(&next, rng)
+}
+
+/// Routes from copies of a depot, with stops that must share a vehicle, must not, or have an order.
+pub fn linked_routes(rng: &mut Rng) -> Case {
+    let (mut draft, nodes, stops) = (Draft::default(), 5, 3);
+    let next: Vec<_> = (0..nodes).map(|_| draft.var(nodes as i64 - 1, 0)).collect();
+    draft.add(Circuit {
+        successors: next.clone(),
+        first: 0,
+        strength: Strength::Default,
+    });
+    let (mut vehicles, mut times) = (Vec::new(), Vec::new());
+    for (node, &index) in next.iter().enumerate() {
+        let result = draft.var(3, 1);
+        draft.add(Lookup {
+            index,
+            first: 0,
+            values: (0..nodes).map(|_| rng.i64(0..4)).collect(),
+            result,
+        });
+        let is_stop = node < stops;
+        vehicles.push(if is_stop {
+            draft.var(1, 0)
+        } else {
+            IntVar::constant((node - stops) as i32)
+        });
+        times.push(if is_stop {
+            draft.var(3, 0)
+        } else {
+            IntVar::ZERO
+        });
+    }
+    let pair = |xs: &[IntVar], a: usize, b: usize, relation| {
+        Linear::new([(1, xs[a]), (-1, xs[b])], relation, 0)
+    };
+    for (tail, head) in (0..nodes).flat_map(|tail| (0..stops).map(move |head| (tail, head))) {
+        let is_taken = Condition::If(next[tail].equals(head as i64));
+        draft.add(pair(&vehicles, tail, head, Relation::Equals).when(is_taken));
+        draft.precede(times[tail], 1, times[head], is_taken);
+    }
+    draft.add(pair(
+        &vehicles,
+        0,
+        1,
+        rng.choice([Relation::Equals, Relation::Differs]).unwrap(),
+    ));
+    draft.precede(times[rng.usize(..2)], 1, times[2], Condition::Always);
+    draft.with_side_constraints(&next, rng)
+}
+
+/// Routes in 0/1 variables alone. Node 0 is the depot, and an arc from a stop to itself leaves it out.
+pub fn routes_of_literals(rng: &mut Rng) -> Case {
+    let (mut draft, nodes, may_skip) = (Draft::default(), 5, rng.u8(..4) == 0);
+    let mut arcs = vec![vec![IntVar::ZERO; nodes]; nodes];
+    for (tail, head) in (0..nodes).flat_map(|tail| (0..nodes).map(move |head| (tail, head))) {
+        if if tail == head {
+            may_skip && tail > 0
+        } else {
+            rng.u8(..8) > 0
+        } {
+            arcs[tail][head] = draft.var(1, rng.i64(0..10));
+        }
+    }
+    let count = |arcs: Vec<IntVar>, relation, count| {
+        Linear::new(arcs.into_iter().map(|x| (1, x)), relation, count)
+    };
+    for stop in 1..nodes {
+        draft.add(count(arcs[stop].clone(), Relation::Equals, 1));
+        draft.add(count(
+            arcs.iter().map(|row| row[stop]).collect(),
+            Relation::Equals,
+            1,
+        ));
+    }
+    let fleet = rng.choice([Relation::Equals, Relation::AtMost]).unwrap();
+    draft.add(count(arcs[0].clone(), fleet, rng.i64(1..4)));
+    let (loads, is_big_m): (Vec<_>, _) =
+        ((1..nodes).map(|_| draft.var(2, 0)).collect(), rng.bool());
+    for (tail, head) in (1..nodes).flat_map(|tail| (1..nodes).map(move |head| (tail, head))) {
+        // A demand of 0 lets cycles avoid the depot, which no sketch expects.
+        let demand = i64::from(rng.u8(..8) > 0);
+        if tail != head {
+            draft.switch(
+                arcs[tail][head],
+                is_big_m,
+                loads[tail - 1],
+                demand,
+                loads[head - 1],
+            );
+        }
+    }
+    draft.with_side_constraints(&loads, rng)
 }

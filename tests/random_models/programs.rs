@@ -1,9 +1,10 @@
 //! Random integer programs: covers, packings and knapsacks, some with huge or badly scaled numbers.
 
+use crate::draft::Draft;
 use fastrand::Rng;
-use ozspace::Model;
+
 use ozspace::spaces::IntVar;
-use ozspace_model::Building;
+
 use ozspace_propagators::{Clause, Condition, Constraint, Linear, Lookup, Relation};
 
 use crate::generator::Case;
@@ -62,45 +63,31 @@ fn row(rng: &mut Rng, vars: &[(IntVar, i64)], scales: &[i64]) -> Constraint {
 }
 
 pub fn random(rng: &mut Rng) -> Case {
-    let (mut model, scales) = (Model::new(), &SCALES[..rng.usize(1..=SCALES.len())]);
-    let (mut vars, mut constraints) = (Vec::new(), Vec::<Constraint>::new());
+    let (mut draft, scales, mut vars) = (
+        Draft::default(),
+        &SCALES[..rng.usize(1..=SCALES.len())],
+        Vec::new(),
+    );
     for _ in 0..rng.usize(5..12) {
         let max = rng.choice([1, 1, 1, 1, 1, 2, 4]).unwrap();
-        let (index, hidden) = (model.int(0..=max).var(), rng.i64(0..=max));
+        let (index, hidden) = (draft.var(max, 0), rng.i64(0..=max));
         vars.push((index, hidden));
         if max > 1 && rng.bool() {
             let values: Vec<i64> = (0..=max).map(|_| rng.i64(0..6)).collect();
-            let result = model.int(0..=5).var();
+            let result = draft.var(5, 0);
             vars.push((result, values[hidden as usize]));
-            constraints.push(
-                Lookup {
-                    index,
-                    first: 0,
-                    values: values.into(),
-                    result,
-                }
-                .into(),
-            );
+            draft.add(Lookup {
+                index,
+                first: 0,
+                values: values.into(),
+                result,
+            });
         }
     }
-    constraints.extend((0..rng.usize(2..9)).map(|_| row(rng, &vars, scales)));
-    let mut vars: Vec<_> = vars.into_iter().map(|(x, _)| x).collect();
-    let mut weights = coefficients(rng, vars.len(), scales);
-    for weight in &mut weights {
+    (0..rng.usize(2..9)).for_each(|_| draft.add(row(rng, &vars, scales)));
+    draft.weights = coefficients(rng, vars.len(), scales);
+    for weight in &mut draft.weights {
         *weight *= rng.choice([1, 1, 1, 1, 1, 0, -1]).unwrap();
     }
-    let most = 5 * weights.iter().map(|weight| weight.abs()).sum::<i64>();
-    let total = model.int(-most..=most).var();
-    let terms = weights.iter().copied().zip(vars.iter().copied());
-    constraints.push(Linear::new(terms.chain([(-1, total)]), Relation::Equals, 0).into());
-    vars.push(total);
-    constraints
-        .iter()
-        .for_each(|constraint| model.add(constraint.clone()));
-    Case {
-        model,
-        vars,
-        weights,
-        constraints,
-    }
+    draft.finish()
 }

@@ -145,3 +145,13 @@ fn workers_agree_with_brute_force_on_schedules() {
 fn workers_agree_with_brute_force_on_routes() {
     check_all(SMALL / 2, plans::routes);
 }
+
+#[test]
+fn workers_agree_with_brute_force_on_routes_with_links() {
+    check_all(SMALL / 4, plans::linked_routes);
+}
+
+#[test]
+fn workers_agree_with_brute_force_on_routes_of_literals() {
+    check_all(SMALL / 4, plans::routes_of_literals);
+}

@@ -11,6 +11,7 @@ mod memory;
 mod misuse;
 mod optimising;
 mod parallel;
+mod planning;
 mod restarts;
 mod sessions;
 mod spellings;

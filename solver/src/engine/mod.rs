@@ -2,6 +2,7 @@
 
 mod aids;
 mod incremental;
+mod member;
 mod slice;
 
 use std::sync::Arc;
@@ -18,6 +19,7 @@ use crate::portfolio::{Context, Portfolio};
 use crate::workers::{PLAIN, ROSTER};
 use aids::Aids;
 pub use incremental::{Answer, Incremental};
+pub use member::{Letter, Member};
 pub use slice::{Leftover, Slice, Step};
 
 /// The work after which learning is first tried: about a millisecond.

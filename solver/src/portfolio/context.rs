@@ -92,6 +92,11 @@ impl Context {
         self.schedule.get_or_init(|| find().map(Arc::new)).clone()
     }
 
+    /// The schedule, if a worker has asked for it.
+    pub fn known_schedule(&self) -> Option<&Schedule> {
+        self.schedule.get()?.as_deref()
+    }
+
     pub fn graph(&self) -> &ConstraintGraph {
         self.graph.get_or_init(|| {
             ConstraintGraph::new(

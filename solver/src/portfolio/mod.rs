@@ -8,6 +8,7 @@
 mod bandit;
 mod confined;
 mod context;
+mod outside;
 mod pool;
 mod searcher;
 mod team;

@@ -3,7 +3,7 @@
 use std::collections::VecDeque;
 use std::sync::Arc;
 
-use ozspace_spaces::{Domains, IntVar, Lit, Space};
+use ozspace_spaces::{Domains, INFINITY, IntVar, Lit, MAX_VALUE, Space};
 
 use crate::relaxation::Relaxation;
 
@@ -56,6 +56,8 @@ pub struct Pool {
     pub relaxed: Option<Arc<Relaxation>>,
     /// The least cost before any search.
     first_least: i64,
+    /// The last bound that the relaxation has proved.
+    relaxed_least: i64,
     pub(super) news: Vec<News>,
     /// Who is at work, and what it has earned in this turn.
     pub(super) worker: &'static str,
@@ -73,6 +75,7 @@ impl Pool {
             is_closed: false,
             relaxed: None,
             first_least: root.min(cost),
+            relaxed_least: root.min(cost),
             news: Vec::new(),
             worker: "",
             reward: 0.0,
@@ -89,12 +92,37 @@ impl Pool {
 
     /// The share of the distance from the first bound to the best cost that the relaxation covers.
     pub fn closure(&self) -> f64 {
-        match (&self.relaxed, self.best()) {
-            (Some(relaxed), Some(best)) if relaxed.program.cost.is_some() => {
-                self.share_of_gap(relaxed.objective(), best)
-            }
-            _ => 0.0,
-        }
+        self.relaxed
+            .as_ref()
+            .map_or(0.0, |relaxed| self.closure_by(relaxed))
+    }
+
+    /// The same for any relaxation. If its cost is one column, its value includes others' bounds on that.
+    pub fn closure_by(&self, relaxed: &Relaxation) -> f64 {
+        let Some(best) = self.best().filter(|_| relaxed.program.cost.is_some()) else {
+            return 0.0;
+        };
+        let is_sum = relaxed
+            .program
+            .columns
+            .iter()
+            .filter(|column| column.cost != 0)
+            .nth(1)
+            .is_some();
+        self.share_of_gap(
+            if is_sum {
+                relaxed.objective()
+            } else {
+                self.relaxed_least as f64
+            },
+            best,
+        )
+    }
+
+    /// The same for the bound, whoever has proved it.
+    pub fn proved_share(&self) -> f64 {
+        self.best()
+            .map_or(0.0, |best| self.share_of_gap(self.least() as f64, best))
     }
 
     /// The same for any bound.
@@ -171,13 +199,29 @@ impl Pool {
         self.intersect(|index| root.bounds(IntVar::from_index(index)));
         if self.least() > least {
             // A bound that is still far off does little for a proof.
-            let closure = self
-                .best()
-                .map_or(1.0, |best| self.share_of_gap(self.least() as f64, best));
+            let closure = self.best().map_or(1.0, |_| self.proved_share());
+            if self.worker == "relaxation" {
+                self.relaxed_least = self.least();
+            }
             self.reward +=
                 BOUND_WEIGHT * closure.powi(3) * (self.least().abs_diff(least) as f64).sqrt();
             self.news.push(News::Bound(self.least(), self.worker));
         }
+    }
+
+    /// Takes a cost that no solution is below.
+    pub(super) fn raise(&mut self, least: i64) {
+        let (cost, own) = (
+            self.cost,
+            least
+                .saturating_sub(self.cost.offset())
+                .clamp(-INFINITY, MAX_VALUE),
+        );
+        self.intersect(|index| match index == cost.index() && index != 0 {
+            true if cost.is_negated() => (-INFINITY, -own),
+            true => (own, INFINITY),
+            false => (-INFINITY, INFINITY),
+        });
     }
 
     fn intersect(&mut self, other: impl Fn(usize) -> (i64, i64)) {
@@ -208,6 +252,7 @@ impl Pool {
         }
         self.intersect(|index| other.bounds[index]);
         self.is_closed |= other.is_closed;
+        self.relaxed_least = self.relaxed_least.max(other.relaxed_least);
         let age = |pool: &Pool| pool.relaxed.as_ref().map(|relaxed| relaxed.work());
         if age(other) > age(self) {
             self.relaxed.clone_from(&other.relaxed);

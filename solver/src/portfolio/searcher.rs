@@ -20,6 +20,8 @@ pub struct Searcher {
     /// The pool's revision and the changes of its own root, when they last agreed.
     revision: u64,
     changes: usize,
+    /// Whether it decides the orders of tasks, once that is known.
+    pub decides_orders: Option<bool>,
 }
 
 impl Searcher {
@@ -34,6 +36,7 @@ impl Searcher {
             vars,
             revision: 0,
             changes: 0,
+            decides_orders: None,
         }
     }
 
@@ -41,6 +44,23 @@ impl Searcher {
     pub fn new(bench: &mut Bench) -> Searcher {
         bench.spend(bench.context.cloning_work());
         Searcher::sharing(bench.context, bench.exchange)
+    }
+
+    /// Has a free search decide the orders of tasks, once a worker has found that those make a schedule.
+    fn adapt(&mut self, context: &Context) {
+        if let Some(schedule) = (self.decides_orders.is_none()
+            && self.search.path.depth() == 0
+            && self.search.path.is_learning())
+        .then(|| context.known_schedule())
+        .flatten()
+        {
+            let Path { space, learner, .. } = &mut self.search.path;
+            let orders = schedule.orders(context.problem.root.network());
+            self.decides_orders = Some(orders.is_some());
+            if let Some((orders, times)) = orders {
+                learner.prefer_orders(space.network(), &orders, times);
+            }
+        }
     }
 
     pub fn memory(&self) -> usize {
@@ -59,6 +79,7 @@ impl Searcher {
                 bench.pool.close();
                 return Ok(Turn::Over);
             }
+            self.adapt(bench.context);
             if self.search.path.depth() == 0 && self.revision != bench.pool.revision() {
                 self.take_bounds(bench);
             }

@@ -14,6 +14,8 @@ use super::pool::Pool;
 use super::searcher::Searcher;
 use super::worker::{Bench, Job, Recruit, Turn, Worker};
 
+/// The jobs of the threads, in turn.
+const JOBS: [Job; 3] = [Job::Improve, Job::Prove, Job::Search];
 /// How many times their share the workers of a thread's own job get.
 const FOCUS: f64 = 4.0;
 /// The part of their share that improving workers keep, however long they have found nothing.
@@ -62,7 +64,6 @@ impl Team {
         thread: usize,
         threads: usize,
     ) -> Team {
-        const JOBS: [Job; 3] = [Job::Improve, Job::Prove, Job::Search];
         let focus = (threads > 1).then_some(JOBS[thread % JOBS.len()]);
         let has_own_thread = |job| threads > 1 && JOBS[..threads.min(JOBS.len())].contains(&job);
         let joins = |recruit: &&Recruit| match recruit.is_dear && has_own_thread(recruit.job) {
@@ -89,6 +90,11 @@ impl Team {
             work: 0,
             context,
         }
+    }
+
+    /// Favours the job of another thread. Only before it has run.
+    pub fn focus_like(&mut self, thread: usize) {
+        self.focus = Some(JOBS[thread % JOBS.len()]);
     }
 
     /// Has its workers take turns until they have done `work` more, have news, or hear the bell.
@@ -136,6 +142,7 @@ impl Team {
                     });
                 }
             }
+
             let cost = bench.pool.best().map(|best| best.cost);
             if cost != self.improved.0 || cost.is_none() {
                 self.improved = (cost, bench.now());

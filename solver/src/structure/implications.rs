@@ -38,6 +38,11 @@ impl<'a> Implications<'a> {
         Implications { domains, causes }
     }
 
+    /// The literals that have a cause.
+    pub fn effects(&self) -> impl Iterator<Item = Lit> {
+        self.causes.keys().copied()
+    }
+
     /// A literal and its causes, the nearest first. Those of an `is_final` one are not followed.
     pub fn causes(&self, lit: Lit, is_final: impl Fn(Lit) -> bool) -> Vec<Lit> {
         let (mut found, mut done) = (vec![self.domains.simplest(lit)], 0);

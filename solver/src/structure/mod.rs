@@ -3,7 +3,9 @@
 //! What is recognised is only a sketch of the problem: it may miss constraints and terms of the
 //! objective. So it guides heuristics, and nothing is deduced from it.
 
+mod guards;
 mod implications;
+mod picture;
 mod routes;
 mod schedule;
 
@@ -11,7 +13,8 @@ use ozspace_propagators::{Linear, Relation};
 use ozspace_spaces::{Domains, IntVar};
 use smallvec::SmallVec;
 
-pub use routes::{FORBIDDEN, Quantity, Routes, UNRELATED};
+pub use picture::{Lane, Picture, Stop};
+pub use routes::{FORBIDDEN, Link, Quantity, Routes, UNRELATED};
 pub use schedule::{Mode, Point, Schedule, Use};
 
 /// No number of a sketch is larger, so that heuristics can add without checks.
@@ -68,6 +71,14 @@ impl UnitSum {
 
     fn of(linear: &Linear, domains: &Domains) -> Option<UnitSum> {
         UnitSum::new(linear.terms.iter().copied(), linear.constant, domains)
+    }
+
+    /// As `early + gap <= late`, if it is a difference of two variables.
+    fn precedence(&self) -> Option<(IntVar, i64, IntVar)> {
+        match self.terms[..] {
+            [x, y] | [y, x] if y.is_negated() && !x.is_negated() => Some((x, -self.constant, -y)),
+            _ => None,
+        }
     }
 
     /// `terms >= constant`

@@ -78,13 +78,9 @@ impl Worker for BranchAndCut {
             let dearness = relaxation.work() as f64 / ROOT_WORK;
             return match pool.best() {
                 _ if relaxation.program.cost.is_none() => 0.3,
-                Some(best) => {
+                Some(_) => {
                     0.15 + 3.0 / (1.0 + dearness.powi(2))
-                        + 6.0
-                            * pool
-                                .share_of_gap(relaxation.objective(), best)
-                                .max(0.0)
-                                .powi(8)
+                        + 6.0 * pool.closure_by(relaxation).powi(8)
                 }
                 None => 0.15 + 3.0 / (1.0 + dearness / 4.0),
             };

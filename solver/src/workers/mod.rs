@@ -3,11 +3,14 @@
 mod branch_and_cut;
 mod cores;
 mod dives;
+mod excursion;
 mod listing;
 mod local_search;
 mod neighbourhoods;
+
 mod orders;
 mod plain;
+mod polishing;
 mod probing;
 mod proposing;
 mod restarting;
@@ -36,6 +39,7 @@ pub const ROSTER: &[Recruit] = &[
     dear("dive", Job::Improve, dives::build),
     dear("local", Job::Improve, local_search::build),
     dear("wandering", Job::Improve, wandering::build),
+    dear("polishing", Job::Improve, polishing::build),
 ];
 
 /// The only worker of a search that does not learn.

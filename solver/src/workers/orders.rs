@@ -3,13 +3,14 @@
 
 use std::sync::Arc;
 
+use super::excursion::{self, Excursion, Excursions};
 use fastrand::Rng;
-use ozspace_search::SearchError;
+
 use ozspace_spaces::{IntVar, Lit};
 
 use super::shapes::Size;
 use crate::descent::Descent;
-use crate::portfolio::{Bench, Confined, Pool, Searcher, Solution, Turn, Worker};
+use crate::portfolio::{Bench, Confined, Pool, Solution, Worker};
 use crate::structure::Schedule;
 
 const CONFLICTS: u64 = 100;
@@ -21,7 +22,6 @@ struct Orders {
     kind: usize,
     /// A solution that is as good as the best, and that it has moved on to.
     here: Option<Solution>,
-    current: Option<(Confined, Descent)>,
 }
 
 pub fn build(bench: &mut Bench) -> Option<Box<dyn Worker>> {
@@ -30,12 +30,11 @@ pub fn build(bench: &mut Bench) -> Option<Box<dyn Worker>> {
         .schedule(bench.monitor.interrupt())
         .filter(|_| bench.context.is_optimising())?;
     schedule.has_costs().then_some(())?;
-    Some(Box::new(Orders {
+    Some(excursion::worker(Orders {
         schedule,
         sizes: Default::default(),
         kind: 0,
         here: None,
-        current: None,
     }))
 }
 
@@ -90,8 +89,14 @@ impl Orders {
         }
         precedences
     }
+}
 
-    fn begin(&mut self, bench: &mut Bench) -> Option<(Confined, Descent)> {
+impl Excursions for Orders {
+    fn share(&self, pool: &Pool) -> f64 {
+        pool.best().map_or(0.0, |_| 1.0)
+    }
+
+    fn begin(&mut self, bench: &mut Bench) -> Option<Excursion> {
         let best = bench.pool.best()?;
         let here = self
             .here
@@ -128,29 +133,14 @@ impl Orders {
         let descent = Descent {
             leaders: leaders.into_iter().map(|(_, x)| x).collect(),
             lead: CONFLICTS / 10,
-            deadline: Some(confined.search.path.work() + bench.allowance()),
-            ends_at_solution: false,
+
             ..Descent::active(CONFLICTS, None)
         };
         self.here = Some(here);
-        Some((confined, descent))
-    }
-}
-
-impl Worker for Orders {
-    fn share(&self, pool: &Pool) -> f64 {
-        pool.best().map_or(0.0, |_| 1.0)
+        Some(Excursion::improving(confined, descent, bench))
     }
 
-    fn work(&mut self, bench: &mut Bench, _: &mut Searcher) -> Result<Turn, SearchError> {
-        let Some((mut confined, mut descent)) = self.current.take().or_else(|| self.begin(bench))
-        else {
-            return Ok(Turn::Over);
-        };
-        if confined.run(&mut descent, |descent| descent.state.is_over, bench)? == Turn::Paused {
-            self.current = Some((confined, descent));
-            return Ok(Turn::Paused);
-        }
+    fn conclude(&mut self, confined: Confined) {
         let has_improved = confined
             .solution
             .as_ref()
@@ -158,6 +148,5 @@ impl Worker for Orders {
             .is_some_and(|(new, old)| new.cost < old.cost);
         self.sizes[self.kind].note_result(has_improved, confined.is_exhausted, 1.1);
         self.here = confined.solution.or(self.here.take());
-        Ok(Turn::Over)
     }
 }

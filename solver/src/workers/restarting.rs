@@ -16,6 +16,7 @@ struct Restarting {
     schedule: Restarts,
     follows_activity: bool,
     share: f64,
+    decides_orders: bool,
 }
 
 pub fn by_model(bench: &mut Bench) -> Option<Box<dyn Worker>> {
@@ -29,6 +30,7 @@ pub fn by_model(bench: &mut Bench) -> Option<Box<dyn Worker>> {
             FREE_SCHEDULE
         },
         follows_activity: false,
+        decides_orders: false,
         // The default strategy knows nothing that activity would not find out.
         share: if is_free && !problem.brief().has_own_search {
             0.05
@@ -44,16 +46,24 @@ pub fn by_activity(bench: &mut Bench) -> Option<Box<dyn Worker>> {
         schedule: FREE_SCHEDULE,
         follows_activity: true,
         share: 2.5,
+        decides_orders: false,
     };
     bench.context.is_free.then(|| Box::new(worker) as _)
 }
 
 impl Worker for Restarting {
-    fn share(&self, _: &Pool) -> f64 {
-        self.share
+    fn share(&self, pool: &Pool) -> f64 {
+        // On machines it is the only prover, and a bound that is close says that a proof is in reach.
+        let proving = if self.decides_orders {
+            24.0 * pool.proved_share().powi(12)
+        } else {
+            0.0
+        };
+        self.share + proving
     }
 
     fn work(&mut self, bench: &mut Bench, common: &mut Searcher) -> Result<Turn, SearchError> {
+        self.decides_orders = self.follows_activity && common.decides_orders == Some(true);
         self.runs.work(bench, common, |bench, _, run| {
             let conflicts = match bench.context.is_restless && bench.context.is_free {
                 true => 1 + run,

@@ -1,5 +1,6 @@
 //! Making a solution of a heuristic's candidate, which only a space can do.
 
+use super::excursion::Excursion;
 use ozspace_search::SearchError;
 use ozspace_spaces::Lit;
 
@@ -9,8 +10,7 @@ use crate::portfolio::{Bench, Confined, Solution, Turn};
 const CONFLICTS: u64 = 30;
 
 pub struct Trial {
-    confined: Confined,
-    descent: Descent,
+    excursion: Excursion,
     /// Whether the space took all literals at once. Otherwise it tries them in order, and repairs the rest.
     pub is_exact: bool,
 }
@@ -31,22 +31,17 @@ impl Trial {
             descent.deadline = Some(confined.search.path.work() + 4 * bench.allowance());
         }
         Trial {
-            confined,
-            descent,
+            excursion: Excursion { confined, descent },
             is_exact,
         }
     }
 
     pub fn run(&mut self, bench: &mut Bench) -> Result<Turn, SearchError> {
-        self.confined.run(
-            &mut self.descent,
-            |descent| descent.state.is_over || descent.state.has_solution,
-            bench,
-        )
+        self.excursion.run(bench)
     }
 
     /// The solution that it has made, which was the best then.
     pub fn solution(&self) -> Option<&Solution> {
-        self.confined.solution.as_ref()
+        self.excursion.confined.solution.as_ref()
     }
 }

@@ -1,10 +1,9 @@
 //! Neighbourhoods that move among equal and slightly worse solutions, to leave a local optimum.
 
-use ozspace_search::SearchError;
-
+use super::excursion::{self, Excursion, Excursions};
 use super::shapes::Shapes;
 use crate::descent::Descent;
-use crate::portfolio::{Bench, Confined, Pool, Searcher, Solution, Turn, Worker};
+use crate::portfolio::{Bench, Confined, Pool, Solution, Worker};
 
 const CONFLICTS: u64 = 30;
 /// The steps of a walk that finds nothing, after which it starts again from the best solution.
@@ -20,7 +19,6 @@ struct Wandering {
     /// The mean loss that it accepts in this walk, and the mean gain of a step that has one.
     temperature: f64,
     usual_gain: f64,
-    current: Option<(Confined, Descent)>,
 }
 
 pub fn build(bench: &mut Bench) -> Option<Box<dyn Worker>> {
@@ -32,13 +30,19 @@ pub fn build(bench: &mut Bench) -> Option<Box<dyn Worker>> {
         steps: 0,
         temperature: 0.0,
         usual_gain: 1.0,
-        current: None,
     };
-    bench.context.is_optimising().then(|| Box::new(worker) as _)
+    bench
+        .context
+        .is_optimising()
+        .then(|| excursion::worker(worker))
 }
 
-impl Wandering {
-    fn begin(&mut self, bench: &mut Bench) -> Option<(Confined, Descent)> {
+impl Excursions for Wandering {
+    fn share(&self, pool: &Pool) -> f64 {
+        pool.best().map_or(0.0, |_| 0.8)
+    }
+
+    fn begin(&mut self, bench: &mut Bench) -> Option<Excursion> {
         let best = bench.pool.best()?;
         if best.cost < self.origin || self.steps >= WALK {
             (self.here, self.origin, self.steps) = (Some(best.clone()), best.cost, 0);
@@ -55,32 +59,11 @@ impl Wandering {
             Some(here.cost.saturating_add(loss)),
             bench,
         );
-        let deadline = Some(confined.search.path.work() + bench.allowance());
-        Some((
-            confined,
-            Descent {
-                deadline,
-                ends_at_solution: false,
-                ..Descent::active(CONFLICTS, Some(here.values.clone()))
-            },
-        ))
-    }
-}
-
-impl Worker for Wandering {
-    fn share(&self, pool: &Pool) -> f64 {
-        pool.best().map_or(0.0, |_| 0.8)
+        let descent = Descent::active(CONFLICTS, Some(here.values.clone()));
+        Some(Excursion::improving(confined, descent, bench))
     }
 
-    fn work(&mut self, bench: &mut Bench, _: &mut Searcher) -> Result<Turn, SearchError> {
-        let Some((mut confined, mut descent)) = self.current.take().or_else(|| self.begin(bench))
-        else {
-            return Ok(Turn::Over);
-        };
-        if confined.run(&mut descent, |descent| descent.state.is_over, bench)? == Turn::Paused {
-            self.current = Some((confined, descent));
-            return Ok(Turn::Paused);
-        }
+    fn conclude(&mut self, confined: Confined) {
         let gain = self
             .here
             .as_ref()
@@ -92,6 +75,5 @@ impl Worker for Wandering {
         self.shapes.note_result(gain > 0, confined.is_exhausted);
         self.here = confined.solution.or(self.here.take());
         self.steps += 1;
-        Ok(Turn::Over)
     }
 }

@@ -1,5 +1,7 @@
 //! The variables whose value follows from one arc of a circuit.
 
+use super::encoding::Encoding;
+use super::literals::ArcLiterals;
 use ozspace_propagators::{Clause, Condition, Constraint, Linear, Relation};
 use ozspace_spaces::{Comparison, Domains, IntVar, Lit};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -44,6 +46,8 @@ enum Rule<'a> {
     /// The view is at its maximum if the literal holds, and else one below.
     Truth(Lit),
     Equation(&'a Linear),
+    /// The literal on this 0/1 variable holds if the other end is from the one node up to the other.
+    Among(Lit, usize, usize),
 }
 
 pub struct Functions<'a> {
@@ -55,41 +59,29 @@ pub struct Functions<'a> {
 }
 
 impl<'a> Functions<'a> {
-    pub fn new(
-        successors: &[IntVar],
-        first: i64,
-        constraints: &'a [Constraint],
-        domains: &'a Domains,
-    ) -> Self {
+    pub fn new(encoding: &Encoding, constraints: &'a [Constraint], domains: &'a Domains) -> Self {
         let mut functions = Functions {
             domains,
-            nodes: successors.len(),
+            nodes: encoding.nodes(),
             rules: FxHashMap::default(),
             implications: Implications::new(constraints, domains),
         };
-        for (node, &x) in successors.iter().enumerate() {
-            functions.define(x, Choice::Leaving(node), Rule::End(first));
-        }
-        let mut items = FxHashSet::default();
-        for constraint in constraints {
-            match constraint {
-                Constraint::Inverse(inverse)
-                    if inverse.forward == successors || inverse.backward == successors =>
-                {
-                    let (others, first) = match inverse.forward == successors {
-                        true => (&inverse.backward, inverse.forward_first),
-                        false => (&inverse.forward, inverse.backward_first),
-                    };
-                    for (node, &x) in others.iter().enumerate().take(successors.len()) {
-                        functions.define(x, Choice::Entering(node), Rule::End(first));
-                    }
-                }
-                Constraint::Element(element) => {
-                    items.extend(element.items.iter().map(|x| x.index()))
-                }
-                _ => {}
+        match encoding {
+            Encoding::Successors { next, first } => {
+                functions.define_ends(next, *first, constraints)
             }
+            Encoding::Literals(arcs) => functions.define_arcs(arcs),
         }
+        let elements = constraints
+            .iter()
+            .filter_map(|constraint| match constraint {
+                Constraint::Element(element) => Some(element),
+                _ => None,
+            });
+        let items = elements
+            .flat_map(|element| &element.items)
+            .map(|x| x.index())
+            .collect();
         for _ in 0..PASSES {
             let before = functions.rules.len();
             for constraint in constraints {
@@ -100,6 +92,39 @@ impl<'a> Functions<'a> {
             }
         }
         functions
+    }
+
+    fn define_ends(&mut self, next: &[IntVar], first: i64, constraints: &[Constraint]) {
+        for (node, &x) in next.iter().enumerate() {
+            self.define(x, Choice::Leaving(node), Rule::End(first));
+        }
+        for constraint in constraints {
+            let (previous, first) = match constraint {
+                Constraint::Inverse(c) if c.forward == next => (&c.backward, c.forward_first),
+                Constraint::Inverse(c) if c.backward == next => (&c.forward, c.backward_first),
+                _ => continue,
+            };
+            for (node, &x) in previous.iter().enumerate().take(next.len()) {
+                self.define(x, Choice::Entering(node), Rule::End(first));
+            }
+        }
+    }
+
+    fn define_arcs(&mut self, arcs: &ArcLiterals) {
+        let depot = arcs.stops.len();
+        for ((tail, head), lit) in arcs.all() {
+            let (choice, other) = if tail == depot {
+                (Choice::Entering(head), tail)
+            } else {
+                (Choice::Leaving(tail), head)
+            };
+            let until = if other == depot {
+                self.nodes
+            } else {
+                other + 1
+            };
+            self.define(lit.var(), choice, Rule::Among(lit, other, until));
+        }
     }
 
     fn define(&mut self, x: IntVar, choice: Choice, rule: Rule<'a>) -> Option<()> {
@@ -193,6 +218,10 @@ impl<'a> Functions<'a> {
             Rule::Truth(lit) => {
                 self.domains.max(view) - i64::from(!lit.accepts(self.number(lit.var(), arc)?))
             }
+            Rule::Among(lit, from, until) => {
+                let max = self.domains.max(view);
+                max - i64::from(lit.accepts(max) != (from..until).contains(&other))
+            }
             Rule::Equation(linear) => {
                 let (mut rest, mut own) = (linear.constant, 0);
                 for &(factor, y) in &linear.terms {
@@ -241,6 +270,9 @@ impl<'a> Functions<'a> {
                     .filter(|&other| other < self.nodes)
                     .map(|other| choice.arc(other))
             }
+            (choice, _, Rule::Among(own, from, until)) => {
+                (self.domains.simplest(lit) == own && from + 1 == until).then(|| choice.arc(from))
+            }
             (_, flag, Rule::Truth(meaning)) => {
                 self.only_arc(if lit.accepts(self.domains.max(flag)) {
                     meaning
@@ -250,6 +282,13 @@ impl<'a> Functions<'a> {
             }
             _ => None,
         }
+    }
+
+    /// The literals that clauses tie to others, on wide variables that follow from no arc.
+    pub fn implied_lits(&self) -> impl Iterator<Item = Lit> {
+        let is_on_quantity =
+            |lit: &Lit| self.choice(lit.var()).is_none() && self.domains.size(lit.var()) > 2;
+        self.implications.effects().filter(is_on_quantity)
     }
 
     /// The arcs that make a literal true.

@@ -1,15 +1,20 @@
 //! A circuit with the costs of its arcs, and the quantities that accumulate along it. Several
 //! vehicles are copies of a depot, at which the quantities start afresh.
 
+mod encoding;
 mod functions;
+mod links;
+mod literals;
 mod quantities;
 
 use ozspace_propagators::Constraint;
-use ozspace_spaces::{Domains, IntVar};
+use ozspace_spaces::Domains;
 
 use super::MAX_NUMBER;
 use crate::objective::Terms;
+pub use encoding::Encoding;
 use functions::Functions;
+pub use links::Link;
 pub use quantities::{Quantity, UNRELATED};
 
 /// The cost of an arc that cannot be taken. No tour of other arcs costs as much.
@@ -19,12 +24,13 @@ const NODES: std::ops::RangeInclusive<usize> = 4..=4096;
 const ROOM: (u64, u64) = (1 << 18, 16);
 
 pub struct Routes {
-    pub successors: Vec<IntVar>,
-    /// The value that stands for the first node.
-    pub first: i64,
+    pub encoding: Encoding,
+    nodes: usize,
     /// By tail and then head. From a node to itself, it is the cost of leaving that out.
     pub costs: Vec<i64>,
     pub quantities: Vec<Quantity>,
+    /// By node, the others that it is tied to.
+    pub links: Vec<Vec<(usize, Link)>>,
 }
 
 impl Routes {
@@ -34,48 +40,27 @@ impl Routes {
         objective: impl FnOnce() -> Terms,
         domains: &Domains,
     ) -> Option<Routes> {
-        let mut circuits =
-            Vec::from_iter(
-                constraints
-                    .iter()
-                    .filter_map(|constraint| match constraint {
-                        Constraint::Circuit(circuit) => Some((&circuit.successors, circuit.first)),
-                        Constraint::Subcircuit(circuit) => {
-                            Some((&circuit.successors, circuit.first))
-                        }
-                        _ => None,
-                    }),
-            );
-        let nodes = circuits
-            .iter()
-            .map(|circuit| circuit.0.len())
-            .max()
-            .filter(|nodes| NODES.contains(nodes))?;
-        circuits.retain(|circuit| circuit.0.len() == nodes);
-        let objective = objective();
-        let all = circuits
+        let mut encodings = Encoding::candidates(constraints, domains);
+        encodings.retain(|encoding| {
+            let nodes = encoding.nodes();
+            NODES.contains(&nodes)
+                && (nodes * nodes) as u64 <= ROOM.0 + ROOM.1 * encoding.arc_count(domains)
+        });
+        let objective = (!encodings.is_empty()).then(objective)?;
+        let all = encodings
             .into_iter()
-            .take(2)
-            .filter_map(|(successors, first)| {
-                Routes::of(successors, first, constraints, &objective, domains)
-            });
+            .filter_map(|encoding| Routes::of(encoding, constraints, &objective, domains));
         all.max_by_key(|routes| (routes.has_costs(), routes.quantities.len()))
     }
 
     fn of(
-        successors: &[IntVar],
-        first: i64,
+        encoding: Encoding,
         constraints: &[Constraint],
         objective: &Terms,
         domains: &Domains,
     ) -> Option<Routes> {
-        let nodes = successors.len();
-        let arcs: u64 = successors
-            .iter()
-            .map(|&x| domains.size(x).min(nodes as u64))
-            .sum();
-        ((nodes * nodes) as u64 <= ROOM.0 + ROOM.1 * arcs).then_some(())?;
-        let functions = Functions::new(successors, first, constraints, domains);
+        let nodes = encoding.nodes();
+        let functions = Functions::new(&encoding, constraints, domains);
         let mut costs = vec![0_i64; nodes * nodes];
         for &(weight, x) in &objective.terms {
             let Some(choice) = functions.choice(x) else {
@@ -96,25 +81,69 @@ impl Routes {
                 *cost = cost.saturating_add(share);
             }
         }
-        for (row, &x) in costs.chunks_mut(nodes).zip(successors) {
-            for (cost, head) in row.iter_mut().zip(first..) {
-                match domains.contains(x, head) {
-                    true => (cost.unsigned_abs() <= MAX_NUMBER as u64).then_some(())?,
-                    false => *cost = FORBIDDEN,
+        for (tail, row) in costs.chunks_mut(nodes).enumerate() {
+            for (head, cost) in row.iter_mut().enumerate() {
+                match domains.is_false(encoding.arc(tail, head)) {
+                    true => *cost = FORBIDDEN,
+                    false => (cost.unsigned_abs() <= MAX_NUMBER as u64).then_some(())?,
                 }
             }
+            // One arc leaves each node, so only the differences in a row matter.
+            let least = row.iter().copied().min().unwrap_or(0);
+            row.iter_mut()
+                .filter(|cost| **cost != FORBIDDEN)
+                .for_each(|cost| *cost -= least);
         }
         let consequences = quantities::consequences(&functions, constraints, domains);
         for ((tail, head), _) in consequences.iter().filter(|(_, sum)| sum.terms.is_empty()) {
             costs[tail * nodes + head] = FORBIDDEN;
         }
         let quantities = quantities::quantities(&consequences, nodes, constraints, domains);
+        let links = links::links(&consequences, &quantities, nodes, constraints, domains);
         Some(Routes {
-            successors: successors.to_vec(),
-            first,
+            encoding,
+            nodes,
             costs,
             quantities,
+            links,
         })
+    }
+
+    /// By node, whether routes begin or end there. At least one does.
+    pub fn depots(&self) -> Vec<bool> {
+        let mut depots: Vec<bool> = (0..self.nodes).map(|node| self.is_depot(node)).collect();
+        if depots.iter().filter(|&&is_depot| is_depot).count() > self.nodes - 2 {
+            depots.fill(false);
+        }
+        if !depots.contains(&true) {
+            let hardest_to_skip = (0..self.nodes).min_by_key(|&node| -self.cost(node, node));
+            depots[hardest_to_skip.unwrap_or(0)] = true;
+        }
+        depots
+    }
+
+    /// Whether a quantity starts afresh at a node, or a neighbour of it is given.
+    fn is_depot(&self, node: usize) -> bool {
+        if let Encoding::Literals(arcs) = &self.encoding {
+            return node >= arcs.stops.len();
+        }
+        let nodes = self.nodes;
+        let tails =
+            || (0..nodes).filter(|&tail| tail != node && self.cost(tail, node) != FORBIDDEN);
+        let heads =
+            || (0..nodes).filter(|&head| head != node && self.cost(node, head) != FORBIDDEN);
+        let is_cut = |quantity: &Quantity| {
+            tails().all(|tail| quantity.gains[tail * nodes + node] == UNRELATED)
+                || heads().all(|head| quantity.gains[node * nodes + head] == UNRELATED)
+                || quantity.windows[node] == (0, 0)
+        };
+        self.cost(node, node) == FORBIDDEN
+            && (tails().count() < 2 || heads().count() < 2 || self.quantities.iter().any(is_cut))
+    }
+
+    /// Whether all depots are copies of one, so that one idle vehicle is as good as another.
+    pub fn has_one_depot(&self) -> bool {
+        matches!(self.encoding, Encoding::Literals(_))
     }
 
     pub fn has_costs(&self) -> bool {
@@ -125,7 +154,7 @@ impl Routes {
 
     #[inline]
     pub fn nodes(&self) -> usize {
-        self.successors.len()
+        self.nodes
     }
 
     #[inline]

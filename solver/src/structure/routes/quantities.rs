@@ -1,9 +1,11 @@
 //! Quantities that accumulate along a route, such as load and time.
 
+use crate::structure::guards::switched;
 use ozspace_propagators::{Condition, Constraint, Relation};
-use ozspace_spaces::{Domains, IntVar, Lit};
+use ozspace_spaces::{Comparison, Domains, IntVar, Lit};
 use petgraph::unionfind::UnionFind;
 use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
 
 use super::functions::{Arc, Functions, Value};
 use crate::structure::{UnitSum, window};
@@ -14,10 +16,27 @@ const MAX_QUANTITIES: usize = 8;
 
 /// At the head of an arc it is at least what it is at the tail, plus the arc's gain.
 pub struct Quantity {
+    /// By node, its variable.
+    pub vars: Vec<Option<IntVar>>,
     /// By node, its least and greatest value.
     pub windows: Vec<(i64, i64)>,
     /// By tail and then head.
     pub gains: Vec<i64>,
+}
+
+impl Quantity {
+    /// Whether no arc lets it fall, unless it starts afresh.
+    pub fn is_growing(&self) -> bool {
+        let nodes = self.vars.len();
+        let from_stops = self
+            .gains
+            .chunks(nodes)
+            .zip(&self.vars)
+            .filter(|(_, x)| x.is_some());
+        from_stops
+            .flat_map(|(gains, _)| gains.iter().zip(&self.vars))
+            .all(|(&gain, head)| head.is_none() || gain >= 0 || gain == UNRELATED)
+    }
 }
 
 /// The inequalities in up to two variables that hold if an arc is taken.
@@ -28,7 +47,7 @@ pub fn consequences(
 ) -> Vec<(Arc, UnitSum)> {
     let mut found = Vec::new();
     let mut add = |arc: Arc, terms: &[(i64, IntVar)], relation: Relation, mut constant: i64| {
-        let mut open = smallvec::SmallVec::<[_; 4]>::new();
+        let mut open = SmallVec::<[_; 4]>::new();
         for &(factor, x) in terms {
             match functions.value(x, arc)? {
                 Value::Number(number) => {
@@ -44,22 +63,56 @@ pub fn consequences(
         found.extend(sides.filter(says_something).map(|sum| (arc, sum)));
         Some(())
     };
+    // Where one side is constant, as at a depot, presolve has left a clause.
+    for lit in functions.implied_lits() {
+        let (x, relation, constant) = match lit.comparison() {
+            Comparison::AtLeast => (-lit.var(), Relation::AtMost, -lit.value()),
+            Comparison::AtMost => (lit.var(), Relation::AtMost, lit.value()),
+            Comparison::Equals => (lit.var(), Relation::Equals, lit.value()),
+            Comparison::Differs => continue,
+        };
+        for arc in functions.arcs_behind(lit) {
+            add(arc, &[(1, x)], relation, constant);
+        }
+    }
     for constraint in constraints {
         match constraint {
             Constraint::Linear(linear) if linear.terms.len() <= 4 => {
-                let arcs = match linear.condition.guards().0 {
-                    Lit::TRUE => Vec::from_iter(
-                        linear
+                let mut is_switched = false;
+                for (guard, sum) in switched(linear, domains) {
+                    let terms = SmallVec::<[_; 4]>::from_iter(sum.terms.iter().map(|&x| (1, x)));
+                    for arc in functions.arcs_behind(guard) {
+                        add(arc, &terms, Relation::AtMost, sum.constant);
+                        is_switched = true;
+                    }
+                }
+                // Presolve turns a reified equation into a disequality with the opposite literal.
+                let (guard, relation) = match (linear.relation, linear.condition) {
+                    (Relation::Differs, Condition::Iff(lit)) => (!lit, Relation::Equals),
+                    (relation, condition) => (condition.guards().0, relation),
+                };
+                let arcs = match guard {
+                    _ if is_switched => continue,
+                    Lit::TRUE => {
+                        let choice = linear
                             .terms
                             .iter()
-                            .find_map(|term| functions.choice(term.1))
-                            .into_iter()
-                            .flat_map(|choice| functions.arcs(choice)),
-                    ),
+                            .find_map(|term| functions.choice(term.1));
+                        Vec::from_iter(choice.into_iter().flat_map(|choice| functions.arcs(choice)))
+                    }
                     guard => functions.arcs_behind(guard),
                 };
                 for arc in arcs {
-                    add(arc, &linear.terms, linear.relation, linear.constant);
+                    add(arc, &linear.terms, relation, linear.constant);
+                }
+                if let (Relation::AtMost, Condition::Iff(lit)) = (linear.relation, linear.condition)
+                {
+                    let terms = SmallVec::<[_; 4]>::from_iter(
+                        linear.terms.iter().map(|&(factor, x)| (factor, -x)),
+                    );
+                    for arc in functions.arcs_behind(!lit) {
+                        add(arc, &terms, Relation::AtMost, !linear.constant);
+                    }
                 }
             }
             Constraint::Element(element) if functions.choice(element.result).is_none() => {
@@ -226,7 +279,8 @@ pub fn quantities(
                 .unwrap_or_else(|| window(x, domains))
         };
         Some(Quantity {
-            windows: vars.into_iter().map(|x| x.map_or((0, 0), window)).collect(),
+            windows: vars.iter().map(|x| x.map_or((0, 0), window)).collect(),
+            vars,
             gains,
         })
     };

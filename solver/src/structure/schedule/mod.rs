@@ -6,18 +6,22 @@
 mod modes;
 mod pairs;
 mod precedences;
+mod resources;
 
 use std::sync::atomic::AtomicBool;
 
+use fixedbitset::FixedBitSet;
 use ozspace_propagators::{Constraint, Task};
-use ozspace_spaces::kernel::Metering;
+use ozspace_spaces::kernel::{Cycles, Metering};
 use ozspace_spaces::{Domains, IntVar, Lit, Network};
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
 use super::{MAX_NUMBER, signed, window};
 use crate::objective::Terms;
 use crate::portfolio::Solution;
 use modes::Selectors;
+pub use resources::lanes;
+use resources::{activities, stated};
 
 /// The work of trying all modes, for each constraint and variable.
 const EFFORT: u64 = 300_000;
@@ -64,122 +68,6 @@ pub struct Resource {
     pub capacity: i64,
     /// With set-up times: the least time from each start to each other.
     pub gaps: Vec<Vec<i64>>,
-}
-
-/// The capacities and tasks of the constraints on resources.
-fn stated(constraints: &[Constraint], domains: &Domains) -> Vec<(Resource, Vec<Task>)> {
-    let resource = |capacity: i64| Resource {
-        capacity: capacity.min(MAX_NUMBER),
-        gaps: Vec::new(),
-    };
-    let (mut stated, mut machines_of) =
-        (Vec::new(), FxHashMap::<usize, FxHashSet<usize>>::default());
-    for machine in pairs::machines(constraints, domains) {
-        let gaps: Vec<Vec<i64>> = machine
-            .gaps
-            .chunks(machine.starts.len())
-            .map(<[i64]>::to_vec)
-            .collect();
-        let task = |(&start, gaps): (&IntVar, &Vec<i64>)| {
-            let least = gaps
-                .iter()
-                .copied()
-                .filter(|&gap| gap > 0)
-                .min()
-                .unwrap_or(0);
-            Task::new(start, IntVar::constant(least.min(1 << 30) as i32))
-        };
-        machine.starts.iter().for_each(|x| {
-            _ = machines_of
-                .entry(x.index())
-                .or_default()
-                .insert(stated.len())
-        });
-        let tasks = machine.starts.iter().zip(&gaps).map(task).collect();
-        stated.push((
-            Resource {
-                gaps,
-                ..resource(1)
-            },
-            tasks,
-        ));
-    }
-    // A constraint beside the pairs that give the set-up times adds nothing.
-    let is_new = |tasks: &[Task]| {
-        let machines = |task: &Task| machines_of.get(&task.start.index());
-        let mut shared = tasks.first().and_then(machines).into_iter().flatten();
-        tasks.len() > 1
-            && !shared.any(|machine| {
-                tasks
-                    .iter()
-                    .all(|task| machines(task).is_some_and(|own| own.contains(machine)))
-            })
-    };
-    for constraint in constraints {
-        match constraint {
-            Constraint::Cumulative(c) if is_new(&c.tasks) => {
-                stated.push((resource(domains.max(c.capacity)), c.tasks.clone()))
-            }
-            Constraint::Disjunctive(c) if is_new(&c.tasks) => {
-                stated.push((
-                    resource(1),
-                    c.tasks
-                        .iter()
-                        .map(|&task| Task {
-                            demand: IntVar::constant(1),
-                            ..task
-                        })
-                        .collect(),
-                ));
-            }
-            _ => {}
-        }
-    }
-    stated
-}
-
-/// The starts, each with its tasks and their uses of resources as far as those are known yet.
-fn activities(
-    tasks: Vec<Vec<Task>>,
-    selectors: &Selectors,
-    domains: &Domains,
-) -> (Vec<IntVar>, Vec<Vec<(Use, Task)>>) {
-    let (mut starts, mut uses, mut places) =
-        (Vec::new(), Vec::<Vec<_>>::new(), FxHashMap::default());
-    let tasks = tasks.into_iter().enumerate().flat_map(|(resource, tasks)| {
-        tasks
-            .into_iter()
-            .enumerate()
-            .map(move |(place, task)| (resource, place, task))
-    });
-    for (resource, place, task) in tasks {
-        let own = signed(task.start);
-        let (start, shift) = selectors
-            .masters
-            .get(&(modes::presence(&task, domains), own))
-            .copied()
-            .unwrap_or((own, 0));
-        // Tasks at fixed times have nothing to do with each other, though they share a variable.
-        let point = match start.index() {
-            0 => starts.len(),
-            _ => *places.entry(start).or_insert(starts.len()),
-        };
-        if point == starts.len() {
-            starts.push(start);
-            uses.push(Vec::new());
-        }
-        uses[point].push((
-            Use {
-                resource,
-                offset: task.start.offset() + shift,
-                duration: 0,
-                demand: 0,
-                place,
-            },
-            task,
-        ));
-    }
-    (starts, uses)
 }
 
 impl Schedule {
@@ -283,6 +171,36 @@ impl Schedule {
         {
             own.demand = own.demand.min(self.resources[own.resource].capacity);
         }
+    }
+
+    /// The literals for the orders of tasks, and by index the variables for times, if every pair
+    /// of tasks on a resource has such a literal. Those then decide a schedule.
+    pub fn orders(&self, root: &Network) -> Option<(Vec<Lit>, FixedBitSet)> {
+        let mut tasks = vec![0_usize; self.resources.len()];
+        for point in &self.points {
+            let [mode] = &point.modes[..] else {
+                return None;
+            };
+            mode.uses
+                .iter()
+                .for_each(|own| tasks[own.resource] += usize::from(!root.is_fixed(point.x)));
+        }
+        self.resources
+            .iter()
+            .all(|resource| resource.capacity == 1)
+            .then_some(())?;
+        let times: FixedBitSet = self.points.iter().map(|point| point.x.index()).collect();
+        let mut orders = root.guarded_differences();
+        orders.retain(|&(_, early, late)| {
+            times.contains(early.index()) && times.contains(late.index())
+        });
+        // Those that the bounds settle at once are not posted.
+        let is_enough = 2 * orders.len()
+            >= tasks
+                .iter()
+                .map(|&count| count * count.saturating_sub(1))
+                .sum();
+        is_enough.then(|| (orders.into_iter().map(|order| order.0).collect(), times))
     }
 
     pub fn has_costs(&self) -> bool {

@@ -4,7 +4,7 @@ use ozspace_propagators::{Condition, Constraint, Relation, Task};
 use ozspace_spaces::{Domains, IntVar, Lit};
 use rustc_hash::FxHashMap;
 
-use crate::structure::UnitSum;
+use crate::structure::guards::guarded;
 use crate::structure::implications::Implications;
 
 const MAX_MODES: u64 = 64;
@@ -63,19 +63,16 @@ impl<'a> Selectors<'a> {
                         });
                     }
                 }
-                Constraint::Linear(linear) if linear.relation == Relation::Equals => {
-                    if let Some(sum) = UnitSum::of(linear, domains)
-                        && let [x, y] = sum.terms[..]
-                        && x.is_negated() != y.is_negated()
+                Constraint::Linear(linear) if linear.relation != Relation::AtMost => {
+                    if let Some((guard, sum)) = guarded(linear, domains).pop()
+                        && let Some((x, gap, y)) = sum.precedence()
                     {
-                        let (x, y) = if y.is_negated() { (x, -y) } else { (y, -x) };
                         let implications = implications
                             .get_or_insert_with(|| Implications::new(constraints, domains));
-                        for guard in implications.causes(linear.condition.guards().0, |_| false) {
-                            selectors.masters.extend([
-                                ((guard, x), (y, sum.constant)),
-                                ((guard, y), (x, -sum.constant)),
-                            ]);
+                        for guard in implications.causes(guard, |_| false) {
+                            selectors
+                                .masters
+                                .extend([((guard, x), (y, -gap)), ((guard, y), (x, gap))]);
                         }
                     }
                 }

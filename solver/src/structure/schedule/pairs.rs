@@ -6,7 +6,7 @@ use ozspace_propagators::{Clause, Condition, Constraint, Relation};
 use ozspace_spaces::{Domains, IntVar, Lit};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::structure::UnitSum;
+use crate::structure::guards::guarded;
 
 pub struct Machine {
     pub starts: Vec<IntVar>,
@@ -20,24 +20,12 @@ fn gaps(constraints: &[Constraint], domains: &Domains) -> BTreeMap<IntVar, BTree
     for constraint in constraints {
         if let Constraint::Linear(linear) = constraint
             && linear.relation == Relation::AtMost
-            && linear.condition != Condition::Always
-            && let Some(sum) = UnitSum::of(linear, domains)
-            && let [x, y] = sum.terms[..]
-            && x.is_negated() != y.is_negated()
         {
-            let ((early, late), (holds, fails)) = (
-                if y.is_negated() { (x, -y) } else { (y, -x) },
-                linear.condition.guards(),
-            );
-            let sides = [
-                (holds, (early, late, -sum.constant)),
-                (fails, (late, early, sum.constant + 1)),
-            ];
-            orders.extend(
-                sides
-                    .into_iter()
-                    .filter(|(guard, order)| *guard != Lit::FALSE && order.2 > 0),
-            );
+            for (guard, sum) in guarded(linear, domains) {
+                if let Some((early, gap @ 1.., late)) = sum.precedence() {
+                    orders.insert(guard, (early, late, gap));
+                }
+            }
         }
     }
     let clauses = constraints

@@ -2,6 +2,7 @@
 //! under simulated annealing. After Christiaens and Vanden Berghe, "Slack induction by string
 //! removals for vehicle routing problems".
 
+mod ties;
 mod tour;
 
 use fastrand::Rng;
@@ -9,7 +10,7 @@ use ozspace_spaces::Lit;
 
 use super::proposing::{self, Cooling, Heuristic};
 use crate::portfolio::{Bench, Solution, Worker};
-use crate::structure::{FORBIDDEN, Quantity, Routes, UNRELATED};
+use crate::structure::{FORBIDDEN, Link, Routes, UNRELATED};
 use tour::Tour;
 
 /// The most strings of a step, and their greatest length.
@@ -25,7 +26,7 @@ struct RuinAndRecreate {
     /// The nodes that stay in place, and the others.
     depots: Vec<usize>,
     stops: Vec<usize>,
-    is_depot: Vec<bool>,
+
     /// By node, the nearest stops.
     neighbours: Vec<Vec<usize>>,
     /// By node, its least gain in the first quantity.
@@ -51,32 +52,12 @@ pub fn build(bench: &mut Bench) -> Option<Box<dyn Worker>> {
     Some(proposing::worker(RuinAndRecreate::new(routes)))
 }
 
-/// Whether a quantity starts afresh at a node, or a neighbour of it is given.
-fn is_depot(routes: &Routes, node: usize) -> bool {
-    let nodes = routes.nodes();
-    let tails = || (0..nodes).filter(|&tail| tail != node && routes.cost(tail, node) != FORBIDDEN);
-    let heads = || (0..nodes).filter(|&head| head != node && routes.cost(node, head) != FORBIDDEN);
-    let is_cut = |quantity: &Quantity| {
-        tails().all(|tail| quantity.gains[tail * nodes + node] == UNRELATED)
-            || heads().all(|head| quantity.gains[node * nodes + head] == UNRELATED)
-            || quantity.windows[node] == (0, 0)
-    };
-    routes.cost(node, node) == FORBIDDEN
-        && (tails().count() < 2 || heads().count() < 2 || routes.quantities.iter().any(is_cut))
-}
-
 impl RuinAndRecreate {
     fn new(routes: Routes) -> RuinAndRecreate {
         let nodes = routes.nodes();
-        let mut is_depot: Vec<bool> = (0..nodes).map(|node| is_depot(&routes, node)).collect();
-        if is_depot.iter().filter(|&&is_depot| is_depot).count() > nodes - 2 {
-            is_depot.fill(false);
-        }
-        let anchor = (0..nodes)
-            .min_by_key(|&node| (!is_depot[node], -routes.cost(node, node)))
-            .unwrap_or(0);
-        is_depot[anchor] = true;
+        let is_depot = routes.depots();
         let (depots, stops): (Vec<_>, Vec<_>) = (0..nodes).partition(|&node| is_depot[node]);
+        let anchor = depots[0];
         let distance = |a: usize, b: usize| {
             if a == b {
                 i64::MIN
@@ -115,10 +96,9 @@ impl RuinAndRecreate {
         RuinAndRecreate {
             neighbours: (0..nodes).map(nearest).collect(),
             demands: (0..nodes).map(demand).collect(),
-            tour: Tour::new(routes, anchor, 4.0 * usual),
+            tour: Tour::new(routes, anchor, is_depot, 4.0 * usual),
             depots,
             stops,
-            is_depot,
             best: None,
             cooling: Cooling::new(20 * nodes as u64),
             scale: usual,
@@ -159,6 +139,16 @@ impl RuinAndRecreate {
                 break;
             }
         }
+        // A stop can change its route only with those that must share it.
+        for place in 0..self.pending.len() {
+            for link in 0..self.tour.routes.links[self.pending[place]].len() {
+                let (other, link) = self.tour.routes.links[self.pending[place]][link];
+                if link == Link::Together && self.tour.contains(other) && !self.tour.is_depot[other]
+                {
+                    self.take_out(other);
+                }
+            }
+        }
     }
 
     /// Takes out stops around one, and half of the time leaves a few in their midst.
@@ -174,20 +164,24 @@ impl RuinAndRecreate {
         );
         for _ in 0..random.usize(..length + kept) {
             stop = Some(self.tour.previous[stop])
-                .filter(|&node| !self.is_depot[node])
+                .filter(|&node| !self.tour.is_depot[node])
                 .unwrap_or(stop);
         }
         for place in 0..length + kept {
-            if self.is_depot[stop] {
+            if self.tour.is_depot[stop] {
                 break;
             }
             let next = self.tour.next[stop];
             if !(gap + 1..=gap + kept).contains(&place) {
-                self.removed.push((stop, self.tour.remove(stop)));
-                self.pending.push(stop);
+                self.take_out(stop);
             }
             stop = next;
         }
+    }
+
+    fn take_out(&mut self, stop: usize) {
+        self.removed.push((stop, self.tour.remove(stop)));
+        self.pending.push(stop);
     }
 
     fn recreate(&mut self, random: &mut Rng) {
@@ -217,17 +211,24 @@ impl RuinAndRecreate {
     fn cheapest_place(&mut self, stop: usize, random: &mut Rng) -> (f64, usize) {
         let (tour, mut work) = (&self.tour, 0);
         let (mut least, mut best, mut is_penalised) = (f64::INFINITY, tour.anchor, true);
+        let mut has_seen_idle = false;
+        let depots = self.depots.iter().filter(|&&depot| {
+            !(tour.routes.has_one_depot()
+                && tour.is_depot[tour.next[depot]]
+                && tour.is_depot[tour.previous[depot]]
+                && std::mem::replace(&mut has_seen_idle, true))
+        });
         let near = self.neighbours[stop]
             .iter()
             .take(NEIGHBOURS.1)
             .filter(|&&node| tour.contains(node))
-            .chain(&self.depots);
+            .chain(depots);
         let mut consider = |tail: usize| {
             let cost = tour.detour_cost(stop, tail);
             work += 2;
             if (cost as f64) < least {
                 let penalty = tour.detour_penalty(stop, tail);
-                work += 3 * tour.routes.quantities.len() as u64;
+                work += 3 * (tour.routes.quantities.len() + tour.routes.links[stop].len()) as u64;
                 if cost as f64 + penalty < least && random.u32(..BLINK) > 0 {
                     (least, best, is_penalised) = (
                         cost as f64 + penalty,
@@ -271,7 +272,11 @@ impl RuinAndRecreate {
             && !self.tour.has_excess();
         if is_best {
             // Each node's costs count from its cheapest arc, which is about as long again.
-            self.scale = (2.0 * cost as f64 / next.len() as f64).max(1.0);
+            let routes = self
+                .depots
+                .iter()
+                .filter(|&&depot| !self.tour.is_depot[next[depot]]);
+            self.scale = (2.0 * cost as f64 / (self.stops.len() + routes.count()) as f64).max(1.0);
             self.best = Some((cost, next.clone()));
             self.tour.work += self.stops.len() as u64 / 4;
         }
@@ -281,16 +286,11 @@ impl RuinAndRecreate {
 
 impl Heuristic for RuinAndRecreate {
     fn follow(&mut self, solution: &Solution) {
-        let Routes {
-            successors, first, ..
-        } = &self.tour.routes;
-        let next: Vec<usize> = successors
-            .iter()
-            .map(|&x| (solution.value(x) - first) as usize)
-            .collect();
-        self.tour.load(&next);
-        (self.best, self.is_complete) = (None, true);
-        self.record();
+        if let Some(next) = self.tour.routes.encoding.read(|x| solution.value(x)) {
+            self.tour.load(&next);
+            (self.best, self.is_complete) = (None, true);
+            self.record();
+        }
     }
 
     fn step(&mut self, random: &mut Rng) -> (u64, bool) {
@@ -321,15 +321,9 @@ impl Heuristic for RuinAndRecreate {
     }
 
     fn best(&self) -> Vec<Lit> {
-        let Routes {
-            successors, first, ..
-        } = &self.tour.routes;
-        let next = self.best.iter().flat_map(|(_, next)| next);
-        successors
-            .iter()
-            .zip(next)
-            .map(|(x, &head)| x.equals(first + head as i64))
-            .collect()
+        let next = self.best.iter().flat_map(|(_, next)| next).enumerate();
+        let lits = next.map(|(tail, &head)| self.tour.routes.encoding.arc(tail, head));
+        lits.filter(|&lit| lit != Lit::TRUE).collect()
     }
 
     fn size(&self) -> usize {

@@ -4,6 +4,7 @@
 //! excess. So an insertion is judged in constant time. After Nagata, Bräysy and Dullaert, "A
 //! penalty-based edge assembly memetic algorithm for the vehicle routing problem with time windows".
 
+use super::ties::Ties;
 use crate::structure::{Quantity, Routes, UNRELATED};
 
 /// One quantity along the tour.
@@ -39,14 +40,16 @@ pub struct Tour {
     /// A node that is left out is its own neighbour.
     pub next: Vec<usize>,
     pub previous: Vec<usize>,
+    pub is_depot: Vec<bool>,
     pub cost: i64,
     profiles: Vec<Profile>,
+    pub ties: Ties,
     pub work: u64,
 }
 
 impl Tour {
     /// Of the anchor alone. A usual gain in excess costs `price` at first.
-    pub fn new(routes: Routes, anchor: usize, price: f64) -> Tour {
+    pub fn new(routes: Routes, anchor: usize, is_depot: Vec<bool>, price: f64) -> Tour {
         let nodes = routes.nodes();
         let profile = |quantity: &Quantity| {
             let gains = quantity.gains.iter().filter(|&&gain| gain != UNRELATED);
@@ -64,8 +67,14 @@ impl Tour {
             anchor,
             next: Vec::new(),
             previous: Vec::new(),
+            is_depot,
             cost: 0,
             profiles,
+            ties: Ties {
+                routes: (0..nodes).collect(),
+                broken: 0,
+                price,
+            },
             work: 0,
         };
         tour.load(&Vec::from_iter(0..nodes));
@@ -76,6 +85,7 @@ impl Tour {
     pub fn load(&mut self, next: &[usize]) {
         let nodes = self.routes.nodes();
         (self.next, self.previous) = ((0..nodes).collect(), (0..nodes).collect());
+        self.ties.broken = 0;
         self.cost = (0..nodes).map(|node| self.routes.cost(node, node)).sum();
         for (profile, quantity) in self.profiles.iter_mut().zip(&self.routes.quantities) {
             let (min, max) = quantity.windows[self.anchor];
@@ -94,21 +104,25 @@ impl Tour {
     }
 
     pub fn has_excess(&self) -> bool {
-        self.profiles.iter().any(|profile| profile.excess > 0)
+        self.ties.broken > 0 || self.profiles.iter().any(|profile| profile.excess > 0)
     }
 
     pub fn penalty(&self) -> f64 {
-        self.profiles
+        let penalties = self
+            .profiles
             .iter()
-            .map(|profile| profile.price * profile.excess as f64)
-            .sum()
+            .map(|profile| profile.price * profile.excess as f64);
+        penalties.sum::<f64>() + self.ties.price * self.ties.broken as f64
     }
 
-    /// Makes the quantities dearer that have excess, and the others a little cheaper.
+    /// Makes dearer what the tour violates, and the rest a little cheaper.
     pub fn adapt_prices(&mut self) {
-        for profile in &mut self.profiles {
-            profile.price =
-                (profile.price * if profile.excess > 0 { 1.004 } else { 0.998 }).clamp(1e-9, 1e12);
+        let profiles = self
+            .profiles
+            .iter_mut()
+            .map(|profile| (&mut profile.price, profile.excess));
+        for (price, excess) in profiles.chain([(&mut self.ties.price, self.ties.broken)]) {
+            *price = (*price * if excess > 0 { 1.004 } else { 0.998 }).clamp(1e-9, 1e12);
         }
     }
 
@@ -119,7 +133,7 @@ impl Tour {
         self.routes.cost(tail, node) + self.routes.cost(node, head) - self.routes.cost(tail, head)
     }
 
-    /// What the excess does.
+    /// What the excess and the broken links do.
     #[inline]
     pub fn detour_penalty(&self, node: usize, tail: usize) -> f64 {
         let penalty = |(profile, quantity): (&Profile, &Quantity)| {
@@ -129,13 +143,17 @@ impl Tour {
             .iter()
             .zip(&self.routes.quantities)
             .map(penalty)
-            .sum()
+            .sum::<f64>()
+            + self.ties.price * self.broken_links(node, tail) as f64
     }
 
     pub fn insert(&mut self, node: usize, tail: usize) {
         let head = self.next[tail];
         self.cost += self.detour_cost(node, tail) - self.routes.cost(node, node);
         self.book_excess(1, tail, node, head);
+        if !self.is_depot[node] {
+            self.ties.routes[node] = self.ties.routes[tail];
+        }
         (self.next[tail], self.next[node]) = (node, head);
         (self.previous[head], self.previous[node]) = (node, tail);
         self.refresh(node, node);
@@ -153,6 +171,7 @@ impl Tour {
     }
 
     fn book_excess(&mut self, sign: i64, tail: usize, node: usize, head: usize) {
+        self.ties.broken += sign * self.broken_links(node, tail);
         for (profile, quantity) in self.profiles.iter_mut().zip(&self.routes.quantities) {
             profile.excess += sign * profile.detour(quantity, tail, node, head);
         }
@@ -162,7 +181,7 @@ impl Tour {
     fn refresh(&mut self, forward: usize, backward: usize) {
         let nodes = self.next.len();
         self.work += 10;
-        for (Profile { levels, .. }, Quantity { windows, gains }) in
+        for (Profile { levels, .. }, Quantity { windows, gains, .. }) in
             self.profiles.iter_mut().zip(&self.routes.quantities)
         {
             let mut node = forward;
