@@ -4,6 +4,7 @@ mod counted;
 mod dot;
 mod names;
 mod page;
+mod plans;
 mod postings;
 mod profile;
 mod recording;

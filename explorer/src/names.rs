@@ -64,6 +64,15 @@ impl Names {
         }
     }
 
+    /// The name of the variable behind a view. A constant has none.
+    pub fn of(&self, x: IntVar) -> String {
+        if x.index() == 0 {
+            String::new()
+        } else {
+            self.view(x.index()).0
+        }
+    }
+
     pub fn list(&self, scope: &[IntVar]) -> String {
         list(scope.iter().map(|x| self.view(x.index()).0))
     }

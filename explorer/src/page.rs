@@ -3,6 +3,7 @@
 use std::io::{self, Write};
 use std::time::Duration;
 
+use super::plans::Plans;
 use super::profile::Line;
 use super::recording::{Node, Point, Recording};
 use serde::Serializer;
@@ -12,10 +13,11 @@ use serde_json::ser::Formatter;
 const VERSION: u32 = 1;
 const MARKUP: &str = include_str!("page/page.html");
 const STYLE: &str = include_str!("page/style.css");
-const SCRIPTS: [&str; 4] = [
+const SCRIPTS: [&str; 5] = [
     include_str!("page/tree.js"),
     include_str!("page/canvas.js"),
     include_str!("page/panels.js"),
+    include_str!("page/plans.js"),
     include_str!("page/controls.js"),
 ];
 
@@ -102,6 +104,7 @@ fn write_data(title: &str, recording: &Recording, out: &mut impl Write) -> io::R
         "constraints",
         &Vec::from_iter(recording.profile.top().into_iter().map(row)),
     )?;
+    data.serialize_entry("plans", &recording.plans.as_ref().map(Plans::json))?;
     Ok(data.end()?)
 }
 

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
+use super::plans::Plans;
 use ozspace_spaces::Lit;
 use rustc_hash::FxHashMap;
 
@@ -120,6 +121,8 @@ pub struct Recording {
     pub profile: Profile,
     /// The constraint graph of a logic program.
     pub graph: Graph,
+    /// The solutions as schedules and routes, if the model has any.
+    pub(super) plans: Option<Plans>,
     /// These three count the whole search, recorded or not.
     pub visited: u64,
     /// The failed nodes.
@@ -150,6 +153,7 @@ impl Recording {
             bounds: Vec::new(),
             profile: Profile::default(),
             graph: Graph::default(),
+            plans: None,
             visited: 0,
             failures: 0,
             solutions: 0,

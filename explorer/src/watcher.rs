@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::plans::Plans;
 use ozspace_search::toolkit::{Arrival, Observer, Return, Verdict};
 use ozspace_spaces::kernel::Numbering;
 use ozspace_spaces::{Choice, IntVar, Network, Space, Status};
@@ -30,6 +31,7 @@ pub fn watch_model(
     let mut recording = recorder.lock();
     recording.set_variables(names.all());
     recording.profile = Profile::install(network, Arc::clone(&names));
+    recording.plans = Plans::new(network, &names);
     drop(recording);
     Arc::new(Watcher { recorder, names })
 }
@@ -127,7 +129,11 @@ impl Observer for Watcher {
         self.recorder.lock().add_bound(bound);
     }
 
-    fn report(&self, number: u32, objective: Option<i64>) {
-        self.recorder.lock().add_solution(number, objective);
+    fn report(&self, solution: &Space, objective: Option<i64>) {
+        let (tree, (number, _)) = (&mut *self.recorder.lock(), solution.origin());
+        tree.add_solution(number, objective);
+        if let Some(plans) = &mut tree.plans {
+            plans.add(number, objective, solution.network());
+        }
     }
 }

@@ -292,10 +292,10 @@ impl Monitor {
 
     /// Hears of a solution that is given.
     #[inline]
-    pub(crate) fn report(&mut self, node: u32, cost: Option<i64>) {
+    pub(crate) fn report(&mut self, solution: &Space, cost: Option<i64>) {
         let objective = self.standing.add_solution(cost);
         if let Some(observer) = &self.observer {
-            observer.report(node, objective);
+            observer.report(solution, objective);
         }
         if let Some(gauge) = &self.shared.limits.gauge {
             gauge.add_solution(objective);

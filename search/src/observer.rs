@@ -11,8 +11,8 @@ pub trait Observer: Send + Sync + std::fmt::Debug {
     /// What became of that node. The space may have taken its first alternative already.
     fn leave(&self, node: u32, space: &Space, verdict: Verdict);
 
-    /// The search gives this node as a solution, with this value of the objective.
-    fn report(&self, node: u32, objective: Option<i64>);
+    /// The search gives this solution, with this value of the objective. Its origin is its node.
+    fn report(&self, solution: &Space, objective: Option<i64>);
 
     /// No solution's objective beats this value.
     fn report_bound(&self, bound: i64);

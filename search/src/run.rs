@@ -4,7 +4,6 @@ use std::time::Duration;
 
 use crate::monitor::Reporting;
 use crate::standing::{ENGINE, Standing};
-use ozspace_spaces::kernel::Numbering;
 use ozspace_spaces::{Space, SpaceError};
 
 use crate::engine::{Engine, Exploration, Objective, Problem, SearchError};
@@ -110,7 +109,7 @@ impl Run {
             }
             if !self.repeats.as_mut().is_some_and(|r| r.is_repeat(solution)) {
                 self.facts.solutions += 1;
-                self.monitor.report(space.origin().0, cost);
+                self.monitor.report(space, cost);
                 return Ok(true);
             }
         }

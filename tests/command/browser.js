@@ -101,3 +101,16 @@ function proof() {
   press("ArrowDown");
   for (const part of ["grand(ann, Who)", "family.pl:4", "parent(Middle, Young).", "Old = ann"]) expect(part, shown("step").includes(part));
 }
+
+function planning() {
+  expect("the best solution", shown("plan-heading"), "Schedule of the solution with objective 7");
+  const bars = [...byId("gantt").querySelectorAll("rect")], widthOf = (bar) => bar.getBoundingClientRect().width;
+  expect("a bar for each use of a resource", bars.length, 6);
+  expect("lengths in proportion", Math.round(Math.max(...bars.map(widthOf)) / Math.min(...bars.map(widthOf))), 4);
+  expect("the machine's name", shown("gantt").includes("lathe"));
+  expect("the crew's load", byId("gantt").querySelectorAll(".load").length === 1 && shown("gantt").includes("peak 3 of 3"));
+  expect("the routes", [...byId("routes").children].map((line) => line.firstChild.textContent).join(), "Route 1, 2 stops,Route 2, 2 stops");
+  press("g");
+  expect("hidden", byId("plan").hidden);
+  press("g");
+}

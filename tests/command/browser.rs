@@ -5,7 +5,7 @@ use std::{env, fs};
 
 use ozspace::prelude::*;
 
-use crate::explorer::{FAMILY, queens_model};
+use crate::explorer::{FAMILY, plans, queens_model};
 use crate::support::*;
 
 /// Opens the page, and runs one function of `browser.js` in it.
@@ -81,4 +81,12 @@ fn a_proof_shows_its_constraints() {
     let query = "Vs = [A, B, _], Vs ins 1..4, all_different(Vs), sum(Vs, #=, 9), A #> B, label(Vs)";
     assert_eq!(session.query(query).unwrap().count(), 3);
     check(&explorer, "labeling");
+}
+
+#[test]
+#[ignore = "needs Chromium"]
+fn a_solution_is_drawn_as_a_schedule_and_as_routes() {
+    let explorer = Explorer::new("plan");
+    plans::explore_a_plan(&explorer);
+    check(&explorer, "planning");
 }

@@ -64,6 +64,10 @@ const actions = {
     refold(0, () => isFolded.fill(0));
     fit();
   },
+  drawing: () => {
+    byId("plan").hidden = !byId("plan").hidden || !drawings.length;
+    drawPlan();
+  },
   fit,
 };
 const zoomAtSelection = (factor) => () => zoomAt(screenX(view.selected), screenY(view.selected), factor);
@@ -81,6 +85,7 @@ const keys = {
   "-": zoomAtSelection(1 / 1.5),
   n: actions.next,
   p: actions.previous,
+  g: actions.drawing,
   f: actions.fold,
   u: actions.unfold,
   0: fit,
@@ -143,6 +148,8 @@ function measure() {
 function start() {
   showTotals();
   showOverview();
+  byId("plan").hidden = byId("drawing").hidden = !drawings.length;
+  showPlan(0);
   // The legend takes room from the tree, and needs the colours first.
   measure();
   measure();
@@ -150,11 +157,14 @@ function start() {
   layOut();
   fit();
   select((data.points.length ? solutions.at(-1) : solutions[0]) ?? (recorded > 1 ? 1 : 0));
+  // The best solution may have come after the recording was full.
+  if (data.points.length) showPlan(drawings.at(-1)?.node);
   listen();
   const refresh = () => {
     measure();
     draw();
   };
+  addEventListener("resize", drawPlan);
   new ResizeObserver(refresh).observe(canvas);
   matchMedia("(prefers-color-scheme: dark)").onchange = refresh;
   draw();

@@ -10,6 +10,13 @@ function element(tag, properties, ...children) {
   return made;
 }
 
+function addSvg(above, tag, attributes, text = "") {
+  const made = above.appendChild(document.createElementNS(above.namespaceURI, tag));
+  Object.entries(attributes).forEach(([name, value]) => made.setAttribute(name, value));
+  made.textContent = text;
+  return made;
+}
+
 const nodeButton = (node, text, className = "") => element("button", { className, title: text, onclick: () => select(node) }, text);
 
 const nameOf = (shape) => (data.isProof && { [CHOICE]: "step", [LEFT]: "stopped", [REPEAT]: "inner solution" }[shape]) || SHAPES[shape].name;
@@ -94,6 +101,7 @@ function showNode(node) {
     ...path.slice(earlier).map((at) => nodeButton(at, labelOf(at), edge[at] === DECISION ? "" : "jump")));
   byId("path").scrollTop = byId("path").scrollHeight;
   showValues(node);
+  showPlan(node);
   for (const dot of byId("plot").querySelectorAll("circle")) dot.classList.toggle("selected", +dot.dataset.node === node);
 }
 
@@ -133,12 +141,6 @@ function showConstraints(sortColumn) {
 
 function showPlot() {
   const { points } = data, plot = byId("plot");
-  const add = (above, tag, attributes, text = "") => {
-    const made = above.appendChild(document.createElementNS(plot.namespaceURI, tag));
-    Object.entries(attributes).forEach(([name, value]) => made.setAttribute(name, value));
-    made.textContent = text;
-    return made;
-  };
   const time = (seconds) => (seconds < 1 ? `${(seconds * 1000).toFixed(1)} ms` : `${seconds.toFixed(2)} s`);
   const [first, last] = [points[0], points.at(-1)];
   // A bound has the form of a point. The first ones can be so far off that they would flatten the rest.
@@ -157,16 +159,16 @@ function showPlot() {
   const x = (point) => start + ((350 - start) * point[1]) / (seconds || 1);
   const y = (point) => 120 - (106 * Number(BigInt(point[2]) - low)) / (Number(high - low) || 1);
   const stairs = (steps) => `M${x(steps[0])} ${y(steps[0])}${steps.map((step) => `H${x(step)}V${y(step)}`).join("")}H350`;
-  add(plot, "path", { class: "axis", d: `M${start} 6V130H356` });
-  add(plot, "path", { d: stairs(points) });
-  if (bound) add(plot, "path", { class: "bound", d: stairs(bounds) });
-  for (const end of low === high ? [last] : ends) add(plot, "text", { x: start - 7, y: y(end) + 4, "text-anchor": "end" }, end[2]);
-  add(plot, "text", { x: start, y: 145 }, "0");
-  add(plot, "text", { x: 356, y: 145, "text-anchor": "end" }, time(seconds));
+  addSvg(plot, "path", { class: "axis", d: `M${start} 6V130H356` });
+  addSvg(plot, "path", { d: stairs(points) });
+  if (bound) addSvg(plot, "path", { class: "bound", d: stairs(bounds) });
+  for (const end of low === high ? [last] : ends) addSvg(plot, "text", { x: start - 7, y: y(end) + 4, "text-anchor": "end" }, end[2]);
+  addSvg(plot, "text", { x: start, y: 145 }, "0");
+  addSvg(plot, "text", { x: 356, y: 145, "text-anchor": "end" }, time(seconds));
   const stride = Math.ceil(points.length / MAX_DOTS);
   for (const point of points.filter((point, at) => at % stride === 0 || point === last)) {
-    const dot = add(plot, "circle", { cx: x(point), cy: y(point), r: 2.5, "data-node": point[0] });
-    add(dot, "title", {}, `${point[2]} after ${time(point[1])}`);
+    const dot = addSvg(plot, "circle", { cx: x(point), cy: y(point), r: 2.5, "data-node": point[0] });
+    addSvg(dot, "title", {}, `${point[2]} after ${time(point[1])}`);
     if (point[0] < recorded) dot.onclick = () => select(point[0]);
   }
 }

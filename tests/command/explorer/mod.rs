@@ -3,6 +3,7 @@
 mod files;
 mod goals;
 mod models;
+pub mod plans;
 mod prolog;
 
 use std::fs;
