@@ -121,6 +121,8 @@ class _Display:
         found = f"{Decimal(progress.count):.15g} solutions"
         if progress.objective is not None:
             found = f"objective {progress.objective}"
+        if progress.bound is not None:
+            found += f", bound {progress.bound}"
         where = f"{progress.threads} threads" if progress.threads else "waiting for workers"
         line = f"% {progress.closed_parts} parts done, {progress.open_parts} open, {found}, {where}"
         self.erase()

@@ -1,21 +1,23 @@
-"""Keeps the cluster supplied with parts, and brings their results to the ledger."""
+"""Keeps the cluster supplied with tasks, and brings their results to the ledger."""
 
 import contextlib
 import queue
 import time
-import uuid
 from collections import Counter
 from collections.abc import Callable, Sequence
 from concurrent.futures import CancelledError
-from typing import Any
+from itertools import count
 
 from distributed import Client, KilledWorker, as_completed
 
 from .journal import Journal
 from .ledger import Ledger, Progress
-from .pacing import pace
-from .remote import Janitor, Workshop, solve_part
+from .member import Report
+from .pacing import exchange_wait, pace
+from .presence import Presence
+from .remote import NO_MODEL, exchange, solve_part
 from .solver import ClusterError, PartResult
+from .team import Seat, Team
 
 _TICK = 0.05
 _GRACE = 2.0
@@ -35,70 +37,80 @@ class Dispatcher:
         journal: Journal | None,
         flags: Sequence[str],
         time_slice: float | None,
+        has_team: bool,
     ) -> None:
         self._client, self._ledger, self._journal = client, ledger, journal
-        self._flags, self._time_slice = flags, time_slice
-        self._name = f"ozspace-{uuid.uuid4().hex}"
+        self._flags, self._time_slice = list(flags), time_slice
+        self._presence = Presence(client)
+        self._team = Team(ledger) if has_team else None
         self._started = time.monotonic()
         # A stack, so that the run goes through the tree from left to right.
         self._waiting = sorted(ledger.open, reverse=True)
-        self._running: dict[object, int] = {}
+        # By future: the number of its part, or the seat that it exchanges finds with.
+        self._running: dict[object, int | Seat] = {}
         self._finished = as_completed(loop=client.loop, with_results=True, raise_errors=False)
-        self._attempts: Counter[int] = Counter()
+        self._attempts: Counter[int | Seat] = Counter()
+        self._task_numbers = count()
         self._threads = 0
-        self._has_stopped = False
 
     def run(
         self, model: bytes, must_stop: Callable[[], bool], report: Callable[[Progress], None]
     ) -> None:
-        """Returns when the search is over or must stop, with no solver left running."""
-        ledger, next_census = self._ledger, 0.0
+        """Returns when the search is over or must stop, with no solver left on a live worker."""
+        ledger, next_census, deadline = self._ledger, 0.0, None
         try:
-            self._client.register_plugin(Janitor(self._name, self._client.id))
-            self._client.register_plugin(Workshop(self._name, model))
+            self._presence.arrive(model)
             while ledger.open and not ledger.is_satisfied and not must_stop():
+                self._presence.check()
                 if time.monotonic() >= next_census:
-                    self._threads = count_threads(self._client)
+                    self._take_census()
                     next_census = time.monotonic() + 1
                 self._submit()
                 self._collect(is_stopping=False)
                 report(ledger.progress(self._threads))
-            self._stop_solvers()
+            self._presence.leave()
             deadline = time.monotonic() + _GRACE
             while self._running and self._threads and time.monotonic() < deadline:
                 self._collect(is_stopping=True)
         finally:
-            self._stop_solvers()
+            self._presence.leave(deadline or time.monotonic() + _GRACE)
             self._finished.clear()
-            if self._running and self._client.status == "running":
-                with contextlib.suppress(OSError):
-                    self._client.cancel(list(self._running))
+            self._cancel(list(self._running))
 
-    def _stop_solvers(self) -> None:
-        if self._has_stopped:
-            return
-        client, self._has_stopped = self._client, True
-        for remove in (client.unregister_worker_plugin, client.unregister_scheduler_plugin):
-            # The plugin may be gone already, or the scheduler.
-            with contextlib.suppress(ValueError, OSError):
-                if client.status == "running":
-                    remove(self._name)
+    def _cancel(self, futures: list[object]) -> None:
+        for future in futures:
+            del self._running[future]
+        if futures and self._client.status == "running":
+            with contextlib.suppress(OSError):
+                self._client.cancel(futures)
+
+    def _take_census(self) -> None:
+        threads = threads_by_worker(self._client)
+        self._threads = sum(threads.values())
+        self._presence.claim(time.monotonic() - self._started)
+        lost = self._team.arrange(threads) if self._team else []
+        self._cancel([future for future, task in self._running.items() if task in lost])
 
     def _submit(self) -> None:
+        wait = exchange_wait(time.monotonic() - self._started)
+        for seat in self._team.seats if self._team else []:
+            if self._team and not seat.is_busy:
+                letters, seat.is_busy = self._team.letters_to(seat), True
+                self._start(seat, exchange, seat.number, self._flags, letters, wait)
         # A second task for each thread hides the round trip, but would miss the newest bound.
-        window = max(self._threads, 1) * (1 if self._ledger.sign else 2)
+        window = self._threads if self._team else max(self._threads, 1)
+        window *= 1 if self._ledger.sign else 2
         while self._waiting and len(self._running) < window:
             number = self._waiting.pop()
-            future = self._client.submit(
-                solve_part,
-                self._name,
-                self._ledger.open[number],
-                self._ledger.goal,
-                self._part_flags(),
-                key=(self._name, number, self._attempts[number]),
-            )
-            self._running[future] = number
-            self._finished.add(future)
+            part = self._ledger.open[number]
+            self._start(number, solve_part, part, self._ledger.goal, self._part_flags())
+
+    def _start(self, task: int | Seat, function: Callable[..., object], *arguments: object) -> None:
+        name, workers = self._presence.name, [task.worker] if isinstance(task, Seat) else None
+        key = (name, next(self._task_numbers))
+        future = self._client.submit(function, name, *arguments, key=key, workers=workers)
+        self._running[future] = task
+        self._finished.add(future)
 
     def _part_flags(self) -> list[str]:
         ledger, elapsed = self._ledger, time.monotonic() - self._started
@@ -121,31 +133,53 @@ class Dispatcher:
             future, outcome = self._finished.queue.get(timeout=_TICK)
         except queue.Empty:
             return
-        number = self._running.pop(future)
-        if isinstance(outcome, PartResult):
+        task = self._running.pop(future, None)
+        if isinstance(task, Seat):
+            self._hear(task, outcome, is_stopping)
+        elif task is None or task not in self._ledger.open:
+            pass  # Its seat is lost, or a member has closed all parts.
+        elif isinstance(outcome, PartResult):
             if self._journal:
-                self._journal.record(number, outcome)
-            self._waiting.extend(reversed(self._ledger.close(number, outcome)))
+                self._journal.record(task, outcome)
+            self._waiting.extend(reversed(self._ledger.close(task, outcome)))
         elif not is_stopping:
-            self._retry(number, outcome)
+            self._count_failure(task, outcome)
+            self._waiting.append(task)
 
-    def _retry(self, number: int, outcome: CancelledError | tuple[Any, ...] | None) -> None:
+    def _hear(self, seat: Seat, outcome: object, is_stopping: bool) -> None:
+        seat.is_busy = False
+        if isinstance(outcome, Report):
+            if outcome.has_refused:
+                self._team = None
+                return
+            if self._ledger.take(outcome.finds) and self._journal:
+                self._journal.record_finds(outcome.finds)
+            if outcome.finds.objective is not None:
+                seat.objective = outcome.finds.objective
+            if not outcome.has_ended or not self._ledger.open:
+                return
+        # The next task starts a new solver, which knows nothing.
+        seat.objective = seat.bound = None
+        if not is_stopping:
+            self._count_failure(seat, outcome)
+
+    def _count_failure(self, task: int | Seat, outcome: object) -> None:
+        """Raises an error unless the task is worth trying again."""
         error = outcome[1] if isinstance(outcome, tuple) else outcome
         if isinstance(error, ClusterError):
             raise error
         if isinstance(error, CancelledError):
             raise ClusterError("the scheduler is lost, or has cancelled a part") from error
-        if error is not None and not isinstance(error, KilledWorker):
+        if isinstance(error, BaseException) and not isinstance(error, KilledWorker):
             raise ClusterError(f"the cluster could not run a part: {error!r}") from error
-        self._attempts[number] += 1
-        if self._attempts[number] >= _MAX_ATTEMPTS:
-            part = self._ledger.open[number]
-            raise ClusterError(f"the solver was killed {_MAX_ATTEMPTS} times on the part {part}")
-        self._waiting.append(number)
+        self._attempts[task] += outcome != NO_MODEL
+        if self._attempts[task] >= _MAX_ATTEMPTS:
+            what = "" if isinstance(task, Seat) else f" on the part {self._ledger.open[task]}"
+            raise ClusterError(f"the solver was killed {_MAX_ATTEMPTS} times{what}")
 
 
-def count_threads(client: Client) -> int:
-    """The number of parts that the cluster can solve at once."""
+def threads_by_worker(client: Client) -> dict[str, int]:
+    """The number of solvers that each worker can run at once."""
     if client.status != "running":
         raise ClusterError("the connection to the scheduler is lost")
-    return int(sum(client.nthreads().values()))
+    return dict(client.nthreads())

@@ -1,4 +1,4 @@
-"""The record of a run, from which it can resume: a header, then a line for each closed part."""
+"""The record of a run, from which it can resume: a header, then a line for each result."""
 
 import fcntl
 import hashlib
@@ -9,9 +9,11 @@ from pathlib import Path
 from typing import Any
 
 from .ledger import Ledger
+from .member import Finds
 from .solver import ClusterError, Goal, PartResult, objective_sign
 
-FORMAT = 1
+FORMAT = 2
+"""It adds to format 1 the lines with what members found. A run without any writes format 1."""
 _START = b'{"ozspaceJournal": '
 
 
@@ -30,6 +32,7 @@ class Journal:
             self.close()
             raise self._error("another run is using this journal") from None
         self._file.seek(0)
+        self.takes_finds = False
 
     def close(self) -> None:
         self._file.close()
@@ -42,8 +45,10 @@ class Journal:
         header = self._read(1)
         if header is None:
             return None
-        if (version := header["ozspaceJournal"]) != FORMAT:
-            raise self._error(f"the journal has format {version}, and this version reads {FORMAT}")
+        if (version := header["ozspaceJournal"]) not in (1, FORMAT):
+            known = f"this version reads up to {FORMAT}"
+            raise self._error(f"the journal has format {version}, and {known}")
+        self.takes_finds = version == FORMAT
         if header["model"] != self._model:
             raise self._error("the journal is from another model")
         parts: list[str] = header["parts"]
@@ -56,18 +61,24 @@ class Journal:
         """Closes the recorded parts. It follows `first_parts`."""
         line = 2
         while (record := self._read(line)) is not None:
-            number = record.pop("part")
-            if number not in ledger.open:
+            if (number := record.pop("part", None)) is None:
+                ledger.take(Finds(**record))
+            elif number in ledger.open:
+                ledger.close(number, PartResult(**record))
+            else:
                 raise self._error(f"line {line} closes a part that is not open")
-            ledger.close(number, PartResult(**record))
             line += 1
 
-    def begin(self, parts: list[str]) -> None:
-        header = {"ozspaceJournal": FORMAT, "model": self._model, "goal": self._goal}
+    def begin(self, parts: list[str], takes_finds: bool) -> None:
+        version = FORMAT if takes_finds else 1
+        header = {"ozspaceJournal": version, "model": self._model, "goal": self._goal}
         self._write({**header, "parts": parts})
 
     def record(self, number: int, result: PartResult) -> None:
         self._write({"part": number, **vars(result)})
+
+    def record_finds(self, finds: Finds) -> None:
+        self._write(vars(finds))
 
     def _read(self, number: int) -> dict[str, Any] | None:
         start, line = self._file.tell(), self._file.readline()

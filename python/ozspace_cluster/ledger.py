@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from decimal import Decimal
 
+from .member import Finds
 from .solver import SOLUTION_END, Goal, PartResult, objective_sign
 
 _SUMMED = {"propagations", "nodes", "failures", "restarts", "nogoods", "backjumps"}
@@ -34,6 +35,8 @@ class Progress:
     threads: int
     count: int
     objective: int | None
+    bound: int | None = None
+    """No objective beats it."""
 
 
 class Ledger:
@@ -49,6 +52,9 @@ class Ledger:
         self.closed = 0
         self.count = 0
         self.objective: int | None = None
+        self.bound: int | None = None
+        self.letter: tuple[int, str] | None = None
+        """The objective of the members' best solution, and that solution as they read it."""
         self.statistics: dict[str, float] = {}
         self._emit = emit
         self._unshown: str | None = None
@@ -64,21 +70,44 @@ class Ledger:
         del self.open[number]
         self.closed += 1
         self.open.update(enumerate(result.rest, first))
-        for name, value in result.statistics.items():
-            old = self.statistics.get(name, 0)
-            self.statistics[name] = old + value if name in _SUMMED else max(old, value)
+        self._add_statistics(result.statistics)
         self.statistics["partTime"] = self.statistics.get("partTime", 0) + result.seconds
         self._take_solutions(result)
         return range(first, first + len(result.rest))
 
+    def take(self, finds: Finds) -> bool:
+        """Takes what a member has found in the whole problem, and says whether any of it is new."""
+        before = (self.letter, self.bound, len(self.open))
+        self._add_statistics(finds.statistics)
+        if finds.objective is not None and finds.solution is not None and finds.letter:
+            self._offer(finds.objective, finds.solution)
+            if self.letter is None or self._beats(finds.objective, self.letter[0]):
+                self.letter = (finds.objective, finds.letter)
+        if finds.bound is not None and (self.bound is None or self._beats(self.bound, finds.bound)):
+            self.bound = finds.bound
+        if finds.is_proof or (self.bound is not None and self.bound == self.objective):
+            self.open.clear()
+        return before != (self.letter, self.bound, len(self.open))
+
+    def _beats(self, objective: int, other: int) -> bool:
+        return self.sign * (objective - other) < 0
+
+    def _add_statistics(self, statistics: dict[str, float]) -> None:
+        for name, value in statistics.items():
+            old = self.statistics.get(name, 0)
+            self.statistics[name] = old + value if name in _SUMMED else max(old, value)
+
+    def _offer(self, objective: int, solution: str) -> None:
+        if self.objective is None or self._beats(objective, self.objective):
+            self.objective, self._unshown = objective, solution
+            self.count += 1
+            if self.goal == "all":
+                self.show_best()
+
     def _take_solutions(self, result: PartResult) -> None:
         solutions = result.solutions.split(SOLUTION_END)[:-1]
         if result.objective is not None:
-            if self.objective is None or self.sign * (result.objective - self.objective) < 0:
-                self.objective, self._unshown = result.objective, solutions[-1]
-                self.count += 1
-                if self.goal == "all":
-                    self.show_best()
+            self._offer(result.objective, solutions[-1])
         elif not self.is_satisfied:
             self.count += int(Decimal(result.count))
             for solution in solutions:
@@ -91,7 +120,9 @@ class Ledger:
             self._emit(best)
 
     def progress(self, threads: int) -> Progress:
-        return Progress(self.closed, len(self.open), threads, self.count, self.objective)
+        return Progress(
+            self.closed, len(self.open), threads, self.count, self.objective, self.bound
+        )
 
     def result(self, solutions: list[str], seconds: float) -> Result:
         is_complete = not self.open and not self.is_satisfied
@@ -103,6 +134,6 @@ class Ledger:
         }
         if self.objective is not None:
             statistics["objective"] = self.objective
-            if is_complete:
-                statistics["objectiveBound"] = self.objective
+            if (bound := self.objective if is_complete else self.bound) is not None:
+                statistics["objectiveBound"] = bound
         return Result(is_complete, self.count, solutions, self.objective, statistics)

@@ -16,3 +16,8 @@ def pace(elapsed: float, threads: int, waiting: int, load_time: float) -> tuple[
     if waiting < threads:
         seconds, rest = seconds / 4, 8
     return max(seconds, 10 * load_time, threads * _ROUND_TRIP), rest
+
+
+def exchange_wait(elapsed: float) -> float:
+    """The seconds after which a member that has found nothing asks for the others' finds."""
+    return min(max(elapsed / 20, 0.2), 1.0)

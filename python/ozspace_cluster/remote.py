@@ -2,18 +2,22 @@
 
 import asyncio
 import contextlib
-import subprocess
 import tempfile
 import threading
 import time
 import zlib
 from pathlib import Path
-from typing import IO
+from typing import IO, Literal
 
 from distributed import Scheduler, SchedulerPlugin, Worker, WorkerPlugin, get_worker
 
 from . import solver
+from .member import Member, Report
 from .solver import Goal, PartResult
+
+NoModel = Literal["no model"]
+NO_MODEL: NoModel = "no model"
+"""What a task returns if the model has not reached its worker yet, or is gone."""
 
 
 class Workshop(WorkerPlugin):
@@ -24,36 +28,46 @@ class Workshop(WorkerPlugin):
     """
 
     def __init__(self, name: str, model: bytes) -> None:
-        self.name = name
+        self.name, self.is_ready = name, False
         self._packed = zlib.compress(model, 1)
 
     def setup(self, worker: Worker) -> None:
         self._lock = threading.Lock()
         self._lifelines: set[IO[bytes]] = set()
+        self._members: dict[int, Member] = {}
         self._is_open = True
         self._model = Path(worker.local_directory, f"{self.name}.fzn").absolute()
         self._model.write_bytes(zlib.decompress(self._packed))
+        self.is_ready = True
 
     def teardown(self, worker: Worker) -> None:
         with self._lock:
             self._is_open = False
             for lifeline in self._lifelines:
                 lifeline.close()
+        for member in list(self._members.values()):
+            member.stop(wait=0.5)
         self._model.unlink(missing_ok=True)
 
+    def exchange(
+        self, number: int, flags: list[str], letters: list[str], wait: float
+    ) -> Report | NoModel:
+        with self._lock:
+            if not self._is_open:
+                return NO_MODEL
+            if number not in self._members:
+                self._members[number] = Member(self._model, number, flags)
+        report = self._members[number].exchange(letters, wait)
+        if report.has_ended:
+            del self._members[number]
+        return report
+
     def solve(self, part: str, goal: Goal, flags: list[str]) -> PartResult | None:
-        command = [solver.executable(), "--part=-", "--attached", "-s", *flags, str(self._model)]
+        arguments = ["--part=-", "--attached", "-s", *flags, str(self._model)]
         started = time.monotonic()
         with (
             tempfile.TemporaryFile(dir=self._model.parent) as errors,
-            subprocess.Popen(
-                command,
-                stdin=subprocess.PIPE,
-                stdout=subprocess.PIPE,
-                stderr=errors,
-                # A terminal's Ctrl-C is for the client, which then stops all parts in order.
-                start_new_session=True,
-            ) as process,
+            solver.start(arguments, errors) as process,
         ):
             assert process.stdin and process.stdout
             try:
@@ -76,10 +90,27 @@ class Workshop(WorkerPlugin):
         return None if code else solver.read_result(out.decode(errors="replace"), goal, seconds)
 
 
-def solve_part(run: str, part: str, goal: Goal, flags: list[str]) -> PartResult | None:
-    """The Dask task. `None` means that nothing was done: the solver or the run was stopped."""
+def _workshop(run: str) -> Workshop | None:
+    """Dask lists a plugin just before it sets it up."""
     workshop = get_worker().plugins.get(run)
-    return workshop.solve(part, goal, flags) if isinstance(workshop, Workshop) else None
+    if isinstance(workshop, Workshop) and workshop.is_ready:
+        return workshop
+    time.sleep(0.02)
+    return None
+
+
+def solve_part(run: str, part: str, goal: Goal, flags: list[str]) -> PartResult | NoModel | None:
+    """A Dask task. `None` means that nothing was done: the solver or the run was stopped."""
+    workshop = _workshop(run)
+    return workshop.solve(part, goal, flags) if workshop else NO_MODEL
+
+
+def exchange(
+    run: str, number: int, flags: list[str], letters: list[str], wait: float
+) -> Report | NoModel:
+    """A Dask task, which starts the member with this number unless it runs already."""
+    workshop = _workshop(run)
+    return workshop.exchange(number, flags, letters, wait) if workshop else NO_MODEL
 
 
 class Janitor(SchedulerPlugin):

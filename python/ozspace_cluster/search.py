@@ -43,7 +43,7 @@ def solve(
             solutions are given again.
         parts: How many parts to begin with. The default is 2 to 8 for each worker thread.
         time_slice: Seconds after which a part hands back its rest. By default it grows with the
-            run, from 1 to 30.
+            run, from 1 to 30. With this or `parts`, an optimisation runs no portfolios.
         free_search: As `ozspace -f`.
         learning: As `ozspace --learning`.
         on_solution: Gets each solution as it arrives, in place of `Result.solutions`.
@@ -55,7 +55,7 @@ def solve(
         OSError: A file cannot be opened, or the scheduler cannot be reached.
     """
     # Dask takes long to import, and the command wants its signal handlers in place first.
-    from .dispatch import Dispatcher, count_threads
+    from .dispatch import Dispatcher, threads_by_worker
 
     if goal not in get_args(Goal):
         raise ValueError(f"the goal is one of {get_args(Goal)}, not {goal!r}")
@@ -72,19 +72,21 @@ def solve(
         if record:
             cleanup.callback(record.close)
         recorded = record.first_parts() if record else None
-        wanted = parts or first_part_count(max(count_threads(client), 1))
+        wanted = parts or first_part_count(max(sum(threads_by_worker(client).values()), 1))
         first_parts = recorded or solver.split(path, goal, wanted, must_stop)
         if first_parts is None:
             return Result()
         ledger = Ledger(goal, first_parts, on_solution or solutions.append)
         # What was found before an error is still right.
         cleanup.callback(ledger.show_best)
+        has_team = ledger.sign != 0 and (parts, time_slice) == (None, None) and learning != "off"
         if record and recorded:
             record.replay(ledger)
+            has_team &= record.takes_finds
         elif record:
-            record.begin(first_parts)
+            record.begin(first_parts, takes_finds=has_team)
         flags = [f"--learning={learning}", *(["--free-search"] if free_search else [])]
-        dispatcher = Dispatcher(client, ledger, record, flags, time_slice)
+        dispatcher = Dispatcher(client, ledger, record, flags, time_slice, has_team)
         dispatcher.run(text, must_stop, on_progress or (lambda _: None))
     return ledger.result(solutions, time.monotonic() - started)
 

@@ -8,7 +8,7 @@ import sysconfig
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Literal
+from typing import IO, Literal
 
 Goal = Literal["one", "all", "count"]
 """What is wanted. With an objective, "one" and "all" both find the best solution."""
@@ -17,6 +17,9 @@ SOLUTION_END = "----------\n"
 _REST = "% parts left: "
 _STATISTIC = "%%%mzn-stat: "
 _PART_FORMAT = "part1"
+_OF_ONE_PROCESS = {
+    *("solutions", "objective", "objectiveBound", "gap", "solutionWorkers", "boundWorkers")
+}
 
 
 class ClusterError(Exception):
@@ -48,6 +51,15 @@ def executable() -> str:
     if found is None:
         raise ClusterError(f"cannot find the program {chosen or 'ozspace'}")
     return found
+
+
+def start(arguments: list[str], errors: IO[bytes]) -> "subprocess.Popen[bytes]":
+    """A solver on a worker, with pipes to and from it."""
+    pipe = subprocess.PIPE
+    # A terminal's Ctrl-C is for the client, which then stops all solvers in order.
+    return subprocess.Popen(
+        [executable(), *arguments], stdin=pipe, stdout=pipe, stderr=errors, start_new_session=True
+    )
 
 
 def failure(stderr: str, code: int) -> ClusterError:
@@ -93,6 +105,17 @@ def objective_sign(part: str) -> int:
     return {"min": 1, "max": -1}.get(goal, 0)
 
 
+def read_statistics(lines: list[str]) -> dict[str, str]:
+    found = (line.removeprefix(_STATISTIC) for line in lines if line.startswith(_STATISTIC))
+    return {name: value.strip() for name, _, value in (line.partition("=") for line in found)}
+
+
+def counters(statistics: dict[str, str]) -> dict[str, float]:
+    """Those statistics that mean something for many processes together."""
+    kept = ((name, value) for name, value in statistics.items() if name not in _OF_ONE_PROCESS)
+    return {name: float(value) if "." in value else int(value) for name, value in kept}
+
+
 def read_result(out: str, goal: Goal, seconds: float) -> PartResult | None:
     """`None` if the solver was stopped before it could say what is left."""
     found, marker, tail = out.rpartition(_REST)
@@ -100,10 +123,8 @@ def read_result(out: str, goal: Goal, seconds: float) -> PartResult | None:
         return None
     number, *lines = tail.splitlines(keepends=True)
     rest, lines = lines[: int(number)], lines[int(number) :]
-    pairs = [line[len(_STATISTIC) :].split("=") for line in lines if line.startswith(_STATISTIC)]
-    statistics = {name: value.strip() for name, value in pairs}
-    count, objective = statistics.pop("solutions"), statistics.pop("objective", None)
-    statistics.pop("objectiveBound", None)
+    statistics = read_statistics(lines)
+    count, objective = statistics["solutions"], statistics.get("objective")
     if goal == "count":
         count, found = found.split()[-2], ""
     # The best solution comes after the rest.
@@ -113,6 +134,6 @@ def read_result(out: str, goal: Goal, seconds: float) -> PartResult | None:
         count=count,
         objective=None if objective is None else int(objective),
         rest=[line.removeprefix("% ").strip() for line in rest],
-        statistics={name: float(v) if "." in v else int(v) for name, v in statistics.items()},
+        statistics=counters(statistics),
         seconds=seconds,
     )

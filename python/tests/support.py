@@ -70,7 +70,7 @@ def solvers_under(pid: int) -> list[psutil.Process]:
     found = []
     for child in psutil.Process(pid).children():
         with contextlib.suppress(psutil.NoSuchProcess):
-            if "--attached" in child.cmdline():
+            if any(flag.startswith(("--attached", "--member")) for flag in child.cmdline()):
                 found.append(child)
     return found
 

@@ -3,6 +3,7 @@
 import contextlib
 import os
 import signal
+import threading
 from pathlib import Path
 
 import psutil
@@ -90,6 +91,57 @@ def test_a_killed_solver_is_started_again(cluster: Cluster, client: Client, tmp_
 
     result = solve(client, queens(tmp_path, 12), "count", parts=2, on_progress=kill_one)
     assert (len(killed), result.count, result.is_complete) == (1, 14200, True)
+
+
+def test_a_frozen_worker_does_not_hold_the_run(
+    cluster: Cluster, client: Client, tmp_path: Path
+) -> None:
+    stop, frozen = threading.Event(), cluster.workers[0]
+    frozen.send_signal(signal.SIGSTOP)
+    try:
+        result = solve(
+            client,
+            queens(tmp_path, 18),
+            "count",
+            on_progress=lambda progress: stop.set() if progress.count else None,
+            stop=stop,
+        )
+    finally:
+        frozen.send_signal(signal.SIGCONT)
+    assert result.count > 0 and not result.is_complete
+    wait_until(lambda: not cluster.solvers() and not list(cluster.folder.rglob("*.fzn")))
+
+
+def test_a_worker_may_die_while_the_model_is_sent(
+    cluster: Cluster, client: Client, tmp_path: Path
+) -> None:
+    victim = cluster.workers.pop()
+    victim.send_signal(signal.SIGSTOP)
+
+    def kill_once_under_way(progress: Progress) -> None:
+        if progress.closed_parts:
+            victim.kill()
+
+    try:
+        result = solve(client, queens(tmp_path, 8), "count", on_progress=kill_once_under_way)
+    finally:
+        victim.kill()
+        victim.wait()
+        cluster.add_worker()
+    assert (result.count, result.is_complete) == (92, True)
+
+
+def test_an_adaptive_cluster_is_asked_for_more_workers(client: Client, tmp_path: Path) -> None:
+    stop, targets = threading.Event(), [0]
+
+    def watch(_: Progress) -> None:
+        assert client.scheduler
+        targets.append(client.sync(client.scheduler.adaptive_target, target_duration="100ms"))
+        if targets[-1] > 6:
+            stop.set()
+
+    solve(client, queens(tmp_path, 20), "count", on_progress=watch, stop=stop, time_limit=60)
+    assert targets[-1] > 6
 
 
 def test_a_killed_client_leaves_nothing(cluster: Cluster, client: Client, tmp_path: Path) -> None:

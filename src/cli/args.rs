@@ -186,6 +186,9 @@ pub struct Flags {
     /// The only workers of the portfolio, for tuning.
     #[arg(long, hide = true, value_delimiter = ',')]
     pub workers: Vec<String>,
+    /// The number of this process among the portfolios of `ozspace-cluster`.
+    #[arg(long, hide = true)]
+    pub member: Option<usize>,
     /// Verify each solution against the model's constraints before printing it
     #[arg(long)]
     pub check: bool,

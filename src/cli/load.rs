@@ -2,6 +2,7 @@
 
 use std::io::{self, Write};
 use std::path::Path;
+use std::sync::Arc;
 
 use ozspace::dimacs::Formula;
 use ozspace::flatzinc::{Output, Problem, Size};
@@ -9,6 +10,8 @@ use ozspace::{Adaptive, Bfs, Bool, CloningDfs, Engine, Parallel, Search, Solutio
 use ozspace_solver::Tuning;
 
 use super::args::{Flags, Input, Order};
+use super::parts::member;
+use super::printer::Printer;
 use super::{Failure, has_extension, json, log, page};
 
 pub type AnySearch = Search<'static, Box<dyn Engine>>;
@@ -92,10 +95,17 @@ impl Shown {
     }
 }
 
-pub fn load(file: &Path, flags: &Flags) -> Result<Loaded, Failure> {
-    match Format::of(file, flags) {
-        Format::FlatZinc => load_flatzinc(file, flags),
-        Format::Dimacs => load_dimacs(file, flags),
+pub fn load(file: &Path, flags: &Flags, printer: &Arc<Printer>) -> Result<Loaded, Failure> {
+    let format = Format::of(file, flags);
+    // An explanation shows no solution, so the model's search has no order to keep.
+    let is_free = flags.free_search || flags.explain || format == Format::Dimacs;
+    let engine = match flags.member {
+        Some(number) => Box::new(member::engine(adaptive(flags, is_free), number, printer)?),
+        None => engine(flags, is_free),
+    };
+    match format {
+        Format::FlatZinc => load_flatzinc(file, flags, engine),
+        Format::Dimacs => load_dimacs(file, flags, engine),
     }
 }
 
@@ -112,15 +122,14 @@ pub fn read_flatzinc(file: &Path) -> Result<Problem, Failure> {
     Ok(problem)
 }
 
-fn load_flatzinc(file: &Path, flags: &Flags) -> Result<Loaded, Failure> {
+fn load_flatzinc(file: &Path, flags: &Flags, engine: Box<dyn Engine>) -> Result<Loaded, Failure> {
     let mut problem = read_flatzinc(file)?;
     if flags.explore.is_some() || flags.dot.is_some() {
         problem.label_variables();
     }
     page::write_dot(problem.model(), flags)?;
     let (size, has_objective) = (problem.size(), problem.has_objective());
-    // An explanation shows no solution, so the model's search has no order to keep.
-    let (search, output) = problem.into_search(engine(flags, flags.free_search || flags.explain));
+    let (search, output) = problem.into_search(engine);
     Ok(Loaded {
         search,
         shown: Shown::Outputs(output),
@@ -129,7 +138,7 @@ fn load_flatzinc(file: &Path, flags: &Flags) -> Result<Loaded, Failure> {
     })
 }
 
-fn load_dimacs(file: &Path, flags: &Flags) -> Result<Loaded, Failure> {
+fn load_dimacs(file: &Path, flags: &Flags, engine: Box<dyn Engine>) -> Result<Loaded, Failure> {
     let mut formula = if file == Path::new("-") {
         Formula::read(io::stdin().lock()).map_err(|error| error.in_file("<stdin>"))?
     } else {
@@ -142,7 +151,7 @@ fn load_dimacs(file: &Path, flags: &Flags) -> Result<Loaded, Failure> {
     let mut size = Size::default();
     (size.bool_variables, size.constraints) = (formula.variables.len(), formula.clauses);
     Ok(Loaded {
-        search: formula.model.into_search(engine(flags, true)),
+        search: formula.model.into_search(engine),
         shown: Shown::Literals(formula.variables),
         size,
         has_objective: false,

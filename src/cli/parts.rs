@@ -1,5 +1,7 @@
 //! `ozspace split` and `--part`: cutting a search into parts, and solving one.
 
+pub mod member;
+
 use std::io::{self, BufWriter, IsTerminal, Write};
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;

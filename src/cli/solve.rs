@@ -70,7 +70,7 @@ impl Session<'_> {
             shown,
             size,
             has_objective,
-        } = load(file, self.flags)?;
+        } = load(file, self.flags, &self.printer)?;
         let load_time = self.started.elapsed();
         self.printer.lock().is_searching = true;
         self.note(format_args!(
