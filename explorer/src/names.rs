@@ -27,6 +27,8 @@ pub(super) struct Names {
     by_index: FxHashMap<usize, (usize, IntVar)>,
     /// The constraints of the [`Outline`], with their variables in the network, by index.
     constraints: Vec<(Option<Box<str>>, Vec<IntVar>)>,
+    /// The greatest index among those. Posting has added any variable beyond it.
+    last_stated: usize,
 }
 
 impl Names {
@@ -44,6 +46,10 @@ impl Names {
             let mut views: Vec<_> = scope.into_iter().map(view).collect();
             views.retain(|x| x.index() != 0);
             views.sort_unstable();
+            names.last_stated = views
+                .iter()
+                .map(|x| x.index())
+                .fold(names.last_stated, usize::max);
             names.constraints.push((name, views));
         }
         names
@@ -80,6 +86,11 @@ impl Names {
     /// The name of the constraint that a propagator on these variables comes from. Simplification
     /// keeps no such link, so it is the narrowest that has them all, in the most similar views.
     pub fn constraints_over(&self, scope: &[IntVar]) -> String {
+        let scope: Vec<_> = scope
+            .iter()
+            .copied()
+            .filter(|x| x.index() <= self.last_stated)
+            .collect();
         let distance = |own: &[IntVar]| {
             let has = |x: &IntVar| own.binary_search_by_key(&x.index(), |y| y.index()).is_ok();
             let alike = scope.iter().filter(|x| own.binary_search(x).is_ok());

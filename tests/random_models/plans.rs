@@ -50,9 +50,14 @@ impl Draft {
 }
 
 pub fn schedule(rng: &mut Rng) -> Case {
-    let (mut draft, count, is_makespan) = (Draft::default(), rng.usize(3..5), rng.bool());
+    let (mut draft, count, is_makespan) = (Draft::default(), rng.usize(3..6), rng.bool());
     let starts: Vec<_> = (0..count)
-        .map(|_| draft.var(rng.i64(2..5), if is_makespan { 0 } else { rng.i64(-1..4) }))
+        .map(|_| {
+            draft.var(
+                rng.i64(2..5) + 2 * i64::from(count == 5),
+                if is_makespan { 0 } else { rng.i64(-1..4) },
+            )
+        })
         .collect();
     let lengths: Vec<_> = (0..count)
         .map(|_| rng.choice([0, 1, 1, 2, 2]).unwrap())

@@ -1,6 +1,7 @@
 //! A Boolean for the order of each pair of tasks on a machine, which is what learned clauses and
 //! free search need to speak of. Those that hold are the arcs of the precedence graph.
 
+use crate::support::bits;
 use ozspace_spaces::{Domains, Fail, Lit, Network, Subscriptions};
 
 use super::posted::PostedTask;
@@ -9,7 +10,7 @@ use super::posted::PostedTask;
 pub(super) const MAX_ORDERED: usize = 32;
 
 /// By task, a bit for each other task.
-pub(super) type Masks = [u32; MAX_ORDERED];
+pub(super) type Masks = [u64; MAX_ORDERED];
 
 #[derive(Clone, Default)]
 pub(super) struct Orders {
@@ -63,12 +64,12 @@ impl Orders {
 
     /// Closes the graph transitively, and gives each task's predecessors on both sides.
     pub fn predecessors(&self, domains: &mut Domains) -> Result<[Masks; 2], Fail> {
-        let [mut before, mut after] = [[0_u32; MAX_ORDERED]; 2];
+        let [mut before, mut after] = [[0_u64; MAX_ORDERED]; 2];
         for a in 0..self.count {
             for (b, &lit) in self.lits[a * self.count..][..a].iter().enumerate() {
                 let (is_first, is_second) = (
-                    u32::from(domains.is_true(lit)),
-                    u32::from(domains.is_false(lit)),
+                    u64::from(domains.is_true(lit)),
+                    u64::from(domains.is_false(lit)),
                 );
                 before[b] |= is_first << a;
                 after[a] |= is_first << b;
@@ -88,12 +89,4 @@ impl Orders {
         }
         Ok([before, after])
     }
-}
-
-fn bits(mut mask: u32) -> impl Iterator<Item = usize> {
-    std::iter::from_fn(move || {
-        let bit = (mask != 0).then(|| mask.trailing_zeros() as usize)?;
-        mask &= mask - 1;
-        Some(bit)
-    })
 }

@@ -62,7 +62,7 @@ struct Sequencing {
 
 /// Whether a task other than the subject must start before some time, or is one of its predecessors.
 #[inline(always)]
-fn is_member(span: &Span, subject: u32, deadline: i64, predecessors: u32) -> bool {
+fn is_member(span: &Span, subject: u32, deadline: i64, predecessors: u64) -> bool {
     let is_known = predecessors.unbounded_shr(span.number) & 1 == 1;
     (is_known | (span.latest_start < deadline))
         & span.is_present
@@ -72,7 +72,7 @@ fn is_member(span: &Span, subject: u32, deadline: i64, predecessors: u32) -> boo
 
 /// How soon those can all be done. Which tasks they are is hard to predict, so it does not branch on it.
 #[inline]
-fn completion(spans: &[Span], subject: u32, deadline: i64, predecessors: u32) -> i64 {
+fn completion(spans: &[Span], subject: u32, deadline: i64, predecessors: u64) -> i64 {
     let early = spans
         .iter()
         .take_while(|span| span.earliest_start < deadline);

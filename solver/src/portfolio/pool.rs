@@ -197,19 +197,19 @@ impl Pool {
     pub fn tighten(&mut self, root: &Domains) {
         let least = self.least();
         self.intersect(|index| root.bounds(IntVar::from_index(index)));
-        if self.least() > least {
-            // A bound that is still far off does little for a proof.
-            let closure = self.best().map_or(1.0, |_| self.proved_share());
-            if self.worker == "relaxation" {
-                self.relaxed_least = self.least();
-            }
-            self.reward +=
-                BOUND_WEIGHT * closure.powi(3) * (self.least().abs_diff(least) as f64).sqrt();
-            self.news.push(News::Bound(self.least(), self.worker));
+        self.credit_rise(least);
+    }
+
+    /// Takes a cost that no better solution is below.
+    pub fn prove(&mut self, cost: i64) {
+        let least = self.least();
+        if cost > least {
+            self.raise(cost);
+            self.credit_rise(least);
         }
     }
 
-    /// Takes a cost that no solution is below.
+    /// The same without credit.
     pub(super) fn raise(&mut self, least: i64) {
         let (cost, own) = (
             self.cost,
@@ -222,6 +222,19 @@ impl Pool {
             true => (own, INFINITY),
             false => (-INFINITY, INFINITY),
         });
+    }
+
+    fn credit_rise(&mut self, least: i64) {
+        if self.least() > least {
+            // A bound that is still far off does little for a proof.
+            let closure = self.best().map_or(1.0, |_| self.proved_share());
+            if self.worker == "relaxation" {
+                self.relaxed_least = self.least();
+            }
+            self.reward +=
+                BOUND_WEIGHT * closure.powi(3) * (self.least().abs_diff(least) as f64).sqrt();
+            self.news.push(News::Bound(self.least(), self.worker));
+        }
     }
 
     fn intersect(&mut self, other: impl Fn(usize) -> (i64, i64)) {

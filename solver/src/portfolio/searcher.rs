@@ -55,7 +55,7 @@ impl Searcher {
         .flatten()
         {
             let Path { space, learner, .. } = &mut self.search.path;
-            let orders = schedule.orders(context.problem.root.network());
+            let orders = schedule.orders(context.problem.root.network(), context.cost);
             self.decides_orders = Some(orders.is_some());
             if let Some((orders, times)) = orders {
                 learner.prefer_orders(space.network(), &orders, times);

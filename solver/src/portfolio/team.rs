@@ -120,11 +120,10 @@ impl Team {
                     .recruits
                     .pop_if(|next| !next.is_dear || next.is_early || bench.is_hard())
             {
-                let weight = if self.focus == Some(recruit.job) {
-                    FOCUS
-                } else {
-                    1.0
-                };
+                // Most proofs without a relaxation come from the common search.
+                let is_favoured = self.focus == Some(recruit.job)
+                    || (self.focus, recruit.job) == (Some(Job::Prove), Job::Search);
+                let weight = if is_favoured { FOCUS } else { 1.0 };
                 if recruit.is_dear
                     && (bench.monitor.is_stopped()
                         || bench.context.problem.root.network().is_failed())

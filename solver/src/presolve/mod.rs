@@ -6,6 +6,7 @@
 //! | `duplicates` | drops repeated constraints, and merges the Booleans that reify one twice |
 //! | `dual` | where one optimum will do: fixes and orders variables that can only lose |
 //! | `cliques` | recovers all-different from disequalities |
+//! | `resources` | where one optimum will do: recovers machines from pairs of tasks |
 //! | `strengths` | picks how strongly an all-different prunes at first |
 //! | `booleans` | replaces Booleans by the comparisons that they stand for |
 //! | `emit` | numbers the variables that are left, and posts |
@@ -15,6 +16,7 @@ mod cliques;
 mod dual;
 mod duplicates;
 mod emit;
+mod resources;
 mod rewrite;
 mod strengths;
 mod variables;
@@ -85,6 +87,9 @@ pub fn lower(
     }
     if !variables.is_failed() {
         cliques::recover(&mut constraints, &variables.declared);
+        if needs.only_optimum_of.is_some() {
+            resources::recover(&mut constraints, &variables.declared);
+        }
         strengths::choose(&mut constraints, variables.declared.var_count());
         booleans::replace_reified_comparisons(&mut constraints, &mut variables);
         if needs.is_projected && !needs.keeps_identity {

@@ -1,7 +1,7 @@
 //! Routes and schedules, as recognised in presolved constraints.
 //!
 //! What is recognised is only a sketch of the problem: it may miss constraints and terms of the
-//! objective. So it guides heuristics, and nothing is deduced from it.
+//! objective. So it guides heuristics. Only [`ArcCosts`] and [`machines`] are exact enough to deduce from.
 
 mod guards;
 mod implications;
@@ -14,8 +14,8 @@ use ozspace_spaces::{Domains, IntVar};
 use smallvec::SmallVec;
 
 pub use picture::{Lane, Picture, Stop};
-pub use routes::{FORBIDDEN, Link, Quantity, Routes, UNRELATED};
-pub use schedule::{Mode, Point, Schedule, Use};
+pub use routes::{ArcCosts, FORBIDDEN, Link, Quantity, Routes, UNRELATED};
+pub use schedule::{Mode, Point, Schedule, Use, machines};
 
 /// No number of a sketch is larger, so that heuristics can add without checks.
 pub const MAX_NUMBER: i64 = 1 << 36;

@@ -8,6 +8,7 @@ mod listing;
 mod local_search;
 mod neighbourhoods;
 
+mod one_trees;
 mod orders;
 mod plain;
 mod polishing;
@@ -34,6 +35,7 @@ pub const ROSTER: &[Recruit] = &[
     early("schedule", scheduling),
     dear("orders", Job::Improve, orders::build),
     dear("relaxation", Job::Prove, branch_and_cut::build),
+    dear("trees", Job::Prove, one_trees::build),
     dear("cores", Job::Prove, cores::build),
     dear("probing", Job::Prove, probing::build),
     dear("dive", Job::Improve, dives::build),

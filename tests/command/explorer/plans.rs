@@ -30,7 +30,13 @@ pub fn explore_a_plan(explorer: &Explorer) -> (Vec<i64>, Vec<i64>) {
 fn the_best_solution_is_drawn_even_past_the_limit() {
     let explorer = Explorer::new("plan").limit(1);
     let (starts, next) = explore_a_plan(&explorer);
-    let plans = &Tree::of(&explorer).0["plans"];
+    let tree = Tree::of(&explorer);
+    assert!(
+        tree.rows()
+            .iter()
+            .any(|row| (&*row.0, &*row.1) == ("lathe", "disjunctive"))
+    );
+    let plans = &tree.0["plans"];
     let (lathe, best) = (
         &plans["lanes"][0],
         plans["drawings"].as_array().unwrap().last().unwrap(),

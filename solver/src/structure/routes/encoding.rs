@@ -5,6 +5,10 @@ use ozspace_spaces::{Domains, IntVar, Lit};
 
 use super::literals::ArcLiterals;
 
+const NODES: std::ops::RangeInclusive<usize> = 4..=4096;
+/// A matrix may have this many entries, and this many more for each possible arc.
+const ROOM: (u64, u64) = (1 << 18, 16);
+
 pub enum Encoding {
     /// Each node has a variable for the next, in which `first` stands for the first node.
     Successors {
@@ -45,15 +49,17 @@ impl Encoding {
         }
     }
 
-    /// About how many arcs can be taken.
-    pub fn arc_count(&self, domains: &Domains) -> u64 {
-        match self {
+    /// Whether a table of all pairs of nodes is in proportion to the model.
+    pub fn fits_in_matrices(&self, domains: &Domains) -> bool {
+        let nodes = self.nodes();
+        let arcs = match self {
             Encoding::Successors { next, .. } => next
                 .iter()
-                .map(|&x| domains.size(x).min(next.len() as u64))
+                .map(|&x| domains.size(x).min(nodes as u64))
                 .sum(),
             Encoding::Literals(arcs) => arcs.all().count() as u64,
-        }
+        };
+        NODES.contains(&nodes) && (nodes * nodes) as u64 <= ROOM.0 + ROOM.1 * arcs
     }
 
     /// The literal that `head` follows `tail`.

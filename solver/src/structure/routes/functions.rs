@@ -100,8 +100,12 @@ impl<'a> Functions<'a> {
         }
         for constraint in constraints {
             let (previous, first) = match constraint {
-                Constraint::Inverse(c) if c.forward == next => (&c.backward, c.forward_first),
-                Constraint::Inverse(c) if c.backward == next => (&c.forward, c.backward_first),
+                Constraint::Inverse(c) if c.forward == next && c.backward_first == first => {
+                    (&c.backward, c.forward_first)
+                }
+                Constraint::Inverse(c) if c.backward == next && c.forward_first == first => {
+                    (&c.forward, c.backward_first)
+                }
                 _ => continue,
             };
             for (node, &x) in previous.iter().enumerate().take(next.len()) {

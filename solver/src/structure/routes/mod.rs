@@ -1,6 +1,7 @@
 //! A circuit with the costs of its arcs, and the quantities that accumulate along it. Several
 //! vehicles are copies of a depot, at which the quantities start afresh.
 
+mod costs;
 mod encoding;
 mod functions;
 mod links;
@@ -10,8 +11,8 @@ mod quantities;
 use ozspace_propagators::Constraint;
 use ozspace_spaces::Domains;
 
-use super::MAX_NUMBER;
 use crate::objective::Terms;
+pub use costs::ArcCosts;
 pub use encoding::Encoding;
 use functions::Functions;
 pub use links::Link;
@@ -19,9 +20,6 @@ pub use quantities::{Quantity, UNRELATED};
 
 /// The cost of an arc that cannot be taken. No tour of other arcs costs as much.
 pub const FORBIDDEN: i64 = 1 << 49;
-const NODES: std::ops::RangeInclusive<usize> = 4..=4096;
-/// The matrices may have this many entries, and this many more for each possible arc.
-const ROOM: (u64, u64) = (1 << 18, 16);
 
 pub struct Routes {
     pub encoding: Encoding,
@@ -41,11 +39,7 @@ impl Routes {
         domains: &Domains,
     ) -> Option<Routes> {
         let mut encodings = Encoding::candidates(constraints, domains);
-        encodings.retain(|encoding| {
-            let nodes = encoding.nodes();
-            NODES.contains(&nodes)
-                && (nodes * nodes) as u64 <= ROOM.0 + ROOM.1 * encoding.arc_count(domains)
-        });
+        encodings.retain(|encoding| encoding.fits_in_matrices(domains));
         let objective = (!encodings.is_empty()).then(objective)?;
         let all = encodings
             .into_iter()
@@ -61,33 +55,8 @@ impl Routes {
     ) -> Option<Routes> {
         let nodes = encoding.nodes();
         let functions = Functions::new(&encoding, constraints, domains);
-        let mut costs = vec![0_i64; nodes * nodes];
-        for &(weight, x) in &objective.terms {
-            let Some(choice) = functions.choice(x) else {
-                continue;
-            };
-            let (min, max) = domains.bounds(x);
-            let raised = functions
-                .only_arc(x.at_least(max))
-                .filter(|_| min + 1 == max);
-            for arc in raised
-                .into_iter()
-                .chain(functions.arcs(choice).take_while(|_| raised.is_none()))
-            {
-                let share = functions
-                    .number(x, arc)
-                    .map_or(0, |value| weight.saturating_mul(value.saturating_sub(min)));
-                let cost = &mut costs[arc.0 * nodes + arc.1];
-                *cost = cost.saturating_add(share);
-            }
-        }
-        for (tail, row) in costs.chunks_mut(nodes).enumerate() {
-            for (head, cost) in row.iter_mut().enumerate() {
-                match domains.is_false(encoding.arc(tail, head)) {
-                    true => *cost = FORBIDDEN,
-                    false => (cost.unsigned_abs() <= MAX_NUMBER as u64).then_some(())?,
-                }
-            }
+        let mut costs = ArcCosts::new(&encoding, &functions, objective, domains)?.costs;
+        for row in costs.chunks_mut(nodes) {
             // One arc leaves each node, so only the differences in a row matter.
             let least = row.iter().copied().min().unwrap_or(0);
             row.iter_mut()

@@ -4,15 +4,15 @@
 //! points, each as early as it can be.
 
 mod modes;
+mod orders;
 mod pairs;
 mod precedences;
 mod resources;
 
 use std::sync::atomic::AtomicBool;
 
-use fixedbitset::FixedBitSet;
 use ozspace_propagators::{Constraint, Task};
-use ozspace_spaces::kernel::{Cycles, Metering};
+use ozspace_spaces::kernel::Metering;
 use ozspace_spaces::{Domains, IntVar, Lit, Network};
 use rustc_hash::FxHashMap;
 
@@ -20,6 +20,7 @@ use super::{MAX_NUMBER, signed, window};
 use crate::objective::Terms;
 use crate::portfolio::Solution;
 use modes::Selectors;
+pub use pairs::machines;
 pub use resources::lanes;
 use resources::{activities, stated};
 
@@ -171,36 +172,6 @@ impl Schedule {
         {
             own.demand = own.demand.min(self.resources[own.resource].capacity);
         }
-    }
-
-    /// The literals for the orders of tasks, and by index the variables for times, if every pair
-    /// of tasks on a resource has such a literal. Those then decide a schedule.
-    pub fn orders(&self, root: &Network) -> Option<(Vec<Lit>, FixedBitSet)> {
-        let mut tasks = vec![0_usize; self.resources.len()];
-        for point in &self.points {
-            let [mode] = &point.modes[..] else {
-                return None;
-            };
-            mode.uses
-                .iter()
-                .for_each(|own| tasks[own.resource] += usize::from(!root.is_fixed(point.x)));
-        }
-        self.resources
-            .iter()
-            .all(|resource| resource.capacity == 1)
-            .then_some(())?;
-        let times: FixedBitSet = self.points.iter().map(|point| point.x.index()).collect();
-        let mut orders = root.guarded_differences();
-        orders.retain(|&(_, early, late)| {
-            times.contains(early.index()) && times.contains(late.index())
-        });
-        // Those that the bounds settle at once are not posted.
-        let is_enough = 2 * orders.len()
-            >= tasks
-                .iter()
-                .map(|&count| count * count.saturating_sub(1))
-                .sum();
-        is_enough.then(|| (orders.into_iter().map(|order| order.0).collect(), times))
     }
 
     pub fn has_costs(&self) -> bool {

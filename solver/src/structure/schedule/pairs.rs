@@ -1,8 +1,9 @@
 //! Machines that are stated pair by pair: one task ends before the other starts, or the reverse.
+//! Unlike the rest of a sketch, they follow from the constraints.
 
 use std::collections::BTreeMap;
 
-use ozspace_propagators::{Clause, Condition, Constraint, Relation};
+use ozspace_propagators::{Clause, Condition, Constraint, Relation, Task};
 use ozspace_spaces::{Domains, IntVar, Lit};
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -12,6 +13,26 @@ pub struct Machine {
     pub starts: Vec<IntVar>,
     /// The least time from one start to the next, by the earlier and then the later.
     pub gaps: Vec<i64>,
+}
+
+impl Machine {
+    /// Each lasts for its least gap to any other, so no two overlap.
+    pub fn tasks(&self) -> Vec<Task> {
+        let task = |(&start, gaps): (&IntVar, &[i64])| {
+            let least = gaps
+                .iter()
+                .copied()
+                .filter(|&gap| gap > 0)
+                .min()
+                .unwrap_or(0);
+            Task::new(start, IntVar::constant(least.min(1 << 30) as i32))
+        };
+        self.starts
+            .iter()
+            .zip(self.gaps.chunks(self.starts.len()))
+            .map(task)
+            .collect()
+    }
 }
 
 /// By each start, the others that it is kept apart from, with the gap if it comes first.

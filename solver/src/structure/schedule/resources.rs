@@ -23,22 +23,13 @@ pub fn stated(constraints: &[Constraint], domains: &Domains) -> Vec<(Resource, V
             .chunks(machine.starts.len())
             .map(<[i64]>::to_vec)
             .collect();
-        let task = |(&start, gaps): (&IntVar, &Vec<i64>)| {
-            let least = gaps
-                .iter()
-                .copied()
-                .filter(|&gap| gap > 0)
-                .min()
-                .unwrap_or(0);
-            Task::new(start, IntVar::constant(least.min(1 << 30) as i32))
-        };
         machine.starts.iter().for_each(|x| {
             _ = machines_of
                 .entry(x.index())
                 .or_default()
                 .insert(stated.len())
         });
-        let tasks = machine.starts.iter().zip(&gaps).map(task).collect();
+        let tasks = machine.tasks();
         stated.push((
             Resource {
                 gaps,
