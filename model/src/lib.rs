@@ -238,6 +238,11 @@ pub impl Model {
         self.serials.stamp(x)
     }
 
+    /// The declared domains, for a front end that flattens its own expressions.
+    fn declared(&mut self) -> &mut Network {
+        &mut self.declared
+    }
+
     /// A new variable with these values.
     fn int_in(&mut self, values: &IntSet) -> IntVar {
         self.declared.new_var_in(values)

@@ -1,0 +1,165 @@
+"""The names of CP-SAT's parameters as of OR-Tools 9.15, with their defaults."""
+
+#: A default gives the type too. That of an enumeration is `Enumeration:MEMBER`.
+SCALARS = """
+absolute_gap_limit=0.0001 add_cg_cuts=True add_clique_cuts=True add_lin_max_cuts=True
+add_lp_constraints_lazily=True add_mir_cuts=True add_objective_cut=False add_rlt_cuts=True
+add_zero_half_cuts=True also_bump_variables_in_conflict_reasons=False alternative_pool_size=1
+at_most_one_max_expansion_size=3 auto_detect_greater_than_at_least_one_of=True
+binary_minimization_algorithm=BinaryMinizationAlgorithm:BINARY_MINIMIZATION_FROM_UIP_AND_DECISIONS
+binary_search_num_conflicts=-1 blocking_restart_multiplier=1.4 blocking_restart_window_size=5000
+boolean_encoding_level=1 catch_sigint_signal=True check_drat_proof=False check_lrat_proof=False
+check_merged_lrat_proof=False chronological_backtrack_min_conflicts=1000 clause_activity_decay=0.999
+clause_cleanup_lbd_bound=5 clause_cleanup_lbd_tier1=0 clause_cleanup_lbd_tier2=0
+clause_cleanup_ordering=ClauseOrdering:CLAUSE_ACTIVITY clause_cleanup_period=10000
+clause_cleanup_period_increment=0 clause_cleanup_ratio=0.5 clause_cleanup_target=0
+convert_intervals=True core_minimization_level=2 count_assumption_levels_in_lbd=True
+cover_optimization=True cp_model_presolve=True cp_model_probing_level=2
+cp_model_use_sat_presolve=True create_1uip_boolean_during_icr=True cut_active_count_decay=0.8
+cut_cleanup_target=1000 cut_level=1 cut_max_active_count_value=10000000000.0
+debug_crash_if_lrat_check_fails=False debug_crash_if_presolve_breaks_hint=False
+debug_crash_on_bad_hint=False debug_max_num_presolve_operations=0
+debug_postsolve_with_full_solver=False decision_subsumption_during_conflict_analysis=True
+default_restart_algorithms='LUBY_RESTART,LBD_MOVING_AVERAGE_RESTART,DL_MOVING_AVERAGE_RESTART'
+detect_linearized_product=False detect_table_with_cost=False disable_constraint_expansion=False
+diversify_lns_params=False eagerly_subsume_last_n_conflicts=4
+encode_complex_linear_constraint_with_integer=False encode_cumulative_as_reservoir=False
+enumerate_all_solutions=False expand_alldiff_constraints=False expand_reservoir_constraints=True
+expand_reservoir_using_circuit=False exploit_all_lp_solution=True exploit_all_precedences=False
+exploit_best_solution=False exploit_integer_lp_solution=True exploit_objective=True
+exploit_relaxation_solution=False extra_subsumption_during_conflict_analysis=True
+feasibility_jump_batch_dtime=0.1 feasibility_jump_decay=0.95 feasibility_jump_enable_restarts=True
+feasibility_jump_linearization_level=2 feasibility_jump_max_expanded_constraint_size=500
+feasibility_jump_restart_factor=1 feasibility_jump_var_perburbation_range_ratio=0.2
+feasibility_jump_var_randomization_probability=0.05 fill_additional_solutions_in_response=False
+fill_tightened_domains_in_response=False filter_sat_postsolve_clauses=False
+find_big_linear_overlap=True find_clauses_that_are_exactly_one=True find_multiple_cores=True
+fix_variables_to_their_hinted_value=False fp_rounding=FPRoundingMethod:PROPAGATION_ASSISTED
+glucose_decay_increment=0.01 glucose_decay_increment_period=5000 glucose_max_decay=0.95
+hint_conflict_limit=10 ignore_names=True infer_all_diffs=True
+initial_polarity=Polarity:POLARITY_FALSE initial_variables_activity=0.0 inprocessing_dtime_ratio=0.2
+inprocessing_minimization_dtime=1.0 inprocessing_minimization_use_all_orderings=False
+inprocessing_minimization_use_conflict_analysis=True inprocessing_probing_dtime=1.0
+inprocessing_use_congruence_closure=True inprocessing_use_sat_sweeping=False
+instantiate_all_variables=True interleave_batch_size=0 interleave_search=False
+keep_all_feasible_solutions_in_presolve=False keep_symmetry_in_presolve=False
+lb_relax_num_workers_threshold=16 linear_split_size=100 linearization_level=1
+lns_initial_deterministic_limit=0.1 lns_initial_difficulty=0.5
+load_at_most_ones_in_sat_presolve=False log_prefix='' log_search_progress=False
+log_subsolver_statistics=False log_to_response=False log_to_stdout=True lp_dual_tolerance=1e-07
+lp_primal_tolerance=1e-07 max_all_diff_cut_size=64 max_alldiff_domain_size=256
+max_backjump_levels=50 max_clause_activity_value=1e+20 max_consecutive_inactive_count=100
+max_cut_rounds_at_level_zero=1 max_deterministic_time=inf max_domain_size_for_linear2_expansion=8
+max_domain_size_when_encoding_eq_neq_constraints=16 max_drat_time_in_seconds=inf
+max_integer_rounding_scaling=600 max_lin_max_size_for_expansion=0 max_memory_in_mb=10000
+max_num_cuts=10000 max_num_deterministic_batches=0 max_num_intervals_for_timetable_edge_finding=100
+max_number_of_conflicts=9223372036854775807 max_pairs_pairwise_reasoning_in_no_overlap_2d=1250
+max_presolve_iterations=3 max_sat_assumption_order=MaxSatAssumptionOrder:DEFAULT_ASSUMPTION_ORDER
+max_sat_reverse_assumption_order=False
+max_sat_stratification=MaxSatStratificationAlgorithm:STRATIFICATION_DESCENT
+max_size_to_create_precedence_literals_in_disjunctive=60 max_time_in_seconds=inf
+max_variable_activity_value=1e+100 maximum_regions_to_split_in_disconnected_no_overlap_2d=0
+merge_at_most_one_work_limit=100000000.0 merge_no_overlap_work_limit=1000000000000.0
+min_orthogonality_for_lp_constraints=0.05
+minimization_algorithm=ConflictMinimizationAlgorithm:RECURSIVE
+minimize_reduction_during_pb_resolution=False minimize_shared_clauses=True
+mip_automatically_scale_variables=True mip_check_precision=0.0001
+mip_compute_true_objective_bound=True mip_drop_tolerance=1e-16 mip_max_activity_exponent=53
+mip_max_bound=10000000.0 mip_max_valid_magnitude=1e+20 mip_presolve_level=2
+mip_scale_large_domain=False mip_treat_high_magnitude_bounds_as_infinity=False mip_var_scaling=1.0
+mip_wanted_precision=1e-06 name='' new_constraints_batch_size=50 new_linear_propagation=True
+no_overlap_2d_boolean_relations_limit=10 num_conflicts_before_strategy_changes=0
+num_full_subsolvers=0 num_search_workers=0 num_violation_ls=0 num_workers=0
+only_add_cuts_at_level_zero=False only_solve_ip=False optimize_with_core=False
+optimize_with_lb_tree_search=False optimize_with_max_hs=False output_drat_proof=False
+output_lrat_proof=False pb_cleanup_increment=200 pb_cleanup_ratio=0.5
+permute_presolve_constraint_order=False permute_variable_randomly=False
+polarity_exploit_ls_hints=False polarity_rephase_increment=1000 polish_lp_solution=False
+preferred_variable_order=VariableOrder:IN_ORDER presolve_blocked_clause=True
+presolve_bva_threshold=1 presolve_bve_clause_weight=3 presolve_bve_threshold=500
+presolve_extract_integer_enforcement=False presolve_inclusion_work_limit=100000000
+presolve_probing_deterministic_time_limit=30.0 presolve_substitution_level=1 presolve_use_bva=True
+probing_deterministic_time_limit=1.0 probing_num_combinations_limit=20000
+propagation_loop_detection_factor=10.0 pseudo_cost_reliability_threshold=100
+push_all_tasks_toward_start=False random_branches_ratio=0.0 random_polarity_ratio=0.0 random_seed=1
+randomize_search=False relative_gap_limit=0.0 remove_fixed_variables_early=True repair_hint=False
+restart_dl_average_ratio=1.0 restart_lbd_average_ratio=1.0 restart_period=50
+restart_running_window_size=50 root_lp_iterations=2000 routing_cut_dp_effort=10000000.0
+routing_cut_max_infeasible_path_length=6 routing_cut_subset_size_for_binary_relation_bound=0
+routing_cut_subset_size_for_exact_binary_relation_bound=8
+routing_cut_subset_size_for_shortest_paths_bound=8
+routing_cut_subset_size_for_tight_binary_relation_bound=0 save_lp_basis_in_lb_tree_search=False
+search_branching=SearchBranching:AUTOMATIC_SEARCH search_random_variable_pool_size=0
+share_binary_clauses=True share_glue_clauses=True share_glue_clauses_dtime=1.0
+share_level_zero_bounds=True share_linear2_bounds=False share_objective_bounds=True
+shared_tree_balance_tolerance=1 shared_tree_max_nodes_per_worker=10000 shared_tree_num_workers=-1
+shared_tree_open_leaves_per_worker=2.0 shared_tree_split_min_dtime=0.1
+shared_tree_split_strategy=SharedTreeSplitStrategy:SPLIT_STRATEGY_AUTO
+shared_tree_worker_enable_phase_sharing=True shared_tree_worker_enable_trail_sharing=True
+shared_tree_worker_min_restarts_per_subtree=1 shaving_deterministic_time_in_probing_search=0.001
+shaving_search_deterministic_time=0.1 shaving_search_threshold=64 solution_pool_diversity_limit=10
+solution_pool_size=3 stop_after_first_solution=False stop_after_presolve=False
+stop_after_root_propagation=False strategy_change_increase_ratio=0.0
+subsume_during_vivification=True subsumption_during_conflict_analysis=True
+symmetry_detection_deterministic_time_limit=1.0 symmetry_level=2 table_compression_level=2
+transitive_precedences_work_limit=1000000 use_absl_random=False use_all_different_for_circuit=False
+use_area_energetic_reasoning_in_no_overlap_2d=False use_blocking_restart=False
+use_chronological_backtracking=False use_combined_no_overlap=False
+use_conservative_scale_overload_checker=False use_disjunctive_constraint_in_cumulative=True
+use_dual_scheduling_heuristics=True use_dynamic_precedence_in_cumulative=False
+use_dynamic_precedence_in_disjunctive=False use_energetic_reasoning_in_no_overlap_2d=False
+use_erwa_heuristic=False use_exact_lp_reason=True use_extended_probing=True
+use_feasibility_jump=True use_feasibility_pump=True use_hard_precedences_in_cumulative=False
+use_implied_bounds=True use_lb_relax_lns=True use_linear3_for_no_overlap_2d_precedences=True
+use_lns=True use_lns_only=False use_ls_only=False use_new_integer_conflict_resolution=False
+use_objective_lb_search=False use_objective_shaving_search=False use_optimization_hints=True
+use_optional_variables=False use_overload_checker_in_cumulative=False use_pb_resolution=False
+use_phase_saving=True use_precedences_in_disjunctive_constraint=True use_probing_search=False
+use_rins_lns=True use_sat_inprocessing=True use_shared_tree_search=False
+use_strong_propagation_in_disjunctive=False use_symmetry_in_lp=False
+use_timetable_edge_finding_in_cumulative=False use_timetabling_in_no_overlap_2d=False
+use_try_edge_reasoning_in_no_overlap_2d=False variable_activity_decay=0.8 variables_shaving_level=-1
+violation_ls_compound_move_probability=0.5 violation_ls_perturbation_period=100
+"""
+
+LISTS = (
+    "extra_subsolvers",
+    "filter_subsolvers",
+    "ignore_subsolvers",
+    "restart_algorithms",
+    "subsolver_params",
+    "subsolvers",
+)
+
+#: The enumerations of the parameters that do nothing.
+CHOICES = {
+    "BinaryMinizationAlgorithm": """
+        NO_BINARY_MINIMIZATION=0 BINARY_MINIMIZATION_FROM_UIP=1
+        BINARY_MINIMIZATION_FROM_UIP_AND_DECISIONS=5
+    """,
+    "ClauseOrdering": """
+        CLAUSE_ACTIVITY=0 CLAUSE_LBD=1
+    """,
+    "ConflictMinimizationAlgorithm": """
+        NONE=0 SIMPLE=1 RECURSIVE=2
+    """,
+    "FPRoundingMethod": """
+        NEAREST_INTEGER=0 LOCK_BASED=1 ACTIVE_LOCK_BASED=3 PROPAGATION_ASSISTED=2
+    """,
+    "MaxSatAssumptionOrder": """
+        DEFAULT_ASSUMPTION_ORDER=0 ORDER_ASSUMPTION_BY_DEPTH=1 ORDER_ASSUMPTION_BY_WEIGHT=2
+    """,
+    "MaxSatStratificationAlgorithm": """
+        STRATIFICATION_NONE=0 STRATIFICATION_DESCENT=1 STRATIFICATION_ASCENT=2
+    """,
+    "Polarity": """
+        POLARITY_TRUE=0 POLARITY_FALSE=1 POLARITY_RANDOM=2
+    """,
+    "SharedTreeSplitStrategy": """
+        SPLIT_STRATEGY_AUTO=0 SPLIT_STRATEGY_DISCREPANCY=1 SPLIT_STRATEGY_OBJECTIVE_LB=2
+        SPLIT_STRATEGY_BALANCED_TREE=3 SPLIT_STRATEGY_FIRST_PROPOSAL=4
+    """,
+    "VariableOrder": """
+        IN_ORDER=0 IN_REVERSE_ORDER=1 IN_RANDOM_ORDER=2
+    """,
+}
