@@ -3,6 +3,7 @@
 import os
 from collections.abc import Iterator
 from contextlib import closing
+from itertools import accumulate, pairwise, permutations
 from random import Random
 
 import pytest
@@ -130,3 +131,31 @@ def test_an_explanation_is_a_minimal_conflict() -> None:
             )
         explained += bool(causes)
     assert explained > MODELS
+
+
+@pytest.mark.parametrize("first", [0, 1])
+@pytest.mark.parametrize("stops", [3, 4, 5])
+@pytest.mark.parametrize("rule", ["away", "different", "taken", "away from another", "none"])
+def test_a_walk_is_taken_for_a_circuit_only_if_it_is_one(first: int, stops: int, rule: str) -> None:
+    model, nodes = cp_model.CpModel(), range(first, first + 5)
+    following = [model.new_int_var(nodes[0], nodes[-1], "") for _ in nodes]
+    walk = [model.new_int_var(nodes[0], nodes[-1], "") for _ in range(stops)]
+    model.add_all_different(following)
+    model.add(walk[0] == following[0])
+    for here, there in pairwise(walk):
+        model.add_element(here - first, following, there)
+    avoided = {"away": nodes[0], "away from another": nodes[1]}.get(rule, -1)
+    for stop in walk:
+        model.add(stop != avoided)
+    if rule == "different":
+        model.add_all_different(walk)
+    elif rule == "taken":
+        home, avoided = model.new_int_var(0, 9, ""), nodes[0]
+        model.add(home == avoided)
+        model.add_all_different([*walk, home])
+
+    def is_allowed(order: Values) -> bool:
+        seen = list(accumulate(walk[1:], lambda at, _: order[at - first], initial=order[0]))
+        return avoided not in seen and (rule not in ("different", "taken") or len(set(seen)) == stops)
+
+    assert cp_model.CpSolver().count(model) == sum(map(is_allowed, permutations(nodes)))

@@ -82,8 +82,8 @@ def test_long_and_shared_expressions_take_no_stack_and_little_room() -> None:
 def test_expressions_print_and_serve_as_keys() -> None:
     model = CpModel()
     x, b = model.new_int_var_from_domain(Domain.from_values([1, 2, 5]), "x"), model.new_bool_var("")
-    assert [str(e) for e in (2 * x - b + 3, -x, ~b, x - 1 <= b)] == [
-        *("2 * x - b1 + 3", "-x", "not(b1)", "x - b1 - 1 <= 0")
+    assert [str(e) for e in (2 * x - b + 3, -x, ~b, x - 1 <= 2 * b)] == [
+        *("2 * x - b1 + 3", "-x", "not(b1)", "x - 2 * b1 - 1 <= 0")
     ]
     assert repr(x) == "x(1..2, 5)"
     names: dict[object, str] = {0: "zero", x: "x", b: "b", ~b: "not b"}

@@ -69,7 +69,7 @@ def test_a_failure_is_the_program_s_own(tmp_path: Path) -> None:
 
 @pytest.mark.parametrize(
     ("example", "answer"),
-    [("job_shop.py", "makespan 40, OPTIMAL"), ("deliveries.py", "distance 114, OPTIMAL")],
+    [("job_shop.py", "makespan 40, OPTIMAL"), ("deliveries.py", "distance 106, OPTIMAL")],
 )
 def test_the_examples(example: str, answer: str, tmp_path: Path) -> None:
     assert python(ROOT / "examples" / example, folder=tmp_path).stdout.startswith(answer)

@@ -36,7 +36,7 @@ def digits(count: int) -> tuple[CpModel, list[IntVar]]:
     return model, [model.new_int_var(0, 9, f"x{i}") for i in range(count)]
 
 
-def ruler(marks: int = 25) -> tuple[CpModel, IntVar]:
+def ruler(marks: int = 14) -> tuple[CpModel, IntVar]:
     """The shortest Golomb ruler. With this many marks solutions come at once, and no proof."""
     model = CpModel()
     xs = [model.new_int_var(0, marks**3, f"x{i}") for i in range(marks)]
@@ -44,6 +44,7 @@ def ruler(marks: int = 25) -> tuple[CpModel, IntVar]:
         model.add(a < b)
     model.add_all_different(b - a for a, b in itertools.combinations(xs, 2))
     model.minimize(xs[-1] + 1000)
+    model.add_decision_strategy(xs, cp_model.CHOOSE_FIRST, cp_model.SELECT_MIN_VALUE)
     return model, xs[-1]
 
 

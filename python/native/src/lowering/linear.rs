@@ -56,10 +56,15 @@ impl Lowering {
             let terms = terms.iter().map(|&(factor, x)| (sign * factor, x));
             Linear::new(terms, relation, sign * constant).when(condition)
         };
+        // The negation of `a + b = 2` over Booleans should be a clause, and no disequality.
+        let is_one_sided =
+            |value| matches!(condition, Condition::Iff(_)) && (value == min || value == max);
         match (inside.ranges(), outside.ranges()) {
             (_, []) => self.emit(Clause::new([Lit::TRUE]).when(condition)),
             ([], _) => self.emit(Clause::new([]).when(condition)),
-            (&[(only, _)], _) if values.size() == 1 => self.emit(linear(1, Relation::Equals, only)),
+            (&[(only, _)], _) if values.size() == 1 && !is_one_sided(only) => {
+                self.emit(linear(1, Relation::Equals, only))
+            }
             (&[(low, high)], _) if low == min => self.emit(linear(1, Relation::AtMost, high)),
             (&[(low, high)], _) if high == max => self.emit(linear(-1, Relation::AtMost, low)),
             (_, &[(low, high)]) if low == high => self.emit(linear(1, Relation::Differs, low)),

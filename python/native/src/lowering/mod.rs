@@ -8,18 +8,22 @@
 
 mod linear;
 mod objective;
+mod orbits;
 mod relations;
+mod reports;
 mod routes;
 mod scheduling;
 
 use ozspace_model::{Building, Model};
 use ozspace_propagators::{Clause, Condition, Constraint, Linear, Relation};
 use ozspace_search::Distribution;
+use ozspace_search::toolkit::Describing;
 use ozspace_solver::flatten::{Logic, Sink, Sum, Sums};
 use ozspace_spaces::{IntSet, IntVar, Lit, Network};
 use rustc_hash::FxHashMap;
 
 pub use objective::Scale;
+pub use reports::Report;
 use scheduling::Span;
 
 use crate::problem::{Kind, Problem, Statement};
@@ -41,6 +45,8 @@ pub struct Lowered {
     pub strategies: Vec<Distribution>,
     /// The variable to optimise, and what its values stand for.
     pub objective: Option<(IntVar, Scale)>,
+    /// The user's variables whose values are not those of the model.
+    pub reports: Vec<Report>,
     /// Whether a solution of the problem can be several of the model.
     pub has_choices: bool,
 }
@@ -48,6 +54,7 @@ pub struct Lowered {
 pub fn lower(problem: &Problem, naming: Naming, has_objective: bool) -> Lowered {
     let mut lowering = Lowering {
         explains: matches!(naming, Naming::Numbers),
+        has_names: !matches!(naming, Naming::None),
         ..Lowering::default()
     };
     for variable in &problem.variables {
@@ -82,13 +89,30 @@ pub fn lower(problem: &Problem, naming: Naming, has_objective: bool) -> Lowered 
         lowering.clause([lit]);
     }
     lowering.name = None;
+    if !lowering.explains {
+        orbits::implied_circuits(problem).for_each(|circuit| lowering.emit(circuit));
+    }
     let objective = problem.objective.as_ref().filter(|_| has_objective);
     let objective = objective.map(|objective| lowering.objective(objective, problem));
     let strategies = problem.strategies.iter().map(|(sums, select, branch)| {
         Distribution::new(*select, *branch).over(lowering.vars(sums))
     });
+    let strategies: Vec<Distribution> = strategies.collect();
+    let branched = strategies
+        .iter()
+        .filter_map(Distribution::vars)
+        .flatten()
+        .copied();
+    let hinted = problem.hints.iter().map(|hint| hint.0);
+    let needed = branched
+        .chain(hinted)
+        .chain(objective.map(|objective| objective.0));
+    let mut reports = reports::take(&mut lowering.unnamed, lowering.model.declared(), needed);
+    reports.retain(|report| report.0.var().index() <= problem.variables.len());
+    (lowering.unnamed.into_iter()).for_each(|constraint| lowering.model.add(constraint));
     Lowered {
-        strategies: strategies.collect(),
+        strategies,
+        reports,
         model: lowering.model,
         objective,
         has_choices: lowering.has_choices,
@@ -98,6 +122,10 @@ pub fn lower(problem: &Problem, naming: Naming, has_objective: bool) -> Lowered 
 #[derive(Default)]
 struct Lowering {
     model: Model,
+    /// A model with names keeps each constraint as it is stated.
+    has_names: bool,
+    /// Without names, the constraints so far.
+    unnamed: Vec<Constraint>,
     /// That of the constraints that are emitted now.
     name: Option<String>,
     /// Whether statements may be left out, so that none can rely on another.
@@ -117,7 +145,8 @@ impl Sink for Lowering {
     fn emit(&mut self, constraint: impl Into<Constraint>) {
         match &self.name {
             Some(name) => self.model.add_named(name, constraint),
-            None => self.model.add(constraint),
+            None if self.has_names => self.model.add(constraint),
+            None => self.unnamed.push(constraint.into()),
         }
     }
 
@@ -181,7 +210,17 @@ impl Lowering {
     }
 
     fn clause(&mut self, lits: impl IntoIterator<Item = Lit>) {
-        self.emit(Clause::new(lits));
+        let mut clause = Clause::new(lits);
+        if !self.has_names {
+            let network = self.network();
+            clause.lits.retain(|&lit| !network.is_false(lit));
+            match clause.lits[..] {
+                _ if clause.lits.iter().any(|&lit| network.is_true(lit)) => return,
+                [only] => return network.tell(only),
+                _ => {}
+            }
+        }
+        self.emit(clause);
     }
 
     fn equate(&mut self, x: IntVar, y: IntVar, guard: Lit) {

@@ -10,78 +10,10 @@ use ozspace_model::{Building, Report, Search, SolveError};
 use ozspace_search::{Cancel, Gauge, Improvement, Outcome, Statistics, naive, warm_start};
 use ozspace_solver::Adaptive;
 use ozspace_spaces::IntSet;
-use pyo3::prelude::*;
 
-use crate::lowering::{Lowered, Naming, Scale, lower};
+use super::messages::{Counters, Ending, Event, Question, Settings};
+use crate::lowering::{self, Lowered, Naming, Scale, lower};
 use crate::problem::{Fault, Problem, var_at};
-
-/// What is asked of a problem.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Question {
-    /// One solution, or ever better ones.
-    Best,
-    /// Every solution, or ever better ones.
-    All,
-    Count,
-    /// Which constraints and assumptions conflict.
-    Conflict,
-    /// Which assumptions conflict.
-    Core,
-}
-
-/// The parameters that take effect. Python has checked their ranges.
-#[derive(FromPyObject)]
-pub struct Settings {
-    seconds: f64,
-    nodes: Option<u64>,
-    solutions: Option<u64>,
-    bytes: usize,
-    relative_gap: f64,
-    absolute_gap: f64,
-    threads: usize,
-    seed: u64,
-    is_fixed: bool,
-    is_deterministic: bool,
-    fixes_hints: bool,
-    reports: bool,
-}
-
-/// The work so far, and a value that no solution's objective beats.
-#[derive(Clone, Copy, Default, IntoPyObject)]
-pub struct Counters {
-    pub nodes: u64,
-    pub failures: u64,
-    pub propagations: u64,
-    pub variables: u64,
-    pub bound: Option<f64>,
-}
-
-/// The worker that has found a better solution or bound, whether it is a solution, the best
-/// objective, and the bound.
-pub type News = (&'static str, bool, Option<f64>, Option<f64>);
-
-/// How a search ended.
-#[derive(Clone, Default, IntoPyObject)]
-pub struct Ending {
-    /// Whether the question is settled, if only within the gap that was asked for.
-    pub is_final: bool,
-    /// Whether no better solution is left, so that the objective is its own bound.
-    pub is_exhausted: bool,
-    /// What makes the model invalid.
-    pub fault: Option<Fault>,
-    /// A failure of the solver or of the machine.
-    pub error: Option<String>,
-    /// In hexadecimal, since Python refuses to read long decimal numbers.
-    pub count: Option<String>,
-    /// The places of statements, after which the assumptions count on.
-    pub conflict: Option<Vec<usize>>,
-}
-
-pub enum Event {
-    Solution(Arc<[i64]>, Counters),
-    News(News),
-    End(Ending, Counters),
-}
 
 pub struct Job {
     pub problem: Arc<Problem>,
@@ -94,6 +26,12 @@ pub struct Job {
     pub events: Sender<Event>,
     /// Each message allows it to look for so many more solutions.
     pub credits: Receiver<usize>,
+}
+
+/// What it takes to read the solver's solutions as the user's.
+struct Reader {
+    scale: Option<Scale>,
+    reports: Vec<lowering::Report>,
 }
 
 fn counters(statistics: &Statistics, scale: Option<Scale>) -> Counters {
@@ -142,9 +80,9 @@ impl Job {
     }
 
     fn answer(&self) -> Result<(Ending, Counters), SolveError> {
-        let (search, scale) = self.prepare();
+        let (search, reader) = self.prepare();
         Ok(match self.question {
-            Question::Best | Question::All => self.stream(search, scale)?,
+            Question::Best | Question::All => self.stream(search, reader)?,
             Question::Count => {
                 let report = search.count()?;
                 let (ending, counters) = settled(&report);
@@ -167,7 +105,7 @@ impl Job {
         })
     }
 
-    fn prepare(&self) -> (Search<'static, Adaptive>, Option<Scale>) {
+    fn prepare(&self) -> (Search<'static, Adaptive>, Reader) {
         let Job {
             problem,
             question,
@@ -185,6 +123,7 @@ impl Job {
             mut model,
             strategies,
             objective,
+            reports,
             has_choices,
         } = lower(problem, naming, streams);
         let lists = objective.is_none() && matches!(question, Question::All | Question::Count);
@@ -223,7 +162,8 @@ impl Job {
             (Some((x, _)), _) => search.minimize(x),
             _ => search,
         };
-        (self.limit(search), objective.map(|objective| objective.1))
+        let scale = objective.map(|objective| objective.1);
+        (self.limit(search), Reader { scale, reports })
     }
 
     fn limit(&self, mut search: Search<'static, Adaptive>) -> Search<'static, Adaptive> {
@@ -242,7 +182,7 @@ impl Job {
     fn stream(
         &self,
         mut search: Search<'static, Adaptive>,
-        scale: Option<Scale>,
+        Reader { scale, reports }: Reader,
     ) -> Result<(Ending, Counters), SolveError> {
         let is_close = Arc::new(AtomicBool::new(false));
         let wants_one = scale.is_none() && self.question == Question::Best;
@@ -263,7 +203,11 @@ impl Job {
                 break;
             };
             let values = (0..self.problem.variables.len()).map(|index| view.value(var_at(index)));
-            let event = Event::Solution(values.collect(), counters(&solutions.statistics(), scale));
+            let mut values: Vec<i64> = values.collect();
+            for report in &reports {
+                values[report.0.var().index() - 1] = report.value(|x| view.value(x));
+            }
+            let event = Event::Solution(values.into(), counters(&solutions.statistics(), scale));
             let _ = self.events.send(event);
         }
         let statistics = solutions.statistics();

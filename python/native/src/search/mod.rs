@@ -4,6 +4,7 @@
 //! caller's own thread.
 
 mod job;
+mod messages;
 mod values;
 
 use std::sync::mpsc::{self, Receiver, RecvTimeoutError, Sender, TryRecvError};
@@ -16,7 +17,8 @@ use ozspace_search::Cancel;
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 
-use job::{Counters, Ending, Event, Job, News, Question, Settings};
+use job::Job;
+use messages::{Counters, Ending, Event, News, Question, Settings};
 pub use values::Values;
 
 use crate::lock;
