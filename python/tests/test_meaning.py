@@ -156,6 +156,8 @@ def test_a_walk_is_taken_for_a_circuit_only_if_it_is_one(first: int, stops: int,
 
     def is_allowed(order: Values) -> bool:
         seen = list(accumulate(walk[1:], lambda at, _: order[at - first], initial=order[0]))
-        return avoided not in seen and (rule not in ("different", "taken") or len(set(seen)) == stops)
+        return avoided not in seen and (
+            rule not in ("different", "taken") or len(set(seen)) == stops
+        )
 
     assert cp_model.CpSolver().count(model) == sum(map(is_allowed, permutations(nodes)))

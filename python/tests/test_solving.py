@@ -1,9 +1,11 @@
 """The solver: its parameters, callbacks and ways to stop, and what CP-SAT lacks."""
 
 import itertools
+import math
 import os
 import signal
 import threading
+import time
 from collections.abc import Callable
 from pathlib import Path
 from random import Random
@@ -69,6 +71,7 @@ def test_a_limit_keeps_the_best_solution(limit: dict[str, object]) -> None:
 def test_no_time_gives_no_solution() -> None:
     (model, length), solver = ruler(), solver_with(max_time_in_seconds=0)
     assert solver.solve(model) == cp_model.UNKNOWN
+    assert solver.best_objective_bound in (-math.inf, 1013)
     with pytest.raises(RuntimeError, match="the status is UNKNOWN"):
         solver.value(length)
     for question in (solver.count, solver.explain):
@@ -82,6 +85,13 @@ def test_a_gap_limit_counts_as_optimal(gap: dict[str, object]) -> None:
     assert solver.solve(ruler()[0]) == cp_model.OPTIMAL
     best, bound = solver.objective_value, solver.best_objective_bound
     assert 0 < best - bound <= max(0.6 * best, 1500)
+
+
+def test_a_listing_that_time_cuts_short_is_not_complete() -> None:
+    # The search itself is over long before the first callback.
+    solver, listener = solver_with(max_time_in_seconds=1), Listener(lambda _: time.sleep(1))
+    assert solver.SearchForAllSolutions(digits(2)[0], listener) == cp_model.FEASIBLE
+    assert len(listener.objectives) == 1
 
 
 def test_a_callback_makes_its_solution_the_last() -> None:

@@ -22,10 +22,12 @@ class CpModel(SeriesMethods):
     def minimize(self, obj: ObjLinearExprT) -> None:
         """Asks for the solution in which `obj` is least. It may have decimal coefficients."""
         self._store.set_objective(obj, False)
+        self._maximises = False
 
     def maximize(self, obj: ObjLinearExprT) -> None:
         """Asks for the solution in which `obj` is greatest. It may have decimal coefficients."""
         self._store.set_objective(obj, True)
+        self._maximises = True
 
     def has_objective(self) -> bool:
         """Whether something is minimised or maximised."""
@@ -94,7 +96,7 @@ class CpModel(SeriesMethods):
     def model_stats(self) -> str:
         """A summary: the numbers of variables, and of constraints of each kind."""
         purpose = "optimization" if self.has_objective() else "satisfaction"
-        kinds = Counter(kind for kind, _, _ in self._origins)
+        kinds = Counter(kind for kind, _, _ in self._origins.values())
         lines = [f"{purpose} model '{self.name}'", f"#Variables: {self._store.variable_count()}"]
         return "\n".join(lines + [f"#{kind}: {count}" for kind, count in sorted(kinds.items())])
 

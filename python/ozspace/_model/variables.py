@@ -74,15 +74,16 @@ class VariableMethods:
             refuse("CpModel(model_proto)", "use clone()")
         self.name = ""
         self._store = Store()
+        self._maximises = False
         self._constants: dict[IntegralT, int] = {}
         # These three go by the index of a constraint.
-        self._origins: list[Origin] = []
+        self._origins: dict[int, Origin] = {}
         self._names: dict[int, str] = {}
         self._spans: dict[int, Span] = {}
         self._assumption_origins: list[Origin] = []
 
     def _copy_to(self, other: VariableMethods) -> None:
-        other.name = self.name
+        other.name, other._maximises = self.name, self._maximises
         for part in ("store", "constants", "origins", "names", "spans", "assumption_origins"):
             setattr(other, f"_{part}", getattr(self, f"_{part}").copy())
 
@@ -94,11 +95,15 @@ class VariableMethods:
         return kind, frame.f_code.co_filename, frame.f_lineno
 
     def _added(self, kind: str, index: int) -> Constraint:
-        self._origins.append(self._origin(kind))
+        self._origins[index] = self._origin(kind)
         return Constraint(self, index)
 
+    def _origin_of(self, index: int) -> Origin:
+        # Ctrl-C can come between the adding and the noting.
+        return self._origins.get(index, ("constraint", "<unknown>", 0))
+
     def _describe(self, index: int) -> str:
-        kind, file, line = self._origins[index]
+        kind, file, line = self._origin_of(index)
         return self._names.get(index) or f"{kind} at {file}:{line}"
 
     def _describe_fault(self, index: int | None, cause: str) -> str:

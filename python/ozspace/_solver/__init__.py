@@ -90,10 +90,10 @@ class CpSolver(Reading):
         run = self.__start(model, "all", is_lazy=True)
 
         def each() -> Iterator[Solution]:
-            with closing(run.solutions()) as snapshots:
-                for snapshot in snapshots:
+            with closing(run.solutions()) as solutions:
+                for _ in solutions:
                     run.make_way()
-                    yield Solution(snapshot)
+                    yield Solution(run.response)
             _require_valid(run)
 
         return each()

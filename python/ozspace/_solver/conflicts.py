@@ -27,9 +27,9 @@ class Cause(NamedTuple):
 
 def cause_at(model: CpModel, place: int) -> Cause:
     """The assumptions count on from the constraints."""
-    if place < len(model._origins):
-        return Cause(model._names.get(place, ""), *model._origins[place])
-    place -= len(model._origins)
+    if place < model._store.constraint_count():
+        return Cause(model._names.get(place, ""), *model._origin_of(place))
+    place -= model._store.constraint_count()
     index = model._store.assumptions()[place]
     literal = model._store.variable(index) if index >= 0 else ~model._store.variable(~index)
     return Cause(str(literal), *model._assumption_origins[place])

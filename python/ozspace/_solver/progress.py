@@ -6,6 +6,7 @@ import math
 import sys
 from collections.abc import Callable
 
+from .._native import VERSION
 from .parameters import SatParameters
 
 #: Seconds before the live line appears, and between two drawings of it.
@@ -30,12 +31,16 @@ class Log:
 
     def __init__(self, parameters: SatParameters, callback: Callable[[str], object] | None) -> None:
         self.kept: list[str] = []
+        self._parameters = str(parameters).replace("\n", " ")
         self._prefix = parameters.log_prefix
         self._readers: list[Callable[[str], object]] = [callback] if callback else []
         if parameters.log_to_stdout:
             self._readers.append(lambda line: print(line, flush=True))
         if parameters.log_to_response:
             self._readers.append(self.kept.append)
+
+    def begin(self, summary: str) -> None:
+        self.write(f"ozspace {VERSION}\nParameters: {self._parameters}\n{summary}")
 
     def write(self, text: str) -> None:
         for line in text.splitlines():

@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Generator
+import math
+from collections.abc import Callable, Generator, Iterator
 from threading import get_ident
 from time import perf_counter, process_time
 from typing import TYPE_CHECKING, NamedTuple
 
 from .._enums import CpSolverStatus
 from .._model import CpModel
-from .._native import VERSION, Search, Values
+from .._native import Search, Values
 from .parameters import Settings, fault_of
 from .progress import LiveLine, Log, describe
 
@@ -48,12 +49,16 @@ class Run:
         self._line = LiveLine() if solver.show_progress else None
         self._on_bound: Callable[[float], object] | None = solver.best_bound_callback
         self._optimises = model.has_objective() and question in ("best", "all")
+        self._maximises = model._maximises
         self._solutions = 0
         self._best: float | None = None
         self._bound: float | None = None
+        #: The thread that is looking at a solution.
         self._reader: int | None = None
-        self._stopped_at: float | None = None
-        self._is_cut = False
+        self._is_stopped = False
+        #: Whether nothing more is to be read, and whether the caller may have missed a solution.
+        self._is_cut = self._has_skipped = False
+        self._deadline = math.inf
         self.search: Search | None = None
         if self.fault:
             return
@@ -62,7 +67,7 @@ class Run:
             self.settings = self.settings._replace(reports=True)
         recording = None
         if solver.explorer is not None:
-            names = [model._describe(index) for index in range(len(model._origins))]
+            names = [model._describe(index) for index in range(model._store.constraint_count())]
             recording = (solver.explorer._recording, names)
         self.search = Search(model._store, question, self.settings, is_lazy, recording)
 
@@ -72,8 +77,7 @@ class Run:
         self._hurry()
 
     def _hurry(self) -> None:
-        if self._stopped_at is None:
-            self._stopped_at = self._seconds()
+        self._is_stopped = True
         if self.search:
             self.search.stop()
 
@@ -84,38 +88,39 @@ class Run:
         user_time = process_time() - self._started[1]
         self.response = Snapshot(values, counters, self._seconds(), user_time, status)
 
-    def solutions(self) -> Generator[Snapshot, None, None]:
-        """Runs the search. However it is left, the thread is stopped and the status is set."""
+    def solutions(self) -> Generator[None, None, None]:
+        """Pauses at each solution. However it is left, the search stops and the status is set."""
         try:
             if self.log:
-                self.log.write(f"ozspace {VERSION}\n{self.model.model_stats()}")
+                self.log.begin(self.model.model_stats())
             if self.search:
                 yield from self._follow(self.search)
-        except GeneratorExit:
-            self._is_cut = True
+        except BaseException:
+            self._has_skipped = True
             raise
         finally:
             self._reader = None
             self._finish()
 
-    def _follow(self, search: Search) -> Generator[Snapshot, None, None]:
-        while self._stopped_at is None and self.ending is None:
+    def _follow(self, search: Search) -> Iterator[None]:
+        while not self._is_stopped and self.ending is None:
             is_solution = search.advance()
             self._hear(search)
             if is_solution:
-                yield self._take(search)
+                yield from self._offer(search)
             else:
                 self.ending = search.ending()
-            if self._seconds() > self.settings.seconds and self.ending is None:
+            if self._seconds() > self.settings.seconds:
                 self._hurry()
-        if self._drain(search):
-            yield self._take(search)
+        if self._drain(search) and (self._optimises or self.response.values is None):
+            yield from self._offer(search)
 
-    def _take(self, search: Search) -> Snapshot:
+    def _offer(self, search: Search) -> Iterator[None]:
         self._solutions += 1
         self._respond(search.values(), search.counters(), CpSolverStatus.FEASIBLE)
         self._reader = get_ident()
-        return self.response
+        yield
+        self._reader = None
 
     def make_way(self) -> None:
         """Takes the live line away, since the user's code may print."""
@@ -123,15 +128,14 @@ class Run:
             self._line.erase()
 
     def _drain(self, search: Search) -> bool:
-        """Waits for the end after a stop. Says whether a solution came that is worth having."""
-        has_news = False
-        deadline = self._seconds() + _GRACE
-        while not self._is_cut and self.ending is None and self._seconds() < deadline:
-            has_news |= search.advance()
+        """Waits a little for the end after a stop, and says whether it passed any solution."""
+        has_passed = False
+        self._deadline = min(self._deadline, self._seconds() + _GRACE)
+        while not self._is_cut and self.ending is None and self._seconds() < self._deadline:
+            has_passed |= search.advance()
             self.ending = search.ending()
-        if has_news and self.question == "all" and not self._optimises:
-            self.ending = None
-        return has_news and (self._optimises or self.response.values is None)
+        self._has_skipped |= has_passed
+        return has_passed
 
     def _hear(self, search: Search) -> None:
         if not self.settings.reports:
@@ -154,13 +158,12 @@ class Run:
 
     def _finish(self) -> None:
         search, (values, counters, *_) = self.search, self.response
+        self._hurry()
         if search and not self._is_cut:
             # An exception, such as that of Ctrl-C, can leave the best solution unread.
-            self._hurry()
             self._drain(search)
             counters = search.counters()
             values = search.values() if self._optimises or values is None else values
-        self._hurry()
         if self.ending and self.ending["fault"]:
             self.fault = self.model._describe_fault(*self.ending["fault"])
         status = self._status(values)
@@ -168,6 +171,8 @@ class Run:
             self._best, self._bound = values.objective_value(), counters["bound"]
             if status == CpSolverStatus.OPTIMAL and self.ending and self.ending["is_exhausted"]:
                 self._bound = counters["bound"] = self._best
+        elif self._optimises and status == CpSolverStatus.UNKNOWN and counters["bound"] is None:
+            counters = {**counters, "bound": math.inf if self._maximises else -math.inf}
         self._respond(values, counters, status)
         if self._line:
             self._line.finish(self._seconds(), [*self._state(), status.name])
@@ -187,7 +192,8 @@ class Run:
                 return CpSolverStatus.OPTIMAL
         if values is None:
             return CpSolverStatus.INFEASIBLE if is_final else CpSolverStatus.UNKNOWN
-        is_final |= self.question == "best" and not self._optimises
+        if not self._optimises:
+            is_final = self.question == "best" or (is_final and not self._has_skipped)
         return CpSolverStatus.OPTIMAL if is_final else CpSolverStatus.FEASIBLE
 
     def summary(self) -> str:
