@@ -177,6 +177,7 @@ def test_parameters_are_checked() -> None:
     solver = solver_with(linearization_level=2, initial_polarity=SatParameters.POLARITY_TRUE)
     solver.parameters.subsolvers.append("core")
     solver.parameters.merge_text_format("num_workers:1, search_branching: FIXED_SEARCH # why")
+    solver.parameters.minimization_algorithm = 3
     copy = SatParameters()
     copy.parse_text_format(str(solver.parameters))
     assert vars(copy) == vars(solver.parameters)

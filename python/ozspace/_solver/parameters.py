@@ -54,7 +54,10 @@ def _converted(name: str, value: Any) -> object:  # noqa: ANN401
     kind = type(_default(name))
     try:
         if issubclass(kind, Named):
-            return kind[value] if isinstance(value, str) else kind(value)
+            if isinstance(value, str):
+                return kind[value]
+            # Earlier releases had more choices, which tuners still try.
+            return kind(value) if value in list(kind) else index(value)
         if isinstance(value, str) != (kind is str) or value is None:
             raise TypeError
         return index(value) if kind is int else kind(value)  # type: ignore[call-arg]
