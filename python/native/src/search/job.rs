@@ -2,7 +2,8 @@
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::mpsc::{Receiver, Sender};
+use std::sync::mpsc::{self, Receiver, Sender};
+use std::thread;
 use std::time::{Duration, Instant};
 
 use ozspace_explorer::Explorer;
@@ -14,6 +15,12 @@ use ozspace_spaces::IntSet;
 use super::messages::{Counters, Ending, Event, Question, Settings};
 use crate::lowering::{self, Lowered, Naming, Scale, lower};
 use crate::problem::{Fault, Problem, var_at};
+
+/// As much as a main thread has.
+const STACK: usize = 8 << 20;
+/// The most variables and constraints with which an attempt is made, and its time.
+const SMALL: usize = 3000;
+const ATTEMPT: Duration = Duration::from_millis(5);
 
 pub struct Job {
     pub problem: Arc<Problem>,
@@ -56,7 +63,66 @@ fn settled<T>(report: &Report<T>) -> (Ending, Counters) {
 }
 
 impl Job {
-    pub fn run(self) {
+    /// Runs it on a thread of its own, unless a brief attempt on this one settles it.
+    pub fn start(self) {
+        if self.attempt() {
+            return;
+        }
+        let events = self.events.clone();
+        let builder = thread::Builder::new()
+            .name("ozspace".into())
+            .stack_size(STACK);
+        if let Err(error) = builder.spawn(move || self.run()) {
+            let error = Some(format!("cannot start a thread: {error}"));
+            let _ = events.send(Event::End(
+                Ending {
+                    error,
+                    ..Ending::default()
+                },
+                Counters::default(),
+            ));
+        }
+    }
+
+    /// Most small models are solved in less time than threads take to wake each other.
+    fn attempt(&self) -> bool {
+        let Job {
+            problem, settings, ..
+        } = self;
+        if problem.variables.len() + problem.statements.len() > SMALL || self.explorer.is_some() {
+            return false;
+        }
+        let ((sender, events), started) = (mpsc::channel(), self.started);
+        let brief = started.elapsed() + ATTEMPT;
+        let attempt = Job {
+            problem: Arc::clone(problem),
+            question: self.question,
+            settings: Settings {
+                seconds: settings.seconds.min(brief.as_secs_f64()),
+                threads: if settings.is_deterministic {
+                    settings.threads
+                } else {
+                    1
+                },
+                ..*settings
+            },
+            explorer: None,
+            started,
+            cancel: Cancel::new(),
+            events: sender,
+            credits: mpsc::channel().1,
+        };
+        attempt.run();
+        let is_settled = started.elapsed() < brief;
+        if is_settled {
+            events
+                .try_iter()
+                .for_each(|event| _ = self.events.send(event));
+        }
+        is_settled
+    }
+
+    fn run(self) {
         let failure = |fault, error| {
             (
                 Ending {
@@ -195,7 +261,7 @@ impl Job {
         let (mut solutions, mut credit) = (search.solve()?, 0);
         loop {
             if credit == 0 && !wants_one {
-                // Without a listener the search is cancelled, and ends at its next step.
+                // If nobody gives credit, the search is an attempt or is cancelled.
                 credit = self.credits.recv().unwrap_or(usize::MAX);
             }
             credit = credit.saturating_sub(1);

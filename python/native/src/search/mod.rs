@@ -26,8 +26,6 @@ use crate::problem::Problem;
 use crate::store::Store;
 
 const POLL: Duration = Duration::from_millis(20);
-/// As much as a main thread has.
-const STACK: usize = 8 << 20;
 /// The most solutions, and the most values in all, that a search may be ahead of its reader.
 const AHEAD: (usize, usize) = (256, 1 << 22);
 
@@ -68,6 +66,8 @@ pub struct Search {
 
 /// What has been read. It is kept here, where an exception from a signal cannot lose it.
 struct State {
+    /// Until the first event is asked for.
+    job: Option<Job>,
     credits: Option<Sender<usize>>,
     /// The solutions that were allowed and have not been read.
     outstanding: usize,
@@ -116,7 +116,7 @@ impl State {
 
 #[pymethods]
 impl Search {
-    /// A lazy search works only while Python waits for it.
+    /// A lazy search does no work while Python is not waiting for it.
     #[new]
     fn new(
         store: &Store,
@@ -149,8 +149,6 @@ impl Search {
             events: sender,
             credits: receiver,
         };
-        let builder = thread::Builder::new().name("ozspace".into());
-        builder.stack_size(STACK).spawn(move || job.run())?;
         let ahead = (AHEAD.1 / problem.variables.len().max(1)).clamp(1, AHEAD.0);
         Ok(Search {
             problem,
@@ -158,6 +156,7 @@ impl Search {
             window: if is_lazy { 1 } else { ahead },
             events: Mutex::new(events),
             state: Mutex::new(State {
+                job: Some(job),
                 credits: Some(credits),
                 outstanding: 0,
                 values: None,
@@ -170,12 +169,16 @@ impl Search {
 
     /// Waits a moment for the next event, and says whether that was a solution.
     fn advance(&self, py: Python) -> bool {
-        {
+        let job = {
             let mut state = lock(&self.state);
             if state.ending.is_some() {
                 return false;
             }
             state.give_credit(self.window);
+            state.job.take()
+        };
+        if let Some(job) = job {
+            py.detach(|| job.start());
         }
         let (event, mut state) = (self.next_event(py), lock(&self.state));
         match event {
