@@ -83,8 +83,8 @@ impl Lowering {
             copies(tail).for_each(|tail| heads[tail].extend(copies(head)));
         }
         // A depot whose vehicle stays goes on to another. A lone one is left out.
-        for depot in 0..depots {
-            heads[depot].extend((0..depots).filter(|&other| other != depot || depots == 1));
+        for (depot, heads) in heads[..depots].iter_mut().enumerate() {
+            heads.extend((0..depots).filter(|&other| other != depot || depots == 1));
         }
         let (last, last_depot) = (heads.len() as i64 - 1, depots as i64 - 1);
         let next = self.successors(heads, guard);

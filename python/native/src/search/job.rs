@@ -198,7 +198,7 @@ impl Job {
             model.restrict(x, &IntSet::from([value]));
         }
         if self.explorer.is_some() {
-            let label = |(x, index)| (x, problem.variables[index as usize].label(index));
+            let label = |(x, index)| (x, problem.variable(x).label(index));
             model.set_labels(user_vars.clone().zip(0..).map(label).collect());
         }
         let engine = Adaptive::new()
