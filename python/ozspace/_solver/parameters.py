@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import re
 import sys
 from functools import cache
 from operator import index
@@ -145,6 +144,8 @@ class SatParameters(metaclass=_Choices):
 
     def merge_text_format(self, text: str) -> bool:
         """Takes the parameters of a text such as `num_workers: 4, log_search_progress: true`."""
+        import re
+
         place, entry = 0, re.compile(_ENTRY)
         while place < len(text):
             match = entry.match(text, place)
