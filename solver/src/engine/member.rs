@@ -68,7 +68,7 @@ impl Engine for Member {
         let portfolio = self
             .settings
             .portfolio(problem, true, false)
-            .as_member(self.number);
+            .into_member(self.number);
         Box::new(Correspondence {
             member: self.clone(),
             portfolio,

@@ -11,7 +11,7 @@ const FINDER: &str = "cluster";
 impl Portfolio {
     /// Has it favour the workers that the thread with this number would, counted from 1. It has no
     /// other thread to leave workers to, so it keeps them all.
-    pub fn as_member(mut self, number: usize) -> Portfolio {
+    pub fn into_member(mut self, number: usize) -> Portfolio {
         if let Some(thread) = number.checked_sub(1) {
             self.teams[0].focus_like(thread);
         }
