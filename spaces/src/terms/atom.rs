@@ -4,7 +4,7 @@ use std::cell::Cell;
 use std::cmp::Ordering;
 use std::fmt;
 use std::hash::Hash;
-use std::sync::{LazyLock, PoisonError, RwLock};
+use std::sync::{LazyLock, OnceLock, PoisonError, RwLock};
 
 use easy_ext::ext;
 use rustc_hash::FxHashMap;
@@ -47,7 +47,7 @@ static NAMES: LazyLock<Interner<str>> = LazyLock::new(|| {
 });
 
 /// What an atom takes beyond its name, with the slack of the table.
-const ENTRY_BYTES: usize = 96;
+const ENTRY_BYTES: usize = 112;
 
 thread_local! {
     static NEW_BYTES: Cell<usize> = const { Cell::new(0) };
@@ -63,6 +63,7 @@ impl Atom {
     }
 
     /// Its name.
+    #[inline]
     pub fn name(self) -> &'static str {
         NAMES.get(self.0)
     }
@@ -120,43 +121,56 @@ impl fmt::Debug for Atom {
 }
 
 /// Numbers distinct values, and keeps them for good.
-pub(super) struct Interner<T: ?Sized + 'static>(RwLock<Table<T>>);
+pub(super) struct Interner<T: ?Sized + 'static> {
+    ids: RwLock<FxHashMap<&'static T, u32>>,
+    /// Each block is twice as long as the one before and never moves, so reading takes no lock.
+    blocks: [OnceLock<Block<T>>; 33 - FIRST_BLOCK.ilog2() as usize],
+}
 
-struct Table<T: ?Sized + 'static> {
-    ids: FxHashMap<&'static T, u32>,
-    values: Vec<&'static T>,
+type Block<T> = Box<[OnceLock<&'static T>]>;
+
+const FIRST_BLOCK: u64 = 1 << 9;
+
+/// The block of a number, and its place there.
+#[inline]
+fn place_of(id: u32) -> (usize, usize) {
+    let position = u64::from(id) + FIRST_BLOCK;
+    let block = position.ilog2() - FIRST_BLOCK.ilog2();
+    (block as usize, (position - (FIRST_BLOCK << block)) as usize)
 }
 
 impl<T: ?Sized> Default for Interner<T> {
     fn default() -> Self {
-        Interner(RwLock::new(Table {
-            ids: FxHashMap::default(),
-            values: Vec::new(),
-        }))
+        Interner {
+            ids: RwLock::default(),
+            blocks: std::array::from_fn(|_| OnceLock::new()),
+        }
     }
 }
 
 impl<T: ?Sized + Eq + Hash> Interner<T> {
     pub fn intern(&self, value: &T, own: impl FnOnce() -> Box<T>) -> u32 {
-        if let Some(&id) = self
-            .0
-            .read()
-            .unwrap_or_else(PoisonError::into_inner)
-            .ids
-            .get(value)
-        {
+        if let Some(&id) = (self.ids.read().unwrap_or_else(PoisonError::into_inner)).get(value) {
             return id;
         }
-        let Table { ids, values } = &mut *self.0.write().unwrap_or_else(PoisonError::into_inner);
+        let mut ids = self.ids.write().unwrap_or_else(PoisonError::into_inner);
+        let id = u32::try_from(ids.len()).expect("memory runs out before 2^32 names");
         let value: &'static T = Box::leak(own());
         *ids.entry(value).or_insert_with(|| {
-            values.push(value);
-            u32::try_from(values.len() - 1).expect("memory runs out before 2^32 names")
+            let (block, place) = place_of(id);
+            let empty = || (0..FIRST_BLOCK << block).map(|_| OnceLock::new()).collect();
+            self.blocks[block].get_or_init(empty)[place].get_or_init(|| value);
+            id
         })
     }
 
+    #[inline]
     pub fn get(&self, id: u32) -> &'static T {
-        self.0.read().unwrap_or_else(PoisonError::into_inner).values[id as usize]
+        let (block, place) = place_of(id);
+        let value = self.blocks[block]
+            .get()
+            .and_then(|block| block[place].get());
+        value.expect("a number is given out after its value is kept")
     }
 }
 

@@ -235,7 +235,10 @@ impl Store {
                 } else {
                     max == INFINITY
                 };
-                if is_open {
+                if is_open && self.is_patient {
+                    self.network_mut().relax();
+                    return Ok(());
+                } else if is_open {
                     self.network_mut().overflow();
                 }
             }
@@ -294,7 +297,10 @@ impl Store {
             return Err(Stop::Failed);
         }
         while let Some(domains) = &mut self.domains {
-            domains.network.propagate_until(interrupt)?;
+            match self.is_patient {
+                true => domains.network.propagate_patiently(interrupt)?,
+                false => domains.network.propagate_until(interrupt)?,
+            }
             if domains.links.is_empty() || !self.follow_links()? {
                 break;
             }

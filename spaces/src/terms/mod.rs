@@ -13,6 +13,7 @@ mod embedded;
 mod heap;
 mod merge;
 mod pages;
+mod patient;
 mod pattern;
 mod print;
 mod raw;
@@ -44,6 +45,7 @@ pub mod machine {
     pub use super::copy::Importing;
     pub use super::domains::Detaching;
     pub use super::merge::{Merging, Origin};
+    pub use super::patient::Patient;
     pub use super::pattern::{Instantiating, Pattern, Place, Probing};
     pub use super::raw::{RawShape, RawStore, RawTerm};
     pub use super::saved::{Saved, Saving};

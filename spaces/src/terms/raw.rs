@@ -216,12 +216,24 @@ pub impl Store {
         self.cell(var).is_constrained()
     }
 
+    /// The variables that have gained a watcher since the store had this many cells.
+    fn watched_since(&self, cells: usize) -> Vec<Term> {
+        let vars = (0..self.heap.len()).map(|address| Term::new(Tag::Var, address));
+        vars.filter(|&var| self.heap.get(var.address()).tag() == Tag::Unbound)
+            .filter(|&var| {
+                let watchers = self.cell(var).watchers();
+                watchers != Term::NIL && watchers.address() >= cells
+            })
+            .collect()
+    }
+
     /// Whether there is nothing to propagate and no wait has ended.
     #[inline]
     fn is_settled(&self) -> bool {
         self.ready.is_empty()
-            && (self.domains.as_ref())
-                .is_none_or(|d| d.network.is_stable() && !d.network.is_failed())
+            && self.domains.as_ref().is_none_or(|d| {
+                d.network.is_stable() && !d.network.is_failed() && !d.network.is_relaxed()
+            })
     }
 
     /// Gives up a checkpoint and all later ones, and keeps the present state.

@@ -34,6 +34,8 @@ pub struct Store {
     pub(super) woken: SmallVec<[(Term, Term); 2]>,
     pub(super) ready: Vec<Ticket>,
     pub(super) occurs_check: bool,
+    /// See [`Patient::be_patient`](super::machine::Patient::be_patient).
+    pub(super) is_patient: bool,
     pub(super) has_checkpoints: bool,
     pub(super) is_failed: bool,
 }
@@ -44,7 +46,7 @@ pub struct StoreCheckpoint {
     pub(super) heap: Mark,
     pub(super) domains: Option<FiniteDomainsCheckpoint>,
     superseded: usize,
-    ready: Vec<Ticket>,
+    ready: Option<Box<[Ticket]>>,
     was_failed: bool,
 }
 
@@ -84,23 +86,34 @@ impl Store {
     }
 
     /// Marks the present state. From here on, changes are recorded so that they can be undone.
-    #[inline]
+    #[inline(always)]
     pub fn checkpoint(&mut self) -> StoreCheckpoint {
         self.has_checkpoints = true;
         StoreCheckpoint {
             heap: self.heap.mark(),
             domains: self.domains.as_mut().map(|domains| domains.checkpoint()),
             superseded: self.superseded.len(),
-            ready: self.ready.clone(),
+            ready: (!self.ready.is_empty()).then(|| self.ready[..].into()),
             was_failed: self.is_failed,
         }
     }
 
     /// Returns to a checkpoint, discarding all later terms, bindings and constraints. It can be
     /// used again, but later checkpoints cannot. A copy has no checkpoints.
-    #[inline]
+    #[inline(always)]
     pub fn rollback(&mut self, checkpoint: &StoreCheckpoint) {
         self.heap.rollback(&checkpoint.heap);
+        if self.domains.is_some() || !self.superseded.is_empty() {
+            self.roll_back_domains(checkpoint);
+        }
+        self.ready.clear();
+        if let Some(ready) = &checkpoint.ready {
+            self.ready.extend_from_slice(ready);
+        }
+        self.is_failed = checkpoint.was_failed;
+    }
+
+    fn roll_back_domains(&mut self, checkpoint: &StoreCheckpoint) {
         if self.superseded.len() > checkpoint.superseded {
             self.domains = self
                 .superseded
@@ -112,10 +125,6 @@ impl Store {
             (Some(domains), Some(checkpoint)) => domains.rollback(checkpoint),
             (domains, _) => *domains = None,
         }
-        if !(self.ready.is_empty() && checkpoint.ready.is_empty()) {
-            self.ready.clone_from(&checkpoint.ready);
-        }
-        self.is_failed = checkpoint.was_failed;
     }
 
     /// Gives up all checkpoints, so that history is no longer kept.
@@ -149,6 +158,7 @@ impl Clone for Store {
             domains: self.domains.clone(),
             ready: self.ready.clone(),
             occurs_check: self.occurs_check,
+            is_patient: self.is_patient,
             is_failed: self.is_failed,
             ..Store::default()
         }
@@ -161,7 +171,7 @@ impl Clone for Store {
         self.superseded.clear();
         self.ready.clone_from(&source.ready);
         (self.occurs_check, self.has_checkpoints) = (source.occurs_check, false);
-        self.is_failed = source.is_failed;
+        (self.is_patient, self.is_failed) = (source.is_patient, source.is_failed);
     }
 }
 

@@ -10,6 +10,9 @@ use crate::Stop;
 /// Pairs of a variable and a term.
 pub(super) type Bindings = SmallVec<[(Term, Term); 4]>;
 
+/// The most pairs of compounds that are unified by recursion.
+const SMALL_COMPOUNDS: u32 = 48;
+
 impl Store {
     /// Makes two terms equal, and checks the constraints on every variable that this binds.
     ///
@@ -44,8 +47,33 @@ impl Store {
         } else if left.is_var() || right.is_var() {
             self.unify_variable(left, right)
         } else {
-            left.has_fields() && self.unify_fields(left, right)
+            left.has_fields() && self.unify_compounds(left, right)
         }
+    }
+
+    /// Most terms are small, and need no record of the way.
+    fn unify_compounds(&mut self, left: Term, right: Term) -> bool {
+        let mut credit = SMALL_COMPOUNDS;
+        self.unify_small(left, right, &mut credit) || credit == 0 && self.unify_fields(left, right)
+    }
+
+    /// Also gives up when the credit is spent, leaving bindings that the unifier needs anyway.
+    fn unify_small(&mut self, left: Term, right: Term, credit: &mut u32) -> bool {
+        let Some((fields, partners)) = self.paired_fields(left, right) else {
+            return false;
+        };
+        *credit -= 1;
+        *credit > 0
+            && fields.zip(partners..).all(|(a, b)| {
+                let (left, right) = (self.at(a), self.at(b));
+                if left == right {
+                    true
+                } else if left.is_var() || right.is_var() {
+                    self.unify_variable(left, right)
+                } else {
+                    left.has_fields() && self.unify_small(left, right, credit)
+                }
+            })
     }
 
     fn unify_fields(&mut self, mut left: Term, mut right: Term) -> bool {

@@ -10,6 +10,7 @@ mod equal;
 mod explain;
 mod graph;
 mod inspect;
+mod patience;
 mod program;
 mod propagate;
 mod queue;
@@ -66,6 +67,8 @@ pub struct Network {
     /// How many events have been passed to their watchers.
     read: usize,
     is_failed: bool,
+    /// See [`Network::take_relaxed`].
+    is_relaxed: bool,
     /// The newest checkpoint, if there is any. Without one, no history is kept.
     floor: Option<Mark>,
     culprit: Culprit,
@@ -90,6 +93,7 @@ pub struct NetworkCheckpoint {
     was_idle: bool,
     was_failed: bool,
     had_overflowed: bool,
+    was_relaxed: bool,
 }
 
 impl Network {
@@ -105,6 +109,7 @@ impl Network {
             queue: Queue::default(),
             read: 0,
             is_failed: false,
+            is_relaxed: false,
             floor: None,
             culprit: Culprit::WatcherOf(0),
             propagations: 0,
@@ -211,6 +216,7 @@ impl Network {
             was_idle: self.queue.is_empty(),
             was_failed: self.is_failed,
             had_overflowed: self.domains.overflowed,
+            was_relaxed: self.is_relaxed,
         }
     }
 
@@ -226,11 +232,16 @@ impl Network {
         self.domains.overflowed = checkpoint.had_overflowed;
         self.read = checkpoint.read as usize;
         self.is_failed = checkpoint.was_failed;
+        self.is_relaxed = checkpoint.was_relaxed;
         self.floor = Some(checkpoint.mark);
         if !checkpoint.was_idle {
-            for (id, entry) in self.program.propagators.iter().enumerate() {
-                self.queue.wake_fully(id as u32, entry.priority);
-            }
+            self.wake_everything();
+        }
+    }
+
+    fn wake_everything(&mut self) {
+        for (id, entry) in self.program.propagators.iter().enumerate() {
+            self.queue.wake_fully(id as u32, entry.priority);
         }
     }
 
@@ -312,6 +323,7 @@ impl Clone for Network {
         self.queue.copy_from(&source.queue);
         self.read = 0;
         self.is_failed = source.is_failed;
+        self.is_relaxed = source.is_relaxed;
         self.floor = None;
         self.propagations = 0;
     }

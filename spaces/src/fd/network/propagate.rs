@@ -25,6 +25,9 @@ const UNEXPLAINABLE: usize = 1 << 22;
 /// A propagator from outside the program. It runs whenever the events have all been read.
 pub(crate) trait Hook {
     fn run(&mut self, domains: &mut Domains) -> Result<(), Fail>;
+
+    /// Hears that a propagation has read this many more events, and goes on.
+    fn pause(&mut self, _: &mut Network, _events: usize) {}
 }
 
 impl Hook for () {
@@ -73,6 +76,7 @@ impl Network {
                         self.stop_explaining();
                         return self.propagate_until(interrupt);
                     }
+                    hook.pause(self, STRIDE);
                     self.bound_the_log(events);
                 }
             }

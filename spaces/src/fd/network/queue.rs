@@ -119,6 +119,17 @@ impl Queue {
         self.retired.push(id);
     }
 
+    /// Whether a propagator is neither waiting nor retired.
+    pub fn is_idle(&self, id: u32) -> bool {
+        self.fired[id as usize] == 0
+    }
+
+    /// Retires an idle propagator.
+    pub fn withdraw(&mut self, id: u32) {
+        self.fired[id as usize] = u64::MAX;
+        self.retire(id);
+    }
+
     #[inline]
     pub fn retired_count(&self) -> u32 {
         self.retired.len() as u32
