@@ -103,7 +103,7 @@ impl Machine {
         let shown = named.partition_point(|(name, _)| !name.starts_with('_'));
         let values: Vec<_> = named.iter().map(|&(_, value)| value).collect();
         let (all, visible) = (self.store.list(&values), self.store.list(&values[..shown]));
-        let goals = self.residual_goals(all);
+        let goals = self.pending_goals(all);
         let everything = self.store.list_onto(&goals, visible);
 
         let heads = match self.store.tree_size(everything) {

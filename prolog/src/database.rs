@@ -202,7 +202,7 @@ impl Predicate {
     }
 }
 
-/// The predicates, by module and shape. None is ever dropped.
+/// The predicates, by module and shape.
 #[derive(Clone, Default)]
 pub struct Database {
     predicates: FxHashMap<(Atom, Shape), Predicate>,
@@ -226,6 +226,16 @@ impl Database {
         let result = edit(predicate);
         self.clause_bytes += predicate.bytes;
         result
+    }
+
+    pub fn remove(&mut self, module: Atom, shape: Shape) {
+        let removed = self.predicates.remove(&(module, shape));
+        self.clause_bytes -= removed.map_or(0, |predicate| predicate.bytes);
+    }
+
+    /// Whether the program has a predicate with such a name.
+    pub fn defines(&self, is_wanted: impl Fn(Atom) -> bool) -> bool {
+        (self.names()).any(|(module, shape)| module != NAMES.system && is_wanted(shape.label()))
     }
 
     pub fn names(&self) -> impl Iterator<Item = (Atom, Shape)> {

@@ -7,6 +7,7 @@ mod builtins;
 mod clpfd;
 mod compile;
 mod database;
+mod dialect;
 mod fuzz;
 mod library;
 mod load;

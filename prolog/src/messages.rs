@@ -189,7 +189,7 @@ fn near_matches(store: &Terms, world: &mut World, culprit: Term) -> String {
         3..7 => 1,
         _ => 2,
     };
-    let mut near: Vec<_> = (world.all_shapes().into_iter())
+    let mut near: Vec<_> = (world.all_shapes(true).into_iter())
         .filter(|&shape| !shape.label().name().starts_with('$'))
         .filter(|&shape| shape.label().name().len().abs_diff(name.len()) <= 8 && name.len() < 256)
         .map(|shape| {

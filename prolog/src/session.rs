@@ -186,7 +186,7 @@ impl Session {
         Ok(Answers::new(self, Some(run)))
     }
 
-    /// Parses a query. It may use the operators of CLP(FD) even if the program does not.
+    /// Parses a query. It may use the operators of CLP(FD) and the spare ones even if the program does not.
     fn read(&mut self, query: &str) -> Result<Term, Error> {
         self.machine.reset();
         self.machine.counters = Default::default();
@@ -203,7 +203,9 @@ impl Session {
         let read = parse(&world.operators).or_else(|_: SyntaxError| {
             let mut operators = world.operators.clone();
             operators.add_clpfd();
-            parse(&operators)
+            parse(&operators).or_else(|first| {
+                parse(&operators.with_spares()).map_err(|second| first.or_later(second))
+            })
         });
         let error = |offset, message: &str| {
             Error::Syntax(messages::at_offset(

@@ -53,9 +53,17 @@ impl From<Stop> for Signal {
     }
 }
 
+const OUT_OF_RANGE: &str = "finite_domain_integer";
+
 #[cold]
 pub fn out_of_range() -> Signal {
-    plain("representation_error", "finite_domain_integer")
+    plain("representation_error", OUT_OF_RANGE)
+}
+
+impl Signal {
+    pub fn is_out_of_range(&self) -> bool {
+        matches!(self, Signal::Fault(fault) if matches!(&**fault, Fault::Plain(_, what) if what == OUT_OF_RANGE))
+    }
 }
 
 /// The machine adds the predicate and the place.

@@ -28,6 +28,8 @@ pub struct Names {
     pub comma: Shape,
     pub cut: Shape,
     pub call: Atom,
+    /// `<`, `=` and `>`
+    pub orders: [Term; 3],
     /// The label of continuation frames.
     pub frame: Atom,
 }
@@ -42,6 +44,7 @@ pub static NAMES: LazyLock<Names> = LazyLock::new(|| Names {
     comma: shape(",", 2),
     cut: shape("!", 0),
     call: Atom::new("call"),
+    orders: ["<", "=", ">"].map(atom),
     frame: Atom::new("$frame"),
 });
 

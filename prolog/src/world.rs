@@ -15,7 +15,9 @@ use super::Error;
 use super::builtins;
 use super::compile::{Control, is_construct, is_inline};
 use super::database::Database;
+use super::dialect::Dialect;
 use super::library;
+use super::residual::Constrained;
 use super::signal::{Fault, Res, Signal};
 use super::streams::Streams;
 use super::syntax::{Operators, Quotes};
@@ -34,6 +36,8 @@ pub struct Module {
     pub imports: FxHashMap<Shape, Atom>,
     /// One bit for each argument that is a goal.
     pub meta_arguments: FxHashMap<Shape, u32>,
+    /// For a block of tests: the module that it stands in.
+    pub outer: Option<Atom>,
 }
 
 #[derive(Clone)]
@@ -44,7 +48,10 @@ pub struct World {
     pub version: u64,
     pub operators: Operators,
     pub quotes: Quotes,
-    globals: FxHashMap<Atom, Saved>,
+    pub dialect: Dialect,
+    /// The modules of the blocks of tests, in order.
+    pub test_units: Vec<Atom>,
+    globals: FxHashMap<Atom, Constrained>,
     /// What the global variables and the texts of the files take.
     kept_bytes: usize,
     /// What the atoms take that the program has made, on any thread.
@@ -74,7 +81,8 @@ pub struct World {
     /// For the solver's random choices.
     pub seed: u64,
     search_error: Arc<Mutex<Option<Error>>>,
-    library_names: FxHashSet<Atom>,
+    /// The names that have been read from the core of the library, or from its optional part.
+    library_names: FxHashSet<(Atom, bool)>,
 }
 
 impl World {
@@ -88,6 +96,8 @@ impl World {
             version: 0,
             operators: Operators::default(),
             quotes: Quotes::default(),
+            dialect: Dialect::default(),
+            test_units: Vec::new(),
             globals: FxHashMap::default(),
             streams: Arc::new(Mutex::new(streams)),
             kept_bytes: 0,
@@ -151,12 +161,12 @@ impl World {
         self.files.len() - 1
     }
 
-    pub fn global(&self, key: Atom) -> Option<&Saved> {
+    pub fn global(&self, key: Atom) -> Option<&Constrained> {
         self.globals.get(&key)
     }
 
-    pub fn set_global(&mut self, key: Atom, value: Option<Saved>) {
-        let bytes = |value: &Saved| 96 + value.size() * size_of::<Term>();
+    pub fn set_global(&mut self, key: Atom, value: Option<Constrained>) {
+        let bytes = |value: &Constrained| 96 + value.size() * size_of::<Term>();
         self.kept_bytes += value.as_ref().map_or(0, bytes);
         let old = match value {
             Some(value) => self.globals.insert(key, value),
@@ -184,8 +194,10 @@ impl World {
 
     /// The module of the program whose predicate a name means in `module`.
     pub fn owner_in_program(&self, module: Atom, shape: Shape) -> Option<Atom> {
-        [module, NAMES.user]
+        let outer = (module != NAMES.user).then(|| self.modules.get(&module)?.outer);
+        [Some(module), outer.flatten(), Some(NAMES.user)]
             .into_iter()
+            .flatten()
             .filter(|&m| m != NAMES.system)
             .find_map(|mut module| {
                 // An import may be imported in turn, but a cycle of them leads nowhere.
@@ -205,13 +217,17 @@ impl World {
 
     /// Reads the library's clauses of that name, if it has not yet.
     fn is_in_library(&mut self, shape: Shape) -> bool {
-        if self.library_names.insert(shape.label()) {
-            library::load(shape.label().name(), &mut self.database);
+        self.is_in_part(shape, false) || self.is_in_part(shape, true)
+    }
+
+    fn is_in_part(&mut self, shape: Shape, is_optional: bool) -> bool {
+        if self.library_names.insert((shape.label(), is_optional)) {
+            library::load(shape.label().name(), is_optional, &mut self.database);
         }
         self.is_in_library_so_far(shape)
     }
 
-    /// The same as far as the library has been read, which under an engine is all of it.
+    /// The same as far as the library has been read, which under an engine is all of its core.
     pub fn is_in_library_so_far(&self, shape: Shape) -> bool {
         let (name, arity) = (shape.label().name(), shape.arity());
         self.database.get(NAMES.system, shape).is_some()
@@ -247,15 +263,22 @@ impl World {
         }
     }
 
-    /// The shapes of all predicates, the library's included.
-    pub fn all_shapes(&mut self) -> Vec<Shape> {
-        let mut names: Vec<_> = library::names().chain(library::INLINE.split(' ')).collect();
+    /// The shapes of all predicates, with the core of the library or with all of it.
+    pub fn all_shapes(&mut self, has_optional: bool) -> Vec<Shape> {
+        let mut names: Vec<_> = library::names(false)
+            .chain(library::INLINE.split(' '))
+            .collect();
+        if has_optional {
+            names.extend(library::names(true));
+        }
         names.sort_unstable();
         let candidates = names
             .into_iter()
             .flat_map(|name| (0..=8).map(move |arity| shape(name, arity)));
         let mut shapes: Vec<_> = candidates
-            .filter(|&shape| self.is_in_library(shape))
+            .filter(|&shape| {
+                self.is_in_part(shape, false) || has_optional && self.is_in_part(shape, true)
+            })
             .collect();
         shapes.extend(
             self.database
@@ -269,7 +292,10 @@ impl World {
     /// Checks that a clause or a declaration in `module` may be about this predicate.
     pub fn admit(&mut self, store: &mut Terms, module: Atom, shape: Shape) -> Res {
         if self.database.get(module, shape).is_none() || module == NAMES.system {
-            if module == NAMES.system || library::is_protected(shape) && self.is_in_library(shape) {
+            let is_protected = library::is_protected(shape)
+                && self.is_in_library(shape)
+                && !library::is_optional(shape);
+            if module == NAMES.system || is_protected {
                 return Err(cannot_modify(store, shape));
             }
             self.modules.entry(module).or_default();

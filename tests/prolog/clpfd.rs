@@ -5,7 +5,7 @@ use fastrand::Rng;
 use crate::Program;
 
 /// `holds/1` gives a formula its meaning without any constraint.
-const ORACLE: &str = r"
+pub const ORACLE: &str = r"
     holds(#\ A) :- !, \+ holds(A).
     holds(A #/\ B) :- !, holds(A), holds(B).
     holds(A #\/ B) :- !, ( holds(A) -> true ; holds(B) ).
@@ -23,9 +23,7 @@ const ORACLE: &str = r"
     agree(Vars, Formula) :-
         solutions(Vars, (maplist(between(-3, 3), Vars), holds(Formula)), Expected),
         solutions(Vars, (Vars ins -3..3, Formula, label(Vars)), Expected),
-        % Without domains, the bounds of X #> 2^X rise until they overflow.
-        catch(solutions(Vars, (Formula, Vars ins -3..3, label(Vars)), Expected),
-              error(representation_error(_), _), true),
+        solutions(Vars, (Formula, Vars ins -3..3, label(Vars)), Expected),
         solutions(Vars, (Vars ins -3..3, label(Vars), Formula), Expected),
         solutions(Vars, (Vars ins -3..3, B #<==> Formula, label(Vars), B == 1), Expected).";
 
@@ -51,7 +49,7 @@ fn expression(rng: &mut Rng, depth: u32) -> String {
     }
 }
 
-fn formula(rng: &mut Rng, depth: u32) -> String {
+pub fn formula(rng: &mut Rng, depth: u32) -> String {
     match rng.u8(..8) {
         0 if depth > 0 => format!("(#\\ {})", formula(rng, depth - 1)),
         1..5 if depth > 0 => {
@@ -126,7 +124,7 @@ fn a_table_sees_columns_that_are_one_variable() {
 }
 
 #[test]
-fn ground_arithmetic_is_exact_and_a_wide_domain_is_an_error() {
+fn ground_arithmetic_is_exact() {
     let mut program = Program::new(
         "factorial(0, 1). factorial(N, F) :- N #> 0, M #= N - 1, factorial(M, G), F #= N * G.",
     );
@@ -135,14 +133,4 @@ fn ground_arithmetic_is_exact_and_a_wide_domain_is_an_error() {
         "2^80 #> 2^79, B #<==> 2^80 #= 4^40, _N #= 2^80, _N in 0..sup",
         &["B = 1"],
     );
-    for query in [
-        "X in 0..100000000000000000000",
-        "X #> 0, X is 2^70",
-        "X #= Y * Y, Y = 4000000000000",
-    ] {
-        assert!(
-            program.answers(query)[0].contains("integer overflow"),
-            "{query}"
-        );
-    }
 }

@@ -2,17 +2,20 @@
 
 mod clpfd;
 mod control;
+mod dialects;
 mod engines;
 mod hard;
+mod libraries;
 mod limits;
 mod loading;
 mod tables;
 mod texts;
+mod wide;
 
 use std::io::{self, Write};
 use std::sync::{Arc, Mutex};
 
-use ozspace::prolog::{Answers, Session};
+use ozspace::prolog::{Answer, Answers, Session};
 
 /// What a session has written to one stream.
 #[derive(Clone, Default)]
@@ -67,6 +70,18 @@ impl Program {
     #[track_caller]
     fn check(&mut self, query: &str, expected: &[&str]) {
         assert_eq!(self.answers(query), expected, "{query}");
+    }
+
+    /// Like [`check`](Program::check), without the constraints that remain.
+    #[track_caller]
+    fn check_values(&mut self, query: &str, expected: &[&str]) {
+        let values = |answer: Result<Answer, _>| {
+            let mut answer = answer.unwrap();
+            answer.constraints.clear();
+            answer.to_string().replace('\n', " ")
+        };
+        let found: Vec<_> = self.session.query(query).unwrap().map(values).collect();
+        assert_eq!(found, expected, "{query}");
     }
 }
 

@@ -39,3 +39,9 @@ fn terms_lists_and_control() {
 fn finite_domains() {
     check(include_str!("tables/clpfd.txt"));
 }
+
+/// The results are those of SWI-Prolog 9.0.4.
+#[test]
+fn input_libraries_and_errors() {
+    check(include_str!("tables/libraries.txt"));
+}

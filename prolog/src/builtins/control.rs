@@ -11,7 +11,7 @@ use crate::Error;
 use crate::compile::check_body;
 use crate::machine::{Alternative, Bag, LibraryCall, Machine};
 use crate::signal::{Fault, Res, Signal, ensure};
-use crate::terms::atom;
+use crate::terms::{Terms, atom};
 
 pub const TABLE: &[Builtin] = &[
     pure("throw", 1, |_, a| {
@@ -50,6 +50,7 @@ pub const TABLE: &[Builtin] = &[
     pure("$has_cut", 2, |m, a| {
         m.unify(a[1], Term::from_index(check_body(&m.store, a[0])?.into()))
     }),
+    pure("$is_endless", 1, |m, a| ensure(is_endless(&m.store, a[0]))),
     pure("$is_sequential", 0, |m, _| ensure(!m.code.is_for_engine)),
     // Under an engine, a scope holds a choice point of its own, which its cuts leave.
     pure("$scope", 1, |m, a| {
@@ -77,7 +78,7 @@ pub const TABLE: &[Builtin] = &[
     pure("$bag_add", 2, |m, a| {
         let item = m.save_constrained(a[1]);
         // An item takes its place here, a block of its own, and in the end a place in the store.
-        let cells = item.0.size();
+        let cells = item.size();
         let bytes =
             size_of_val(&item) + (2 * cells + if cells > 0 { 6 } else { 3 }) * size_of::<Term>();
         m.reserve(bytes)?;
@@ -149,6 +150,23 @@ pub const TABLE: &[Builtin] = &[
         ensure(m.deadlines.pop().is_some())
     }),
 ];
+
+/// Whether conjunctions and disjunctions form a cycle. The terms under them may be cyclic.
+fn is_endless(store: &Terms, condition: Term) -> bool {
+    let (mut pending, mut path) = (vec![(condition, 0)], Vec::new());
+    while let Some((term, depth)) = pending.pop() {
+        if let ("," | ";", sides) = store.parts(term) {
+            path.truncate(depth);
+            // A walk that goes round for ever comes to be twice as deep as it was at the same term.
+            if path.get(depth / 2) == Some(&term) {
+                return true;
+            }
+            path.push(term);
+            pending.extend(sides.into_iter().map(|side| (side, depth + 1)));
+        }
+    }
+    false
+}
 
 /// Notes a better cost. After many, the next must be better by a stride that doubles each time,
 /// so that the search does not creep through a wide domain.

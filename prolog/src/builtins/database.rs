@@ -3,12 +3,12 @@
 use ozspace_spaces::machine::RawShape;
 use ozspace_spaces::machine::RawStore;
 use ozspace_spaces::machine::RawTerm;
-use ozspace_spaces::machine::Saving;
 use ozspace_spaces::{Atom, Shape, Term};
 
 use super::{Builtin, effect, pure};
 use crate::compile::check_body;
 use crate::database::Clause;
+use crate::library;
 use crate::machine::{Machine, Root};
 use crate::signal::{Fault, Res, Signal, ensure, plain};
 use crate::terms::{NAMES, Terms, atom};
@@ -69,6 +69,18 @@ pub const TABLE: &[Builtin] = &[
             .change(owner, shape, |predicate| predicate.remove(number));
         Ok(())
     }),
+    effect("$abolish", 2, |m, a| {
+        let (owner, shape) = (m.store.atom_of(a[0])?, m.store.callable(a[1])?);
+        m.world_mut().database.remove(owner, shape);
+        Ok(())
+    }),
+    pure("$is_optional", 1, |m, a| {
+        ensure(library::is_optional(m.store.callable(a[0])?))
+    }),
+    pure("$test_units", 1, |m, a| {
+        let units: Vec<_> = m.world.test_units.iter().map(|&unit| unit.into()).collect();
+        m.unify_list(a[0], &units)
+    }),
     effect("$declare", 2, |m, a| {
         let (store, world) = m.split();
         let (module, indicator) = match store.parts(store.unqualified(NAMES.user, a[1]).1) {
@@ -127,7 +139,7 @@ pub const TABLE: &[Builtin] = &[
         m.unify_list(a[2], &indicators)
     }),
     effect("nb_setval", 2, |m, a| {
-        let (key, value) = (m.store.atom_of(a[0])?, m.store.save(a[1]));
+        let (key, value) = (m.store.atom_of(a[0])?, m.save_constrained(a[1]));
         m.reserve(value.size() * size_of::<Term>())?;
         m.world_mut().set_global(key, Some(value));
         // It replaces a value of `b_setval/2` as well.
@@ -146,6 +158,11 @@ pub const TABLE: &[Builtin] = &[
             m.set_root(Root::Globals, pairs);
         }
         Ok(())
+    }),
+    pure("$has_global", 1, |m, a| {
+        ensure(
+            m.world.global(m.store.atom_of(a[0])?).is_some() || backtrackable(m, a[0])?.is_some(),
+        )
     }),
     pure("nb_getval", 2, get_global),
     pure("b_getval", 2, get_global),
@@ -167,11 +184,10 @@ fn get_global(m: &mut Machine, a: &[Term]) -> Res {
     let key = m.store.atom_of(a[0])?;
     let value = match backtrackable(m, a[0])? {
         Some(pair) => m.store.arg(pair, 1),
-        None => m.store.load(
-            m.world
-                .global(key)
-                .ok_or(Fault::Existence("variable", a[0]))?,
-        ),
+        None => {
+            let value = m.world.global(key).cloned();
+            m.load_constrained(&value.ok_or(Fault::Existence("variable", a[0]))?)
+        }
     };
     m.unify(a[1], value)
 }

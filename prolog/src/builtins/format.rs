@@ -1,9 +1,13 @@
 //! The directives of `format/2`.
 
+use std::iter::Peekable;
+use std::str::Chars;
+
 use ozspace_spaces::Term;
 
 use super::io::written;
 use crate::arithmetic::{Number, with_c_exponent};
+use crate::dialect::Dialect;
 use crate::machine::Machine;
 use crate::signal::{Res, Signal, out_of_memory, plain};
 use crate::streams::column_after;
@@ -44,7 +48,11 @@ pub fn format(m: &mut Machine, template: Term, args: Term, column: usize) -> Res
     };
     let mut chars = template.chars().peekable();
     while let Some(c) = chars.next() {
-        if c != '~' {
+        let is_gnu = formatter.m.world.dialect == Dialect::Gnu;
+        if is_gnu && (c == '%' || c == '~' && chars.next_if_eq(&'%').is_some()) {
+            formatter.c_directive(&mut chars)?;
+            continue;
+        } else if c != '~' {
             formatter.out.push(c);
             continue;
         }
@@ -113,6 +121,41 @@ impl Formatter<'_> {
             }
         };
         self.out += &text;
+        Ok(())
+    }
+
+    /// GNU Prolog also has the conversions of C's `printf`, such as `%-8.2f`, with or without a `~`.
+    fn c_directive(&mut self, chars: &mut Peekable<Chars>) -> Res {
+        let start = chars.clone();
+        let flag = chars.next_if(|&c| matches!(c, '-' | '0'));
+        let number = |chars: &mut Peekable<Chars>| {
+            let digits: String =
+                std::iter::from_fn(|| chars.next_if(char::is_ascii_digit)).collect();
+            digits.parse().ok().filter(|&number| number <= MAX_ARGUMENT)
+        };
+        let width = number(chars).unwrap_or(0);
+        let precision = chars.next_if_eq(&'.').and_then(|_| number(chars));
+        let (letter, number) = match chars.next() {
+            Some('d' | 'i') => ('d', None),
+            Some('s') => ('a', None),
+            Some(letter @ ('c' | 'e' | 'f' | 'g')) => (letter, precision),
+            other => {
+                self.out.push('%');
+                if other != Some('%') {
+                    *chars = start;
+                }
+                return Ok(());
+            }
+        };
+        let term = self.argument()?;
+        let text = self.convert(letter, number, term)?;
+        let gap = width.saturating_sub(text.chars().count());
+        self.out += &match (flag, text.strip_prefix('-')) {
+            (Some('-'), _) => text + &" ".repeat(gap),
+            (Some(_), Some(digits)) => format!("-{}{digits}", "0".repeat(gap)),
+            (Some(_), None) => "0".repeat(gap) + &text,
+            (None, _) => " ".repeat(gap) + &text,
+        };
         Ok(())
     }
 

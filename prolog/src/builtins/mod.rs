@@ -3,6 +3,7 @@
 mod characters;
 mod control;
 mod database;
+mod files;
 mod format;
 mod io;
 mod sorting;
@@ -57,6 +58,7 @@ static BUILTINS: LazyLock<FxHashMap<Shape, Native>> = LazyLock::new(|| {
     let tables = [
         control::TABLE,
         database::TABLE,
+        files::TABLE,
         io::TABLE,
         sorting::TABLE,
         system::TABLE,

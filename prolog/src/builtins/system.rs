@@ -57,6 +57,12 @@ pub const TABLE: &[Builtin] = &[
         m.unify_int(a[0], m.world.memory_limit as i64)
     }),
     pure("$inferences", 1, |m, a| m.unify_int(a[0], m.calls() as i64)),
+    pure("$failures", 1, |m, a| {
+        m.unify_int(a[0], m.counters.failures as i64)
+    }),
+    pure("$dialect", 1, |m, a| {
+        m.unify(a[0], atom(m.world.dialect.name()))
+    }),
     pure("$memory", 1, |m, a| {
         m.unify_int(a[0], m.working_memory() as i64)
     }),

@@ -8,9 +8,9 @@ use ozspace_spaces::machine::View;
 use ozspace_spaces::{Shape, Term};
 
 use super::{Builtin, effect, pure};
-use crate::machine::Machine;
+use crate::machine::{Machine, Root};
 use crate::signal::{Fault, Res, Signal, ensure, plain};
-use crate::terms::atom;
+use crate::terms::NAMES;
 
 pub const TABLE: &[Builtin] = &[
     pure("@<", 2, |m, a| ensure(m.store.order(a[0], a[1]).is_lt())),
@@ -18,9 +18,12 @@ pub const TABLE: &[Builtin] = &[
     pure("@=<", 2, |m, a| ensure(m.store.order(a[0], a[1]).is_le())),
     pure("@>=", 2, |m, a| ensure(m.store.order(a[0], a[1]).is_ge())),
     pure("compare", 3, |m, a| {
+        if !a[0].is_variable() && !NAMES.orders.contains(&m.store.atom_of(a[0])?.into()) {
+            return Err(Fault::Domain("order", a[0]).into());
+        }
         m.unify(
             a[0],
-            atom(["<", "=", ">"][(m.store.order(a[1], a[2]) as i8 + 1) as usize]),
+            NAMES.orders[(m.store.order(a[1], a[2]) as i8 + 1) as usize],
         )
     }),
     pure("=@=", 2, |m, a| ensure(m.store.are_variants(a[0], a[1]))),
@@ -53,10 +56,7 @@ pub const TABLE: &[Builtin] = &[
         field(m, a).map(|index| m.store.set_arg(a[1], index, a[2]))
     }),
     effect("nb_setarg", 3, |m, a| {
-        let (index, value) = (field(m, a)?, m.store.copy(a[2]));
-        if !value.is_immediate() {
-            m.retain_terms();
-        }
+        let (index, value) = (field(m, a)?, m.lasting_copy(a[2]));
         m.store.overwrite_arg(a[1], index, value);
         Ok(())
     }),
@@ -71,8 +71,24 @@ pub const TABLE: &[Builtin] = &[
         m.unify(a[1], copy)
     }),
     pure("$residual_goals", 2, |m, a| {
-        let goals = m.residual_goals(a[0]);
+        let goals = m.pending_goals(a[0]);
         m.unify_list(a[1], &goals)
+    }),
+    // These two go around a goal, for the variables that it leaves constrained.
+    pure("$start_residue", 1, |m, a| {
+        let (cells, outer) = (m.store.cell_count(), m.root(Root::Pinned));
+        let mark = m.store.cons(Term::from_index(cells), outer);
+        m.set_root(Root::Pinned, mark);
+        m.unify(a[0], mark)
+    }),
+    pure("$end_residue", 2, |m, a| {
+        m.store.items(a[0])?.first().ok_or(Signal::Fail)?;
+        let mut vars = m
+            .store
+            .watched_since(m.store.natural(m.store.arg(a[0], 0))?);
+        vars.retain(|&var| m.store.domain_of(var).is_some() || !m.residual_goals(var).is_empty());
+        m.set_root(Root::Pinned, m.store.arg(a[0], 1));
+        m.unify_list(a[1], &vars)
     }),
     pure("term_variables", 2, |m, a| {
         m.unify_list(a[1], &m.store.variables(a[0]))

@@ -3,6 +3,7 @@
 use ozspace_spaces::Term;
 use ozspace_spaces::machine::Boxes;
 use ozspace_spaces::machine::RawTerm;
+use ozspace_spaces::machine::View;
 
 use super::characters::char_type;
 use super::{Builtin, pure};
@@ -80,6 +81,9 @@ pub const TABLE: &[Builtin] = &[
         true => {
             m.store.integer(a[1])?;
             m.unify(a[0], char_atom(m.store.character(a[1])?))
+        }
+        false if !a[1].is_variable() && a[1].as_small().is_none() => {
+            Err(m.store.expected("integer", a[1]))
         }
         false => m.unify(a[1], char_code(m.store.character(a[0])?)),
     }),
@@ -204,6 +208,10 @@ pub fn form(m: &Machine, name: Term) -> Res<Form> {
 
 fn convert(m: &mut Machine, a: &[Term], left: Form, right: Form) -> Res {
     if a[0].is_variable() {
+        let is_list = a[1] == Term::NIL || a[1].is_cons() || m.store.inspect(a[1]) == View::Text;
+        if matches!(right, Form::Codes | Form::Chars) && !is_list {
+            return Err(m.store.expected("list", a[1]));
+        }
         return m.unify_text(a[0], left, &m.store.text(a[1])?);
     }
     let text = if left == Form::Number {

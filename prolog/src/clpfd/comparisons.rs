@@ -9,7 +9,7 @@ use ozspace_spaces::machine::RawTerm;
 use ozspace_spaces::{Term, Type};
 
 use super::Poster;
-use super::expressions::{Exact, exact};
+use super::exact::Exact;
 use crate::arithmetic::Number;
 use crate::signal::{Res, Signal, ensure};
 use ozspace_solver::flatten::Sum;
@@ -26,7 +26,8 @@ pub enum Comparison {
 
 impl Comparison {
     pub fn named(name: &str) -> Option<Comparison> {
-        Some(match name {
+        // GNU Prolog asks for stronger propagation with a second `#`.
+        Some(match name.strip_suffix('#').unwrap_or(name) {
             "#=" => Comparison::Equal,
             "#\\=" => Comparison::Unequal,
             "#<" => Comparison::Less,
@@ -77,8 +78,7 @@ impl Poster<'_> {
         left: Term,
         right: Term,
     ) -> Res<bool> {
-        let store = &mut self.m.store;
-        match (exact(store, left, 0)?, exact(store, right, 0)?) {
+        match (self.exact(left)?, self.exact(right)?) {
             (Exact::Undefined, _) | (_, Exact::Undefined) => return Err(Signal::Fail),
             (Exact::Value(x), Exact::Value(y)) => {
                 return ensure(comparison.accepts(&x, &y)).map(|()| false);
@@ -87,7 +87,7 @@ impl Poster<'_> {
                 if comparison == Comparison::Equal
                     && (left.is_variable() || right.is_variable()) =>
             {
-                let value = store.number(&value);
+                let value = self.m.store.number(&value);
                 return self
                     .m
                     .unify(if left.is_variable() { left } else { right }, value)

@@ -1,63 +1,115 @@
 //! Domains as terms.
 
 use ozspace_spaces::machine::RawTerm;
-use ozspace_spaces::{INFINITY, IntSet, Term};
+use ozspace_spaces::{INFINITY, IntSet, MAX_VALUE, Term};
 
-use super::Poster;
+use super::{Poster, posting};
 use crate::arithmetic::Number;
 use crate::machine::Machine;
-use crate::signal::{Res, ensure};
+use crate::signal::{Res, ensure, out_of_range};
 use crate::terms::{Terms, atom};
+
+/// The two ends of a range. An infinite float stands for none.
+type Range = [Number; 2];
+
+/// The nearest value that the kernel has, or its infinity.
+fn clamped(number: &Number) -> i64 {
+    match *number {
+        Number::Int(value) => value.clamp(-INFINITY, INFINITY),
+        _ if number.to_float() < 0.0 => -INFINITY,
+        _ => INFINITY,
+    }
+}
+
+/// Whether the kernel can hold these ranges as they are.
+fn fit(ranges: &[Range]) -> bool {
+    let fits = |end: &Number| !end.is_integer() || clamped(end).abs() < INFINITY;
+    ranges.as_flattened().iter().all(fits)
+}
+
+/// The least set of the kernel's that has all the values.
+fn cover(ranges: &[Range]) -> IntSet {
+    let ends = |[min, max]: &Range| (clamped(min).min(MAX_VALUE), clamped(max).max(-MAX_VALUE));
+    IntSet::from_ranges(ranges.iter().map(ends))
+}
 
 impl Poster<'_> {
     pub(super) fn domain(&self, root: Term) -> Res<IntSet> {
+        let ranges = self.ranges(root)?;
+        fit(&ranges)
+            .then(|| cover(&ranges))
+            .ok_or_else(out_of_range)
+    }
+
+    fn ranges(&self, root: Term) -> Res<Vec<Range>> {
         let store = &self.m.store;
-        let bound = |term: Term| match store.parts(term).0 {
-            "inf" => Ok(-INFINITY),
-            "sup" => Ok(INFINITY),
-            _ if store
-                .number_of(term)
-                .is_some_and(|number| number.is_integer())
-                || term.is_variable() =>
-            {
-                self.constant(term)
-            }
-            _ => Err(store.outside("clpfd_domain", root)),
+        let (least, most) = (
+            Number::Float(f64::NEG_INFINITY),
+            Number::Float(f64::INFINITY),
+        );
+        let bound = |term: Term| match (store.parts(term).0, store.number_of(term)) {
+            ("inf", _) => Ok(least.clone()),
+            ("sup", _) => Ok(most.clone()),
+            (_, Some(number)) if number.is_integer() => Ok(number),
+            _ => Err(store.outside("clpfd_domain", if term.is_variable() { term } else { root })),
         };
         let (mut pending, mut ranges, mut steps) = (vec![store.resolve(root)], Vec::new(), 0);
         while let Some(term) = pending.pop() {
             self.step(&mut steps, root)?;
             let (name, args) = store.parts(term);
             match (name, &args[..]) {
-                ("\\/", &[left, right]) => pending.extend([left, right]),
-                ("..", &[min, max]) => ranges.push((bound(min)?, bound(max)?)),
-                ("", _) => ranges.push((bound(term)?, bound(term)?)),
+                // SICStus Prolog also lists values in braces.
+                ("\\/" | ",", [_, _]) | ("{}", [_]) => pending.extend(args),
+                ("..", &[min, max]) => ranges.push([bound(min)?, bound(max)?]),
+                ("", _) => ranges.push([bound(term)?, bound(term)?]),
                 _ => return Err(store.outside("clpfd_domain", root)),
             }
         }
-        Ok(IntSet::from_ranges(
-            ranges
-                .into_iter()
-                .filter(|&(min, max)| min < INFINITY && max > -INFINITY),
-        ))
+        ranges.retain(|[min, max]| *min != most && *max != least && is_at_most(min, max));
+        Ok(ranges)
     }
 }
 
+fn is_at_most(a: &Number, b: &Number) -> bool {
+    a.compare(b).is_some_and(|order| order.is_le())
+}
+
+fn is_within(store: &Terms, ranges: &[Range], term: Term) -> Res<bool> {
+    let value = store.number_of(term).filter(Number::is_integer);
+    let value = value.ok_or_else(|| store.expected("integer", term))?;
+    Ok((ranges.iter()).any(|[min, max]| is_at_most(min, &value) && is_at_most(&value, max)))
+}
+
+/// Whether a domain has an integer.
+pub fn contains(m: &mut Machine, domain: Term, term: Term) -> Res<bool> {
+    let ranges = Poster::new(m).ranges(domain)?;
+    is_within(&m.store, &ranges, term)
+}
+
 pub fn restrict(m: &mut Machine, terms: &[Term], domain: Term) -> Res {
-    let values = Poster::new(m).domain(domain)?;
+    let ranges = Poster::new(m).ranges(domain)?;
+    let (values, is_exact) = (cover(&ranges), fit(&ranges));
     for &term in terms {
-        match m.store.number_of(term) {
-            Some(Number::Int(value)) => ensure(values.contains(value.clamp(-INFINITY, INFINITY)))?,
-            Some(big @ Number::Big(_)) => ensure(values.contains(if big.to_float() < 0.0 {
-                -INFINITY
-            } else {
-                INFINITY
-            }))?,
-            _ if m.store.is_determined(term) => return Err(m.store.expected("integer", term)),
-            _ => m.store.restrict(term, &values)?,
+        if is_exact || !m.store.is_determined(term) {
+            confine(m, term, &values)?;
+        }
+        if !is_exact && m.store.is_determined(term) {
+            ensure(is_within(&m.store, &ranges, term)?)?;
+        } else if !is_exact {
+            let goal = m.store.term("in", &[term, domain]);
+            posting::wait(m, goal)?;
         }
     }
     Ok(())
+}
+
+/// Makes a term one of the values.
+pub fn confine(m: &mut Machine, term: Term, values: &IntSet) -> Res {
+    match m.store.number_of(term).filter(Number::is_integer) {
+        Some(value) => ensure(values.contains(clamped(&value))),
+        None if m.store.is_determined(term) => Err(m.store.expected("integer", term)),
+        None => Ok(m.store.restrict(term, values)?),
+    }
 }
 
 /// The bounds of a variable, where it has any.
@@ -137,4 +189,18 @@ pub fn reflect(m: &mut Machine, a: &[Term], property: Property) -> Res {
         Property::Degree => Term::from_index(var.map_or(0, |x| store.network().degree(x)) as usize),
     };
     m.unify(a[1], value)
+}
+
+/// Gives the values of `a[0]` as a list.
+pub fn list_values(m: &mut Machine, a: &[Term]) -> Res {
+    let x = Poster::new(m).var(a[0])?;
+    m.reserve((m.store.network().size(x) as usize).saturating_mul(3 * size_of::<Term>()))?;
+    let values: Vec<_> = m
+        .store
+        .network()
+        .ranges(x)
+        .flat_map(|(min, max)| min..=max)
+        .collect();
+    let values: Vec<_> = values.into_iter().map(|value| m.store.int(value)).collect();
+    m.unify_list(a[1], &values)
 }

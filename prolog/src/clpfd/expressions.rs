@@ -7,88 +7,9 @@ use ozspace_spaces::machine::RawTerm;
 use ozspace_spaces::{IntVar, Term};
 
 use super::Poster;
-use crate::arithmetic::{Binary, Number};
-use crate::signal::{Res, Signal, domain_error, out_of_range};
-use crate::terms::Terms;
-
-/// A deeper expression counts as open, and is taken apart without recursion.
-const MAX_EXACT_DEPTH: usize = 200;
-
-/// What is known of an expression without its domains.
-pub enum Exact {
-    Value(Number),
-    /// Such as a division by zero.
-    Undefined,
-    Open,
-}
-
-pub fn is_function(name: &str, arity: usize) -> bool {
-    match arity {
-        1 => matches!(name, "-" | "abs" | "\\" | "msb" | "lsb" | "popcount"),
-        2 => matches!(
-            name,
-            "+" | "-"
-                | "*"
-                | "//"
-                | "div"
-                | "mod"
-                | "rem"
-                | "^"
-                | "min"
-                | "max"
-                | "<<"
-                | ">>"
-                | "/\\"
-                | "\\/"
-                | "xor"
-        ),
-        _ => false,
-    }
-}
-
-/// Evaluates a ground expression on integers of any size.
-pub fn exact(store: &mut Terms, term: Term, depth: usize) -> Res<Exact> {
-    if !term.is_structure() {
-        return Ok(store
-            .number_of(term)
-            .filter(Number::is_integer)
-            .map_or(Exact::Open, Exact::Value));
-    }
-    let (name, args) = store.parts(term);
-    if matches!((name, args.len()), ("#" | "?", 1)) && !args[0].is_structure() {
-        return exact(store, args[0], depth);
-    } else if depth == MAX_EXACT_DEPTH || !is_function(name, args.len()) {
-        return Ok(Exact::Open);
-    }
-    let mut values = smallvec::SmallVec::<[Number; 2]>::new();
-    for &arg in args.iter().rev() {
-        match exact(store, arg, depth + 1)? {
-            Exact::Value(value) => values.push(value),
-            other => return Ok(other),
-        }
-    }
-    let result = match (values.pop(), values.pop(), Binary::named(name)) {
-        (
-            _,
-            Some(Number::Int(0)),
-            Some(Binary::Quotient | Binary::Div | Binary::Mod | Binary::Rem),
-        ) => return Ok(Exact::Undefined),
-        (Some(Number::Int(0)), Some(y), Some(Binary::Power)) if y.to_float() < 0.0 => {
-            return Ok(Exact::Undefined);
-        }
-        (Some(x), Some(y), Some(function)) => function.apply(x, y, store)?,
-        (x, ..) => {
-            let operand = store.number(&x.ok_or(Signal::Fail)?);
-            let term = store.term(name, &[operand]);
-            store.evaluate(term)?
-        }
-    };
-    Ok(if result.is_integer() {
-        Exact::Value(result)
-    } else {
-        Exact::Undefined
-    })
-}
+use super::exact::{Exact, MAX_EXACT_DEPTH};
+use crate::arithmetic::Number;
+use crate::signal::{Res, domain_error, out_of_range};
 
 fn in_range(value: Option<i128>) -> Res<i128> {
     value.ok_or_else(out_of_range)
@@ -138,7 +59,7 @@ impl Poster<'_> {
                         )?;
                     } else if let Some((scale, other)) = self.scaled(name, &args)? {
                         pending.push((in_range(factor.checked_mul(scale))?, other));
-                    } else if is_function(name, args.len()) {
+                    } else if let Some(name) = self.function_named(name, args.len()) {
                         let x = self.nested(|poster| poster.function(name, &args))?;
                         self.add_var(sum, factor, x)?;
                     } else {
@@ -151,7 +72,7 @@ impl Poster<'_> {
     }
 
     fn known(&mut self, term: Term) -> Res<Option<i128>> {
-        match exact(&mut self.m.store, term, 0)? {
+        match self.exact(term)? {
             Exact::Value(Number::Int(value)) => Ok(Some(value.into())),
             Exact::Value(_) => Err(out_of_range()),
             Exact::Undefined => {

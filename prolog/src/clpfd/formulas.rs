@@ -7,9 +7,23 @@ use ozspace_spaces::machine::RawTerm;
 use ozspace_spaces::{INFINITY, IntSet, Lit, Term};
 
 use super::comparisons::Comparison;
-use super::expressions::{Exact, exact};
+use super::exact::Exact;
 use super::{ITEM_BYTES, Poster};
 use crate::signal::{Res, domain_error};
+
+/// The connective that one of SICStus or GNU Prolog stands for, and whether it is its negation.
+fn synonym(name: &str) -> Option<(&'static str, bool)> {
+    Some(match name {
+        "#<=>" => ("#<==>", false),
+        "#=>" => ("#==>", false),
+        "#<=" => ("#<==", false),
+        "##" | r"#\<=>" => (r"#\", false),
+        r"#\==>" => ("#==>", true),
+        r"#\/\" => (r"#/\", true),
+        r"#\\/" => (r"#\/", true),
+        _ => return None,
+    })
+}
 
 impl Poster<'_> {
     /// Enforces a formula whose outermost connective is `name`.
@@ -56,6 +70,9 @@ impl Poster<'_> {
             (_, _, Some(value @ (0 | 1))) => (value == 1).into(),
             _ if term.is_variable() => self.var_within(term, 0, 1)?.lit(),
             ("#" | "?", &[inner], _) if !inner.is_structure() => return self.reify(inner, target),
+            ("in" | "in_set", &[x, domain], _) if !x.is_variable() => {
+                super::domains::contains(self.m, domain, x)?.into()
+            }
             ("in" | "in_set", &[x, domain], _) => {
                 let (x, values) = (self.var(x)?, self.domain(domain)?);
                 self.reify_member(x, values)
@@ -64,9 +81,14 @@ impl Poster<'_> {
             ("#\\", [_], _) | ("#\\" | "#/\\" | "#\\/" | "#==>" | "#<==" | "#<==>", [_, _], _) => {
                 return self.nested(|poster| poster.combine(name, &args, target));
             }
-            _ => match (Comparison::named(name), &args[..]) {
-                (Some(comparison), &[left, right]) => {
+            _ => match (Comparison::named(name), synonym(name), &args[..]) {
+                (Some(comparison), _, &[left, right]) => {
                     return self.reify_comparison(comparison, left, right, target);
+                }
+                (_, Some((name, is_negated)), [_, _]) => {
+                    let signed = |lit: Lit| if is_negated { !lit } else { lit };
+                    let lit = self.nested(|poster| poster.combine(name, &args, target.map(signed)));
+                    return lit.map(signed);
                 }
                 _ => return Err(domain_error("clpfd_reifiable_expression", term)),
             },
@@ -136,11 +158,13 @@ impl Poster<'_> {
         right: Term,
         target: Option<Lit>,
     ) -> Res<Lit> {
-        if let (Exact::Value(x), Exact::Value(y)) = (
-            exact(&mut self.m.store, left, 0)?,
-            exact(&mut self.m.store, right, 0)?,
-        ) {
-            return Ok(self.tie(comparison.accepts(&x, &y).into(), target));
+        match (self.exact(left)?, self.exact(right)?) {
+            (Exact::Value(x), Exact::Value(y)) => {
+                return Ok(self.tie(comparison.accepts(&x, &y).into(), target));
+            }
+            (Exact::Undefined, Exact::Value(_) | Exact::Undefined)
+            | (Exact::Value(_), Exact::Undefined) => return Ok(self.tie(Lit::FALSE, target)),
+            _ => {}
         }
         self.definedness = Some(Vec::new());
         let mut difference = self.sum(left)?;

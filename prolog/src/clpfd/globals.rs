@@ -1,8 +1,10 @@
 //! The global constraints.
 
 use ozspace_propagators::{
-    AllDifferent, Cardinality, Circuit, Condition, Element, Lex, Rows, Strength, Table,
+    AllDifferent, Cardinality, Circuit, Condition, DistinctCount, Element, Inverse, Lex, Rows,
+    Strength, Table,
 };
+use ozspace_solver::flatten::Functions;
 use ozspace_solver::flatten::Sink;
 use ozspace_solver::flatten::Sums;
 use ozspace_spaces::machine::RawStore;
@@ -35,6 +37,10 @@ impl Poster<'_> {
         for (coefficient, x) in coefficients.into_iter().zip(xs) {
             self.add_var(&mut sum, coefficient.into(), x)?;
         }
+        self.compare_with(sum, comparison, total)
+    }
+
+    fn compare_with(&mut self, mut sum: Sum, comparison: Comparison, total: Term) -> Res {
         if comparison == Comparison::Equal && self.is_fresh(total) {
             return self.equate_fresh(total, sum);
         }
@@ -79,7 +85,14 @@ impl Poster<'_> {
                 .ok()
                 .and_then(|index| terms.get(index))
                 .ok_or(Signal::Fail)?;
-            self.var(item)?;
+            if !self
+                .m
+                .store
+                .number_of(item)
+                .is_some_and(|number| number.is_integer())
+            {
+                self.var(item)?;
+            }
             return self.m.unify(item, result);
         }
         let (items, index) = (
@@ -168,11 +181,7 @@ impl Poster<'_> {
     }
 
     pub(super) fn circuit(&mut self, list: Term) -> Res {
-        let terms = self.m.store.items(list)?;
-        let successors: Vec<_> = terms
-            .iter()
-            .map(|&term| self.var_within(term, 1, terms.len() as i64))
-            .collect::<Res<_>>()?;
+        let successors = self.positions(list)?;
         if successors.len() > 1 {
             self.emit(Circuit {
                 successors,
@@ -181,6 +190,40 @@ impl Poster<'_> {
             });
         }
         Ok(())
+    }
+
+    pub(super) fn extremum(&mut self, result: Term, list: Term, is_maximum: bool) -> Res {
+        let (xs, mut sum) = (self.vars(list)?, Sum::default());
+        let extreme = self.extreme(xs, is_maximum);
+        self.add_var(&mut sum, 1, extreme)?;
+        self.compare_with(sum, Comparison::Equal, result)
+    }
+
+    pub(super) fn distinct_count(&mut self, count: Term, list: Term) -> Res {
+        let xs = self.vars(list)?;
+        let count = self.var_within(count, 0, xs.len() as i64)?;
+        self.emit(DistinctCount { xs, count });
+        Ok(())
+    }
+
+    pub(super) fn inverse(&mut self, forward: Term, backward: Term) -> Res {
+        let (forward, backward) = (self.positions(forward)?, self.positions(backward)?);
+        ensure(forward.len() == backward.len())?;
+        self.emit(Inverse {
+            forward,
+            forward_first: 1,
+            backward,
+            backward_first: 1,
+            strength: Strength::Domain,
+        });
+        Ok(())
+    }
+
+    /// Variables whose values are places in their own list.
+    fn positions(&mut self, list: Term) -> Res<Vec<IntVar>> {
+        let terms = self.items(list)?;
+        let within = |&term| self.var_within(term, 1, terms.len() as i64);
+        terms.iter().map(within).collect()
     }
 
     pub(super) fn lex_chain(&mut self, lists: Term) -> Res {

@@ -2,10 +2,13 @@
 
 mod comparisons;
 mod domains;
+mod exact;
 mod expressions;
 mod formulas;
 mod globals;
 mod operations;
+mod posting;
+mod roots;
 mod scheduling;
 
 use ozspace_propagators::Constraint;
@@ -16,9 +19,11 @@ use ozspace_spaces::machine::View;
 use ozspace_spaces::{IntVar, Lit, MAX_VALUE, Network, Term};
 
 pub use domains::{bounds, domain_term, has_holes};
+pub use posting::{is_entailed, take_over};
 
 use super::builtins::{Builtin, pure};
-use super::machine::{Machine, Root};
+use super::dialect::Dialect;
+use super::machine::Machine;
 use super::signal::{Res, ensure, out_of_memory, out_of_range, plain};
 use super::terms::Terms;
 use comparisons::Comparison;
@@ -28,34 +33,52 @@ pub const MAX_NESTING: usize = 500;
 /// About what a propagator takes for each element of a list.
 const ITEM_BYTES: usize = 24;
 
-/// A predicate that posts a constraint, and keeps its goal for answers and copies.
+/// A predicate that posts a constraint. One whose name a program may well use for its own gets
+/// another here, and a clause in the library.
 macro_rules! constraint {
     ($name:literal / $arity:literal, $post:expr) => {
-        pure($name, $arity, |m, a| {
-            let post: fn(&mut Poster, &[Term]) -> Res = $post;
-            observed(m, $name, a, |m| {
-                post(&mut Poster::new(m), a)?;
-                remember(m, $name, a);
-                Ok(())
+        constraint!($name / $arity as $name, $post)
+    };
+    ($name:literal / $arity:literal as $native:literal, $post:expr) => {
+        pure($native, $arity, |m, a| {
+            posting::post(m, $name, a, |p, a| {
+                let post: fn(&mut Poster, &[Term]) -> Res = $post;
+                post(p, a).map(|()| true)
             })
         })
     };
 }
 
+macro_rules! comparison {
+    ($name:literal, $comparison:ident) => {
+        pure($name, 2, |m, a| {
+            posting::post(m, $name, a, |p, a| {
+                p.enforce_comparison(Comparison::$comparison, a[0], a[1])
+            })
+        })
+    };
+}
+
+macro_rules! connective {
+    ($name:literal / $arity:literal) => {
+        constraint!($name / $arity, |p, a| p.connective($name, a))
+    };
+}
+
 pub const TABLE: &[Builtin] = &[
-    pure("#=", 2, |m, a| compare(m, "#=", Comparison::Equal, a)),
-    pure("#\\=", 2, |m, a| compare(m, "#\\=", Comparison::Unequal, a)),
-    pure("#<", 2, |m, a| compare(m, "#<", Comparison::Less, a)),
-    pure("#>", 2, |m, a| compare(m, "#>", Comparison::Greater, a)),
-    pure("#=<", 2, |m, a| compare(m, "#=<", Comparison::AtMost, a)),
-    pure("#>=", 2, |m, a| compare(m, "#>=", Comparison::AtLeast, a)),
-    constraint!("#\\" / 1, |p, a| p.connective("#\\", a)),
-    constraint!("#\\" / 2, |p, a| p.connective("#\\", a)),
-    constraint!("#/\\" / 2, |p, a| p.connective("#/\\", a)),
-    constraint!("#\\/" / 2, |p, a| p.connective("#\\/", a)),
-    constraint!("#==>" / 2, |p, a| p.connective("#==>", a)),
-    constraint!("#<==" / 2, |p, a| p.connective("#<==", a)),
-    constraint!("#<==>" / 2, |p, a| p.connective("#<==>", a)),
+    comparison!("#=", Equal),
+    comparison!("#\\=", Unequal),
+    comparison!("#<", Less),
+    comparison!("#>", Greater),
+    comparison!("#=<", AtMost),
+    comparison!("#>=", AtLeast),
+    connective!("#\\" / 1),
+    connective!("#\\" / 2),
+    connective!("#/\\" / 2),
+    connective!("#\\/" / 2),
+    connective!("#==>" / 2),
+    connective!("#<==" / 2),
+    connective!("#<==>" / 2),
     pure("in", 2, |m, a| domains::restrict(m, &a[..1], a[1])),
     pure("ins", 2, |m, a| {
         domains::restrict(m, &m.store.items(a[0])?, a[1])
@@ -78,6 +101,10 @@ pub const TABLE: &[Builtin] = &[
     constraint!("serialized" / 2, |p, a| p.serialized(a[0], a[1])),
     constraint!("disjoint2" / 1, |p, a| p.disjoint(a[0])),
     constraint!("lex_chain" / 1, |p, a| p.lex_chain(a[0])),
+    constraint!("minimum" / 2 as "$minimum", |p, a| p.extremum(a[0], a[1], false)),
+    constraint!("maximum" / 2 as "$maximum", |p, a| p.extremum(a[0], a[1], true)),
+    constraint!("nvalue" / 2 as "$nvalue", |p, a| p.distinct_count(a[0], a[1])),
+    constraint!("assignment" / 2 as "$assignment", |p, a| p.inverse(a[0], a[1])),
     pure("fd_var", 1, |m, a| {
         ensure(m.store.domain_of(a[0]).is_some())
     }),
@@ -90,7 +117,11 @@ pub const TABLE: &[Builtin] = &[
     pure("fd_size", 2, |m, a| {
         domains::reflect(m, a, domains::Property::Size)
     }),
-    pure("fd_dom", 2, |m, a| {
+    pure("fd_dom", 2, |m, a| match m.world.dialect {
+        Dialect::Gnu => domains::list_values(m, a),
+        _ => domains::reflect(m, a, domains::Property::Domain),
+    }),
+    pure("$domain", 2, |m, a| {
         domains::reflect(m, a, domains::Property::Domain)
     }),
     pure("fd_degree", 2, |m, a| {
@@ -98,35 +129,15 @@ pub const TABLE: &[Builtin] = &[
     }),
 ];
 
-fn compare(m: &mut Machine, name: &str, comparison: Comparison, a: &[Term]) -> Res {
-    observed(m, name, a, |m| {
-        if Poster::new(m).enforce_comparison(comparison, a[0], a[1])? {
-            remember(m, name, a);
-        }
-        Ok(())
-    })
-}
-
-/// Lets the explorer see what `post` posts.
-#[inline]
-fn observed(m: &mut Machine, name: &str, a: &[Term], post: impl Fn(&mut Machine) -> Res) -> Res {
-    match m.is_recording() {
-        true => m.record_posting(name, a, &post),
-        false => post(m),
-    }
-}
-
-fn remember(m: &mut Machine, name: &str, args: &[Term]) {
-    let (goal, others) = (m.store.term(name, args), m.root(Root::Constraints));
-    let goals = m.store.cons(goal, others);
-    m.set_root(Root::Constraints, goals);
+/// Whether goals of this name compare a sum or an expression with another.
+fn is_arithmetic(name: &str) -> bool {
+    Comparison::named(name).is_some() || matches!(name, "sum" | "scalar_product")
 }
 
 /// Whether a goal with at most one variable left says no more than that variable's domain.
 pub fn is_expressed_by_domain(store: &Terms, goal: Term) -> bool {
     let (name, _) = store.parts(goal);
-    let is_linear = Comparison::named(name).is_some() || matches!(name, "sum" | "scalar_product");
-    if !is_linear {
+    if !is_arithmetic(name) {
         return matches!(
             name,
             "all_different" | "all_distinct" | "element" | "tuples_in"
@@ -145,7 +156,7 @@ pub fn is_expressed_by_domain(store: &Terms, goal: Term) -> bool {
 }
 
 /// Turns terms into constraints.
-struct Poster<'a> {
+pub struct Poster<'a> {
     m: &'a mut Machine,
     depth: usize,
     /// Inside a reified comparison: the literals under which its functions have values.

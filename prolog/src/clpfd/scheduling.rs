@@ -9,6 +9,7 @@ use ozspace_solver::flatten::Sums;
 use ozspace_spaces::{INFINITY, IntVar, Lit, Term};
 
 use super::Poster;
+use crate::dialect::Dialect;
 use crate::signal::{Res, ensure};
 use ozspace_solver::flatten::Sum;
 
@@ -26,12 +27,15 @@ struct Separation {
 
 impl Poster<'_> {
     pub(super) fn cumulative(&mut self, list: Term, options: Term) -> Res {
-        let mut limit = 1;
+        // In SICStus Prolog a task may take no time.
+        let shortest = i64::from(self.m.world.dialect != Dialect::Sicstus);
+        let mut capacity = IntVar::constant(1);
         for option in self.m.store.items(options)? {
-            limit = match self.m.store.parts(option) {
-                ("limit", args) if args.len() == 1 => self.constant(args[0])?,
+            match self.m.store.parts(option) {
+                ("limit", args) if args.len() == 1 => capacity = self.var(args[0])?,
+                ("global", args) if args.len() == 1 => {}
                 _ => return Err(self.m.store.outside("cumulative_option", option)),
-            };
+            }
         }
         let mut tasks = Vec::new();
         for task in self.m.store.items(list)? {
@@ -40,7 +44,10 @@ impl Poster<'_> {
             else {
                 return Err(self.m.store.expected("task", task));
             };
-            let (start, duration) = (self.var(start)?, self.var_within(duration, 1, INFINITY)?);
+            let (start, duration) = (
+                self.var(start)?,
+                self.var_within(duration, shortest, INFINITY)?,
+            );
             let demand = self.var_within(demand, 0, INFINITY)?;
             if self.is_fresh(end) {
                 let mut sum = Sum::default();
@@ -61,7 +68,6 @@ impl Poster<'_> {
                 ..Task::new(start, duration)
             });
         }
-        let capacity = self.network().constant(limit);
         self.emit(Cumulative {
             tasks,
             capacity,

@@ -245,6 +245,7 @@ pub enum Control {
     Clause,
     Label,
     Load,
+    Unlink,
 }
 
 #[derive(Clone)]

@@ -37,6 +37,7 @@ impl Control {
             ("$clause", 4) => Control::Clause,
             ("$label", 3) => Control::Label,
             ("$load", 3) => Control::Load,
+            ("$unlink", 1) => Control::Unlink,
             _ => return None,
         })
     }
@@ -74,14 +75,22 @@ impl Code {
         Ok(true)
     }
 
-    /// Links every name in every module, so that the spaces of a search never change the code.
+    /// Links every name in every module, so that the spaces of a search need not change the code.
+    /// Of the optional library that is only what a clause calls by name.
     pub fn link_all(&mut self, world: &mut World) -> Res {
-        let shapes = world.all_shapes();
+        let shapes = world.all_shapes(false);
         for module in world.module_names() {
             for &shape in &shapes {
                 let slot = self.slot(module, shape);
                 self.link(world, slot)?;
             }
+        }
+        let mut slot = 0;
+        while slot < self.slots.len() {
+            if matches!(self.slots[slot].target, Target::Unlinked) {
+                self.link(world, slot)?;
+            }
+            slot += 1;
         }
         Ok(())
     }
@@ -89,12 +98,14 @@ impl Code {
     /// Forgets what the program's names meant, after it has changed.
     pub fn unlink(&mut self, version: u64) {
         self.version = version;
-        for slot in self
-            .slots
-            .iter_mut()
-            .filter(|slot| slot.module != NAMES.system || !slot.is_library)
-        {
-            slot.target = Target::Unlinked;
+        self.unlink_where(|_| true);
+    }
+
+    pub fn unlink_where(&mut self, is_stale: impl Fn(&Slot) -> bool) {
+        for slot in self.slots.iter_mut().filter(|slot| is_stale(slot)) {
+            if slot.module != NAMES.system || !slot.is_library {
+                slot.target = Target::Unlinked;
+            }
         }
     }
 

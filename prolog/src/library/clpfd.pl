@@ -4,9 +4,10 @@ label(Vars) :- '$label'(Vars, strategy(leftmost, up, step), none).
 indomain(X) :- '$label'([X], strategy(leftmost, up, step), none).
 
 labeling(Options, Vars) :-
-    must_be(list, Options), Strategy = strategy(_, _, _), '$labeling_options'(Options, Options, Strategy, Costs),
-    (   Costs == [] -> '$label'(Vars, Strategy, none)
-    ;   '$best_first'(Costs, Vars, Strategy)
+    must_be(list, Options),
+    (   member(Option, Options), \+ '$labeling_option'(Option, _), Option \= min(_), Option \= max(_)
+    ->  '$sicstus_labeling'(Options, Vars)
+    ;   Strategy = strategy(_, _, _), '$labeling_options'(Options, Options, Strategy, Costs), '$best_first'(Costs, Vars, Strategy)
     ).
 
 '$labeling_options'([], _, _, []).
@@ -14,13 +15,11 @@ labeling(Options, Vars) :-
     (   var(Option) -> instantiation_error(Option)
     ;   Option = min(Expression) -> Cost #= Expression, Costs = [Cost|More]
     ;   Option = max(Expression) -> Cost #= -Expression, Costs = [Cost|More]
-    ;   '$labeling_option'(Option, Place)
-    ->  '$arg'(Place, Strategy, Chosen), Costs = More,
+    ;   '$labeling_option'(Option, Place), '$arg'(Place, Strategy, Chosen), Costs = More,
         (   var(Chosen) -> Chosen = Option
         ;   Chosen == Option -> domain_error(nonrepeating_labeling_options, All)
         ;   domain_error(consistent_labeling_options, All)
         )
-    ;   domain_error(labeling_option, Option)
     ),
     '$labeling_options'(Options, All, Strategy, More).
 
@@ -134,7 +133,7 @@ automaton(Sequence, Template, Symbols, Nodes, Arcs, Counters, Initials, Finals) 
 % A set is a domain, and 1..0 is the empty one.
 in_set(X, Set) :- X in Set.
 fd_set(X, Set) :- fd_dom(X, Set).
-range_to_fdset(Domain, Set) :- ( X in Domain -> fd_dom(X, Set) ; Set = 1..0 ).
+range_to_fdset(Domain, Set) :- ( X in Domain -> '$domain'(X, Set) ; Set = 1..0 ).
 fdset_to_range(Set, Set).
 empty_fdset(1..0).
 fdset_singleton(X..X, X).

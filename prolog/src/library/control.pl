@@ -43,6 +43,12 @@
 '$call_all'([]).
 '$call_all'([Goal|Goals]) :- call(Goal), '$call_all'(Goals).
 
+% Gives a copy its constraints, once.
+'$restore'(IsDone, Goals) :- ( var(IsDone) -> IsDone = true, '$post_all'(Goals) ; true ).
+
+'$post_all'([]).
+'$post_all'([Goal|Goals]) :- call(system:Goal), '$post_all'(Goals).
+
 apply(Goal, Arguments) :- Call =.. [call, Goal|Arguments], call(Call).
 
 '^'(_, Goal) :- call(Goal).
@@ -61,7 +67,8 @@ setup_call_cleanup(Setup, Goal, Cleanup) :-
 '$clean'(Cleanup) :- ignore(Cleanup).
 '$clean_and_fail'(Cleanup) :- ignore(Cleanup), fail.
 
-'$clean_and_throw'(Cleanup, Ball) :- ignore(Cleanup), throw(Ball).
+% The first exception goes on, whatever the cleanup throws.
+'$clean_and_throw'(Cleanup, Ball) :- Ball = Ball, ignore(catch(Cleanup, _, true)), throw(Ball).
 
 call_cleanup(Goal, Cleanup) :- setup_call_cleanup(true, Goal, Cleanup).
 
@@ -83,6 +90,7 @@ frozen(X, Goal) :- '$suspended'(X, Goals), '$conjunction'(Goals, Goal).
 '$conjunction'([Goal|Goals], All) :- ( Goals == [] -> All = Goal ; All = (Goal, Rest), '$conjunction'(Goals, Rest) ).
 
 when(Condition, Goal) :-
+    ( '$is_endless'(Condition) -> type_error(acyclic_term, Condition) ; true ),
     '$triggers'(Condition, Vars, Event),
     (   Vars == []
     ->  call(Goal)

@@ -123,7 +123,7 @@ findnsols(Count, Template, Goal, Items) :-
         '$increment'(Counter, Nth), Nth mod Count =:= 0
     ;   Counter = count(Total), ( Total =:= 0 -> true ; Total mod Count > 0 )
     ),
-    findall(Found, ( retract('$notes':note(Search, Found-Constraints)), '$call_all'(Constraints) ), Chunk), Items = Chunk.
+    findall(Found, ( retract('$notes':note(Search, Found-Constraints)), '$post_all'(Constraints) ), Chunk), Items = Chunk.
 
 foreach(Generator, Goal) :-
     term_variables(Generator, Own), term_variables(Own-Goal, All), append(Own, Shared, All),

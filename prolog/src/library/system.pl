@@ -45,7 +45,10 @@ numbervars(Term, Start, End) :- '$integer'(Start), term_variables(Term, Vars), f
 
 clause(Head, Body) :-
     '$owner'(Head, Owner, Plain, Kind),
-    ( Kind == built_in -> '$forbidden'(access, private_procedure, Plain) ; '$clause'(Owner, Plain, Body, _) ).
+    ( Kind == built_in -> '$private'(Plain) ; '$clause'(Owner, Plain, Body, _) ).
+
+% A program may mean a predicate of its own that has no clause yet.
+'$private'(Head) :- \+ '$is_optional'(Head), '$forbidden'(access, private_procedure, Head).
 
 '$forbidden'(Action, Kind, Head) :- functor(Head, Name, Arity), permission_error(Action, Kind, Name/Arity).
 
@@ -53,17 +56,30 @@ retract(Clause) :-
     strip_module(Clause, Module, Term),
     ( nonvar(Term), Term = (Head :- Body) -> true ; Head = Term, Body = true ),
     '$owner'(Module:Head, Owner, Plain, Kind),
-    ( Kind == (dynamic) -> true ; '$forbidden'(access, private_procedure, Plain) ),
+    ( Kind == (dynamic) -> true ; Kind == built_in -> '$private'(Plain) ; '$forbidden'(access, private_procedure, Plain) ),
     '$clause'(Owner, Plain, Body, Number), '$erase'(Owner, Plain, Number).
 
 retractall(Head) :-
     '$make_dynamic'(Head), '$owner'(Head, Owner, Plain, _),
     \+ ( '$clause'(Owner, Plain, _, Number), '$erase'(Owner, Plain, Number), fail ).
 
-abolish(Indicator) :- strip_module(Indicator, Module, Name/Arity), functor(Head, Name, Arity), retractall(Module:Head).
+abolish(Indicator) :-
+    '$indicator'(Indicator, Module, Name, Arity), must_be(atom, Name), must_be(nonneg, Arity), functor(Head, Name, Arity),
+    (   '$owner'(Module:Head, Owner, _, Kind), Kind \== built_in -> true
+    ;   '$make_dynamic'(Module:Head), Owner = Module
+    ),
+    '$abolish'(Owner, Head), '$unlink'(Head).
+
+% In `module:name/1` the module binds tighter than the slash.
+'$indicator'(Indicator, Module, Name, Arity) :-
+    strip_module(Indicator, Outer, Plain),
+    (   Plain = Qualified/Arity, strip_module(Outer:Qualified, Module, Name), ( var(Name) ; atom(Name) ), ( var(Arity) ; integer(Arity) ) -> true
+    ;   ( Plain = _:_ ; Plain = (_:_)/_ ) -> fail
+    ;   type_error(predicate_indicator, Plain)
+    ).
 
 current_predicate(Indicator) :-
-    strip_module(Indicator, Module, Name/Arity), '$predicates'(Module, Name, Indicators), member(Name/Arity, Indicators),
+    '$indicator'(Indicator, Module, Name, Arity), '$predicates'(Module, Name, Indicators), member(Name/Arity, Indicators),
     functor(Head, Name, Arity), '$owner'(Module:Head, Owner, Head, _), once('$clause'(Owner, Head, _, _)).
 current_predicate(Name, Term) :-
     strip_module(Term, Module, Head),
@@ -140,14 +156,14 @@ flag(Key, Old, New) :-
     format(atom(Name), '$flag ~k', [Key]), ( nb_current(Name, Value) -> Old = Value ; Old = 0 ),
     ( atom(New) -> Next = New ; Next is New ), nb_setval(Name, Next).
 
-nb_current(Key, Value) :- catch(nb_getval(Key, Value), error(existence_error(_, _), _), fail).
+nb_current(Key, Value) :- '$has_global'(Key), nb_getval(Key, Value).
 
 gensym(Base, Atom) :- flag(gensym(Base), Last, Last + 1), Number is Last + 1, atom_concat(Base, Number, Atom).
 
 statistics(Key, Value) :-
     (   Key == cputime -> Value is cputime
     ;   Key == inferences -> '$inferences'(Value)
-    ;   memberchk(Key, [runtime, walltime, real_time, process_cputime])
+    ;   memberchk(Key, [runtime, walltime, real_time, process_cputime, total_runtime, user_time, cpu_time])
     ->  Now is truncate(cputime * 1000), flag(statistics(Key), Last, Now), Since is Now - Last, Value = [Now, Since]
     ;   memberchk(Key, [stack, global, globalused, memory]) -> '$memory'(Value)
     ;   domain_error(key, Key)

@@ -132,7 +132,7 @@ with_output_to(Sink, Goal) :-
 
 '$end_capture'(Stream, Old, Text) :- '$captured'(Stream, Text), set_output(Old).
 
-open(File, Mode, Stream, _) :- open(File, Mode, Stream).
+open(File, Mode, Stream, Options) :- open(File, Mode, Stream), ( is_list(Options), memberchk(alias(Name), Options) -> '$alias'(Stream, Name) ; true ).
 close(Stream, _) :- close(Stream).
 see(File) :- open(File, read, Stream), set_input(Stream).
 seen :- close(current_input).
@@ -162,16 +162,14 @@ at_end_of_stream(Stream) :- peek_code(Stream, -1).
 
 '$code_char'(Code, Char) :- ( Code < 0 -> Char = end_of_file ; char_code(Char, Code) ).
 
-read_line_to_codes(Stream, Line) :- ( at_end_of_stream(Stream) -> Line = -1 ; '$read_line'(Stream, Codes), Line = Codes ).
-read_line_to_string(Stream, Line) :- ( at_end_of_stream(Stream) -> Line = end_of_file ; '$read_line'(Stream, Codes), string_codes(Line, Codes) ).
-
-'$read_line'(Stream, Codes) :-
-    get_code(Stream, Code),
-    (   ( Code == -1 ; Code == 10 ) -> Codes = []
-    ;   Code == 13, peek_code(Stream, 10) -> '$read_line'(Stream, Codes)
-    ;   Codes = [Code|More], '$read_line'(Stream, More)
+read_line_to_codes(Stream, Line) :- read_line_to_string(Stream, Text), ( Text == end_of_file -> Line = -1 ; string_codes(Text, Codes), Line = Codes ).
+read_line_to_string(Stream, Line) :-
+    '$read_until'(Stream, "\n", End, Text),
+    (   End < 0, Text == "" -> Line = end_of_file
+    ;   End >= 0, string_concat(Start, "\r", Text) -> Line = Start
+    ;   Line = Text
     ).
 
-read_stream_to_codes(Stream, Codes) :- get_code(Stream, Code), ( Code < 0 -> Codes = [] ; Codes = [Code|More], read_stream_to_codes(Stream, More) ).
-read_file_to_codes(File, Codes, _) :- open(File, read, Stream), read_stream_to_codes(Stream, Read), close(Stream), Codes = Read.
-read_file_to_string(File, String, Options) :- read_file_to_codes(File, Codes, Options), string_codes(String, Codes).
+read_stream_to_codes(Stream, Codes) :- '$read_count'(Stream, all, Text), string_codes(Text, Read), Codes = Read.
+read_file_to_codes(File, Codes, Options) :- read_file_to_string(File, Text, Options), string_codes(Text, Read), Codes = Read.
+read_file_to_string(File, String, _) :- open(File, read, Stream), '$read_count'(Stream, all, Text), close(Stream), atom_string(Text, String).

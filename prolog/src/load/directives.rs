@@ -5,9 +5,10 @@ use ozspace_spaces::machine::Saving;
 
 use super::identity;
 use super::reader::Loader;
+use crate::Error;
 use crate::database::Origin;
-use crate::signal::{Fault, Res, ensure, plain};
-use crate::terms::NAMES;
+use crate::signal::{Fault, Res, Signal, ensure, plain};
+use crate::terms::{NAMES, shape};
 
 impl Loader<'_> {
     pub fn is_skipping(&self) -> bool {
@@ -36,6 +37,7 @@ impl Loader<'_> {
 
     pub fn directive(&mut self, goal: Term, origin: Origin) -> Res {
         let (name, args) = self.machine.store.parts(goal);
+        let is_library = !(self.machine.world).is_overridden(self.module, shape(name, args.len()));
         match (
             name,
             &args[..],
@@ -67,7 +69,24 @@ impl Loader<'_> {
                 let file = self.machine.world_mut().add_file(file);
                 Ok(self.within(file, |loader| loader.read_clauses(file))?)
             }
-            _ => ensure(self.prove(goal)?),
+            ("begin_tests", &[name, ref rest @ ..], _) if is_library && rest.len() <= 1 => {
+                self.begin_tests(name, rest.first().copied().unwrap_or(Term::NIL), origin)
+            }
+            ("end_tests", [_], _) if is_library => self.end_tests(),
+            _ => self.run_directive(goal, origin),
+        }
+    }
+
+    /// An error is only a warning, unless the program needs something that is not supported.
+    fn run_directive(&mut self, goal: Term, origin: Origin) -> Res {
+        match self.prove(goal) {
+            Err(Signal::Abort(error)) => match *error {
+                Error::Uncaught(message) if !self.machine.met_unsupported => {
+                    Ok(self.warn(origin, &message)?)
+                }
+                error => Err(error.into()),
+            },
+            result => ensure(result?),
         }
     }
 

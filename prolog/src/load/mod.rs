@@ -2,6 +2,8 @@
 
 mod directives;
 mod reader;
+mod reports;
+mod units;
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -11,6 +13,7 @@ use ozspace_spaces::{Atom, Shape, Term};
 
 use super::builtins::indicated;
 use super::compile::Code;
+use super::dialect::Dialect;
 use super::machine::Machine;
 use super::signal::{Fault, Res, plain};
 use super::streams::{Streams, USER_ERROR};
@@ -59,7 +62,12 @@ impl Machine {
                 self.world.streams().write(USER_ERROR, &warning)?;
             } else if matches!(name, "clpfd" | "bounds") {
                 self.world_mut().operators.add_clpfd();
+            } else if name == "clpz" {
+                self.world_mut().set_dialect(Dialect::Clpz);
             }
+            return Ok(());
+        } else if self.is_clpz(spec) {
+            self.world_mut().set_dialect(Dialect::Clpz);
             return Ok(());
         }
         let path = self.find_file(spec)?;
@@ -91,6 +99,15 @@ impl Machine {
         });
         Arc::make_mut(&mut self.code).unlink(self.world.version);
         Ok(())
+    }
+
+    /// Whether a name is that of a copy of `library(clpz)`, which is built on attributed variables.
+    fn is_clpz(&self, spec: Term) -> bool {
+        let is_library = |file: File| file.text.contains("library(atts)");
+        self.path_of(spec)
+            .is_ok_and(|path| Path::new(&path).file_stem() == Some("clpz".as_ref()))
+            && (self.find_file(spec).ok())
+                .is_none_or(|path| self.read_file(path).is_ok_and(is_library))
     }
 
     fn is_loading(&self, path: &Path) -> bool {

@@ -9,18 +9,15 @@ use ozspace_spaces::machine::Saving;
 use ozspace_spaces::{Atom, Term};
 
 use super::identity;
+use super::reports::MAX_MESSAGES;
 use crate::builtins::clause_parts;
 use crate::database::{Clause, Origin};
 use crate::machine::{Exit, Machine, Root};
-use crate::signal::{Res, Signal, ensure, plain};
-use crate::streams::USER_ERROR;
-use crate::syntax::{Parser, Read};
-use crate::terms::shape;
+use crate::signal::{Res, ensure, plain};
+use crate::syntax::{Parser, Read, SyntaxError};
+use crate::terms::{Terms, shape};
 use crate::world::File;
 use crate::{Error, messages};
-
-/// After this many errors in one file the rest is not read, and as many warnings are shown.
-const MAX_MESSAGES: usize = 20;
 
 /// The state of reading one file, with those that it includes.
 pub(super) struct Loader<'a> {
@@ -34,7 +31,25 @@ pub(super) struct Loader<'a> {
     pub conditions: Vec<(bool, bool)>,
     /// The errors of the files that were loaded before.
     earlier_errors: usize,
-    warnings: usize,
+    pub warnings: usize,
+}
+
+/// What comes next in a text.
+struct Next<'a> {
+    read: Result<Option<Read<'a>>, SyntaxError>,
+    end: usize,
+    /// Whether it needs the operators of another system.
+    uses_spares: bool,
+}
+
+impl Next<'_> {
+    fn is_plain_directive(&self, store: &Terms) -> bool {
+        !self.uses_spares && matches!(&self.read, Ok(Some(read)) if is_directive(store, read.term))
+    }
+}
+
+fn is_directive(store: &Terms, term: Term) -> bool {
+    matches!(store.parts(term), (":-" | "?-", args) if args.len() == 1)
 }
 
 impl Loader<'_> {
@@ -59,7 +74,7 @@ impl Loader<'_> {
             loader.read_clauses(loader.file)?;
             loader.initialize()
         })?;
-        Ok(loader.module)
+        Ok(loader.outer_module().unwrap_or(loader.module))
     }
 
     pub fn within(
@@ -87,24 +102,23 @@ impl Loader<'_> {
             term.as_atom()
                 .is_some_and(|name| name.name() == "end_of_file")
         };
+        let mut has_dialect = false;
         while self.errors() < MAX_MESSAGES {
             if self.interrupt.load(Ordering::Relaxed) {
                 return Err(Error::Cancelled);
             }
-            self.machine.reset();
-            let (store, world) = (&mut self.machine.store, &self.machine.world);
-            let mut parser = Parser::new(
-                &source.text,
-                position,
-                store,
-                &world.operators,
-                world.quotes,
-            );
-            let read = parser.clause(true);
-            position = parser.position();
-            match read {
+            let mut next = self.read(&source.text, position);
+            // The directives at the top may load what makes the text SWI-Prolog's after all.
+            if !has_dialect && !next.is_plain_directive(&self.machine.store) {
+                has_dialect = true;
+                if self.machine.world_mut().adopt_dialect(&source.text) {
+                    next = self.read(&source.text, position);
+                }
+            }
+            position = next.end;
+            match next.read {
                 Ok(Some(read)) if !is_end(read.term) => {
-                    let result = self.term(&read, at(read.offset));
+                    let result = self.term(&read, next.uses_spares, at(read.offset));
                     self.report(result, at(read.offset))?;
                 }
                 Ok(_) => break,
@@ -120,6 +134,26 @@ impl Loader<'_> {
             self.error(at(position), "an `:- if` has no `:- endif`")?;
         }
         Ok(())
+    }
+
+    fn read<'a>(&mut self, text: &'a str, position: usize) -> Next<'a> {
+        self.machine.reset();
+        let (store, world) = (&mut self.machine.store, &self.machine.world);
+        let mut parse = |operators: &_, uses_spares| {
+            let mut parser = Parser::new(text, position, store, operators, world.quotes);
+            Next {
+                read: parser.clause(true),
+                end: parser.position(),
+                uses_spares,
+            }
+        };
+        let first = parse(&world.operators, false);
+        let Err(error) = first.read else {
+            return first;
+        };
+        let mut second = parse(&world.operators.with_spares(), true);
+        second.read = second.read.map_err(|other| error.or_later(other));
+        second
     }
 
     fn initialize(&mut self) -> Result<(), Error> {
@@ -143,56 +177,6 @@ impl Loader<'_> {
         Ok(())
     }
 
-    fn error(&mut self, origin: Origin, message: &str) -> Result<(), Error> {
-        let world = self.machine.world_mut();
-        world.load_errors += 1;
-        // An error in a clause that a directive called has a place of its own.
-        let has_place = world
-            .files
-            .iter()
-            .any(|file| message.starts_with(&format!("{}:", file.path.display())));
-        let text = if has_place {
-            message.into()
-        } else {
-            messages::at(world, origin, message)
-        };
-        world
-            .streams()
-            .write(USER_ERROR, &format!("error: {text}\n"))
-    }
-
-    fn warn(&mut self, origin: Origin, message: &str) -> Result<(), Error> {
-        self.warnings += 1;
-        let text = match self.warnings {
-            ..=MAX_MESSAGES => messages::at(&self.machine.world, origin, message),
-            count if count == MAX_MESSAGES + 1 => {
-                "further warnings about this file are left out".into()
-            }
-            _ => return Ok(()),
-        };
-        self.machine
-            .world
-            .streams()
-            .write(USER_ERROR, &format!("warning: {text}\n"))
-    }
-
-    fn report(&mut self, result: Res, origin: Origin) -> Result<(), Error> {
-        let ball = match result {
-            Ok(()) => return Ok(()),
-            Err(Signal::Fail) => return self.warn(origin, "this directive failed"),
-            Err(Signal::Throw(ball)) => ball,
-            Err(Signal::Fault(fault)) => self.machine.error_term(*fault),
-            Err(Signal::Abort(error)) => {
-                return match *error {
-                    Error::Uncaught(message) => self.error(origin, &message),
-                    error => Err(error),
-                };
-            }
-        };
-        let message = messages::describe(self.machine, ball);
-        self.error(origin, &message)
-    }
-
     pub fn prove(&mut self, goal: Term) -> Res<bool> {
         self.machine.start(self.module, goal);
         let is_solved = self.machine.run(self.interrupt)? == Exit::Solved;
@@ -200,9 +184,9 @@ impl Loader<'_> {
         Ok(is_solved)
     }
 
-    fn term(&mut self, read: &Read, origin: Origin) -> Res {
+    fn term(&mut self, read: &Read, may_have_loops: bool, origin: Origin) -> Res {
         let (name, args) = self.machine.store.parts(read.term);
-        let is_directive = matches!((name, args.len()), (":-" | "?-", 1));
+        let is_directive = is_directive(&self.machine.store, read.term);
         if is_directive && self.conditional(args[0])? || self.is_skipping() {
             return Ok(());
         }
@@ -231,14 +215,16 @@ impl Loader<'_> {
             .machine
             .world
             .is_overridden(self.module, shape("term_expansion", 2));
-        if !has_expansion && (name, args.len()) != ("-->", 2) {
+        if !has_expansion && !may_have_loops && (name, args.len()) != ("-->", 2) {
             return self.expanded(read.term, origin);
         }
         let result = self.machine.store.var();
-        let goal = self
-            .machine
-            .store
-            .term("$expand", &[self.module.into(), read.term, result]);
+        let expand = if may_have_loops {
+            "$expand_loops"
+        } else {
+            "$expand"
+        };
+        let goal = (self.machine.store).term(expand, &[self.module.into(), read.term, result]);
         self.machine.set_root(Root::Bindings, result);
         ensure(self.prove(goal)?)?;
         let terms = self
@@ -262,11 +248,14 @@ impl Loader<'_> {
         match (name, &args[..]) {
             (":-" | "?-", &[goal]) => self.directive(goal, origin),
             ("=>", [_, _]) => Err(plain("unsupported", "a rule with =>")),
-            _ => self.clause(term, origin),
+            _ => {
+                let clause = self.as_test(term, origin);
+                self.clause(clause, origin)
+            }
         }
     }
 
-    fn clause(&mut self, term: Term, origin: Origin) -> Res {
+    pub fn clause(&mut self, term: Term, origin: Origin) -> Res {
         let store = &mut self.machine.store;
         let (module, head, body) = clause_parts(store, self.module, term)?;
         let shape = store.callable(head)?;

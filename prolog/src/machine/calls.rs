@@ -102,6 +102,7 @@ impl Machine {
             Target::Control(Control::Label) => self.start_labeling(code, interrupt),
             Target::Control(Control::Load) if code.is_for_engine => Err(side_effect()),
             Target::Control(Control::Load) => Ok(self.ask_for(Request::Load)),
+            Target::Control(Control::Unlink) => Ok(self.ask_for(Request::Unlink)),
         }
     }
 

@@ -3,7 +3,6 @@
 use std::sync::atomic::AtomicBool;
 
 use ozspace_spaces::machine::RawStore;
-use ozspace_spaces::machine::Saving;
 use ozspace_spaces::{Shape, Term};
 
 use super::{Alternative, Machine};
@@ -93,7 +92,7 @@ impl Machine {
     /// Goes on with the recovery of the innermost running `catch/3` that takes the ball.
     #[cold]
     pub(super) fn throw(&mut self, code: &Code, ball: Term, interrupt: &AtomicBool) -> Res<Pc> {
-        let saved = self.store.save(ball);
+        let saved = self.save_constrained(ball);
         let site = self
             .thrown_at
             .take()
@@ -102,7 +101,7 @@ impl Machine {
             if let Alternative::Cleanup = choice.alternative {
                 self.store.rollback(&choice.checkpoint);
                 self.store.release(&choice.checkpoint);
-                let args = [self.saved[choice.saved], self.store.load(&saved)];
+                let args = [self.saved[choice.saved], self.load_constrained(&saved)];
                 self.saved.truncate(choice.saved);
                 (self.continuation, self.thrown_at) = (choice.continuation, site);
                 return self.call_library(code, "$clean_and_throw", &args, interrupt);
@@ -116,7 +115,7 @@ impl Machine {
                 continue;
             }
             self.store.rollback(&choice.checkpoint);
-            let ball = self.store.load(&saved);
+            let ball = self.load_constrained(&saved);
             if self.store.unify(ball, catcher).is_ok() {
                 self.store.release(&choice.checkpoint);
                 self.saved.truncate(choice.saved);
@@ -126,7 +125,9 @@ impl Machine {
             }
             self.store.rollback(&choice.checkpoint);
         }
-        let ball = self.store.load(&saved);
+        let ball = self.load_constrained(&saved);
+        let formal = self.store.fields(ball).next();
+        self.met_unsupported = formal.is_some_and(|term| self.store.parts(term).0 == "unsupported");
         let message = messages::describe(self, ball);
         Err(Error::Uncaught(messages::at_site(&self.world, site.as_ref(), &message)).into())
     }

@@ -2,6 +2,7 @@
 
 use std::sync::atomic::AtomicBool;
 
+use ozspace_spaces::machine::Patient;
 use ozspace_spaces::machine::RawShape;
 use ozspace_spaces::machine::RawStore;
 use ozspace_spaces::machine::RawTerm;
@@ -10,6 +11,7 @@ use ozspace_spaces::{Shape, Term};
 
 use super::{Alternative, Exit, Machine, Request};
 use crate::arithmetic::{Binary, Comparison};
+use crate::clpfd;
 use crate::compile::{Code, FAIL, Field, Op, Operand, PAUSE, Pc, Reg};
 use crate::signal::{Res, Signal};
 use crate::terms::Args;
@@ -357,15 +359,20 @@ impl Machine {
     /// Returns whether any goal woke.
     #[inline(never)]
     pub(super) fn propagate(&mut self, interrupt: &AtomicBool) -> Res<bool> {
-        let result = match self.deadlines.is_empty() {
-            true => self.store.propagate_until(interrupt).map_err(Signal::from),
-            false => self.propagate_by_deadline(interrupt),
-        };
-        if result.is_err() && self.is_recording() {
-            self.record_failure();
+        loop {
+            let result = match self.deadlines.is_empty() {
+                true => self.store.propagate_until(interrupt).map_err(Signal::from),
+                false => self.propagate_by_deadline(interrupt),
+            };
+            if result.is_err() && self.is_recording() {
+                self.record_failure();
+            }
+            result?;
+            if !self.store.take_relaxed() {
+                return Ok(self.store.has_ready());
+            }
+            clpfd::take_over(self)?;
         }
-        result?;
-        Ok(self.store.has_ready())
     }
 
     #[inline(never)]

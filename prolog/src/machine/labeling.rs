@@ -12,7 +12,8 @@ use ozspace_spaces::{IntVar, Lit, Network, Term, Wake};
 use super::guidance::{Pace, Turn};
 use super::{Alternative, Machine};
 use crate::compile::{Code, Pc, RETURN};
-use crate::signal::{Fault, Res};
+use crate::signal::{Fault, Res, Signal, out_of_range};
+use crate::terms::NAMES;
 
 pub(super) struct Plan {
     pub vars: Vec<IntVar>,
@@ -119,11 +120,14 @@ impl Machine {
         let mut vars = Vec::new();
         for item in self.store.items(self.regs[0])? {
             if item.is_variable() {
-                let var = self
-                    .store
-                    .domain_of(item)
-                    .filter(|&x| self.store.network().is_bounded(x));
-                vars.push(var.ok_or(Fault::Instantiation)?);
+                let var = self.store.int_var(item)?;
+                // Its domain may come from a goal that has just woken.
+                if self.store.has_ready() {
+                    return Ok(self.label_after_goals());
+                } else if !self.store.network().is_bounded(var) {
+                    return Err(self.unbounded(item));
+                }
+                vars.push(var);
             } else if self
                 .store
                 .number_of(item)
@@ -167,6 +171,31 @@ impl Machine {
         )
     }
 
+    fn label_after_goals(&mut self) -> Pc {
+        let again = self.store.term("$label", &self.regs[..3]);
+        self.store.suspend(&[Term::NIL], Wake::Determined, again);
+        RETURN
+    }
+
+    /// The error for a variable whose domain is missing, or too wide for the kernel.
+    fn unbounded(&self, var: Term) -> Signal {
+        let name = |goal| {
+            self.store
+                .parts(self.store.unqualified(NAMES.user, goal).1)
+                .0
+        };
+        match self
+            .store
+            .suspended(var)
+            .0
+            .into_iter()
+            .any(|goal| name(goal) == "in")
+        {
+            true => out_of_range(),
+            false => Fault::Instantiation.into(),
+        }
+    }
+
     /// Takes a decision, then first alternatives until all variables have values.
     pub(super) fn decide(
         &mut self,
@@ -202,9 +231,7 @@ impl Machine {
                     strategy.push(Term::from_index(labeling.share.to_bits() as usize));
                     self.regs[1] = self.store.term("strategy", &strategy);
                 }
-                let again = self.store.term("$label", &self.regs[..3]);
-                self.store.suspend(&[Term::NIL], Wake::Determined, again);
-                return Ok(RETURN);
+                return Ok(self.label_after_goals());
             }
             let Some(mut lit) = labeling.split(self.store.network()) else {
                 labeling.plan.pace.note_solution();

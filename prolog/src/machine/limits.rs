@@ -77,7 +77,8 @@ impl Machine {
     }
 
     fn collect_garbage(&mut self, arity: usize, is_urgent: bool, room: usize) {
-        let Some(newest) = self.choices.last_mut() else {
+        let is_pinned = self.root(Root::Pinned) != Term::NIL;
+        let Some(newest) = self.choices.last_mut().filter(|_| !is_pinned) else {
             return;
         };
         let size = self.store.cells_since(&newest.checkpoint);

@@ -15,9 +15,9 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 use std::time::Instant;
 
+use ozspace_spaces::machine::Patient;
 use ozspace_spaces::machine::RawShape;
 use ozspace_spaces::machine::RawStore;
-use ozspace_spaces::machine::Saved;
 use ozspace_spaces::machine::Suspensions;
 use ozspace_spaces::{Atom, Shape, Term, Wake};
 
@@ -26,6 +26,7 @@ pub use task::EngineTask;
 
 use super::Error;
 use super::compile::{Code, FAIL, Pc, Site, Target};
+use super::residual::Constrained;
 use super::signal::{Fault, Res, Signal};
 use super::terms::{NAMES, Terms, shape};
 use super::world::World;
@@ -35,8 +36,7 @@ use limits::Budget;
 /// The answers that `findall/3` and its relatives have gathered.
 #[derive(Clone, Default)]
 pub struct Bag {
-    /// Each item, and whether it is a pair of a term and the goals that constrain it.
-    pub items: Vec<(Saved, bool)>,
+    pub items: Vec<Constrained>,
     /// The solutions so far, where only their number or their cost is kept.
     pub count: i64,
     /// The best cost so far, and the lowest that the search now passes over.
@@ -60,6 +60,8 @@ enum Request {
     Exit(Exit),
     Link(Atom, Shape),
     Load,
+    /// Forgets what the head in the first register meant.
+    Unlink,
 }
 
 #[derive(Clone, Copy, Default)]
@@ -98,6 +100,8 @@ pub struct Machine {
     has_cleanups: bool,
     /// Where the ball was first thrown that a cleanup goal has interrupted.
     thrown_at: Option<Site>,
+    /// Whether the last ball that nothing caught was about something that is not supported.
+    pub met_unsupported: bool,
     pub bags: Vec<Bag>,
     /// The ends of the running calls of `call_with_time_limit/2`.
     pub deadlines: Vec<Instant>,
@@ -130,6 +134,8 @@ pub enum Root {
     Constraints,
     /// The pairs of `b_setval/2`.
     Globals,
+    /// Whether garbage must stay where it is, for `call_residue_vars/2`.
+    Pinned,
     /// The number of the explorer's current node, if there is one.
     Node,
     /// The bytes that propagators keep to themselves, if there are any.
@@ -161,6 +167,7 @@ impl Machine {
             request: None,
             thrown_at: None,
             has_cleanups: false,
+            met_unsupported: false,
             bags: Vec::new(),
             deadlines: Vec::new(),
             pc: FAIL,
@@ -179,6 +186,7 @@ impl Machine {
     /// Drops the query and all terms.
     pub fn reset(&mut self) {
         self.store = Terms::default();
+        self.store.be_patient();
         self.roots = self
             .store
             .make(Shape::of(self.frame_label, ROOTS), &[Term::NIL; ROOTS]);
@@ -284,6 +292,11 @@ impl Machine {
     fn serve(&mut self, request: Request, interrupt: &AtomicBool) -> Res<Option<usize>> {
         let (module, shape) = match request {
             Request::Link(module, shape) => (module, shape),
+            Request::Unlink => {
+                let shape = self.store.callable(self.regs[0])?;
+                Arc::make_mut(&mut self.code).unlink_where(|slot| slot.shape == shape);
+                return Ok(None);
+            }
             _ => {
                 return self
                     .load_for_query(self.regs[0], self.regs[1], self.regs[2], interrupt)

@@ -5,8 +5,8 @@ mod reading;
 use std::collections::BTreeMap;
 use std::io::{self, Write};
 
-use ozspace_spaces::Term;
 use ozspace_spaces::machine::RawTerm;
+use ozspace_spaces::{Atom, Term};
 
 pub use reading::Input;
 
@@ -60,6 +60,8 @@ pub struct Streams {
     /// Each open stream with the column that it has reached.
     streams: BTreeMap<usize, (Stream, usize)>,
     next_number: usize,
+    /// The names that the program has given to streams.
+    aliases: BTreeMap<Atom, usize>,
     /// What the streams take that the program has opened.
     bytes: usize,
     pub input: usize,
@@ -91,6 +93,7 @@ impl Streams {
         Streams {
             streams: (0..).zip(standard.map(|stream| (stream, 0))).collect(),
             next_number: ALIASES.len(),
+            aliases: BTreeMap::new(),
             bytes: 0,
             input: USER_INPUT,
             output: USER_OUTPUT,
@@ -113,6 +116,10 @@ impl Streams {
         self.next_number - 1
     }
 
+    pub fn set_alias(&mut self, name: Atom, number: usize) {
+        self.aliases.insert(name, number);
+    }
+
     /// The standard streams stay open.
     pub fn close(&mut self, number: usize) -> Result<Option<Stream>, Error> {
         if number <= USER_ERROR {
@@ -128,6 +135,7 @@ impl Streams {
             return Ok(None);
         };
         self.bytes -= stream.memory();
+        self.aliases.retain(|_, named| *named != number);
         stream.attempt(|sink| sink.flush())?;
         Ok(Some(stream))
     }
@@ -145,7 +153,10 @@ impl Streams {
             ("current_output", _) => Some(self.output),
             ("current_input", _) => Some(self.input),
             ("", _) => return Err(store.outside("stream_or_alias", term)),
-            (name, _) => ALIASES.iter().position(|&alias| alias == name),
+            (name, _) => (term
+                .as_atom()
+                .and_then(|name| self.aliases.get(&name).copied()))
+            .or_else(|| ALIASES.iter().position(|&alias| alias == name)),
         };
         let is_open = |number: &usize| self.streams.contains_key(number);
         Ok(number

@@ -52,6 +52,29 @@ impl Input {
         self.rest().chars().next()
     }
 
+    /// Up to this many of the next characters, which stay unread.
+    pub fn look_ahead(&mut self, count: usize) -> String {
+        while self.rest().chars().take(count).count() < count && self.extend() {}
+        self.rest().chars().take(count).collect()
+    }
+
+    /// The text through the first character that `is_last` accepts, or about `most` bytes.
+    pub fn read_through(&mut self, mut is_last: impl FnMut(char) -> bool, most: usize) -> String {
+        let mut text = String::new();
+        while text.len() < most && self.peek().is_some() {
+            let rest = self.rest();
+            let end =
+                (rest.char_indices().find(|&(_, c)| is_last(c))).map(|(at, c)| at + c.len_utf8());
+            let piece = &rest[..end.unwrap_or(rest.len())];
+            text += piece;
+            self.advance(piece.len());
+            if end.is_some() {
+                break;
+            }
+        }
+        text
+    }
+
     /// The next line, without its end.
     pub fn line(&mut self) -> Option<String> {
         self.peek()?;

@@ -29,6 +29,17 @@ pub struct SyntaxError {
     pub is_unfinished: bool,
 }
 
+impl SyntaxError {
+    /// Of the errors of two readings, that of the one which got further.
+    pub fn or_later(self, other: SyntaxError) -> SyntaxError {
+        if other.offset > self.offset {
+            other
+        } else {
+            self
+        }
+    }
+}
+
 #[derive(Clone)]
 pub struct Lexer<'a> {
     text: &'a str,

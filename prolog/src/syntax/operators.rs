@@ -44,6 +44,32 @@ const CLPFD: &[(u16, &str, &str)] = &[
     (150, "fx", "#"),
 ];
 
+const CLPZ: &[(u16, &str, &str)] = &[(950, "fy", "*")];
+
+const GNU: &[(u16, &str, &str)] = &[
+    (750, "xfy", r"#<=> #\<=>"),
+    (740, "xfy", r"#==> #\==>"),
+    (730, "xfy", "##"),
+    (730, "yfx", r"#\/ #\\/"),
+    (720, "yfx", r"#/\ #\/\"),
+    (710, "fy", r"#\"),
+    (
+        700,
+        "xfx",
+        r"#= #\= #< #> #=< #>= #=# #\=# #<# #># #=<# #>=#",
+    ),
+];
+
+/// Those of other systems and libraries, which count only for a text that cannot be read without.
+const SPARE: &[(u16, &str, &str)] = &[
+    (1150, "fx", "mode block volatile thread_local"),
+    (1100, "xfy", "do"),
+    (760, "yfx", "#<=>"),
+    (750, "xfy", "#=>"),
+    (750, "yfx", "#<="),
+    (201, "xfx", r"+\"),
+];
+
 #[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
 pub enum Fixity {
     Prefix,
@@ -83,6 +109,24 @@ impl Default for Operators {
 impl Operators {
     pub fn add_clpfd(&mut self) {
         self.define_all(CLPFD);
+    }
+
+    pub fn add_clpz(&mut self) {
+        self.define_all(CLPFD);
+        self.define_all(CLPZ);
+    }
+
+    pub fn add_gnu(&mut self) {
+        self.define_all(GNU);
+    }
+
+    /// These operators, and the spare ones whose names are free.
+    pub fn with_spares(&self) -> Operators {
+        let mut all = Operators(FxHashMap::default());
+        all.define_all(SPARE);
+        all.0.retain(|&(name, _), _| !self.contains(name));
+        all.0.extend(&self.0);
+        all
     }
 
     fn define_all(&mut self, table: &[(u16, &'static str, &str)]) {
