@@ -172,16 +172,15 @@ impl Predicate {
 
     /// The number of the cursor's next clause.
     pub fn peek(&self, cursor: &Cursor) -> Option<i64> {
-        let is_visible =
-            |number: &&i64| number.abs() <= cursor.time && cursor.time < self.clauses[number].1;
+        let is_alive = |number: &i64, end| number.abs() <= cursor.time && cursor.time < end;
+        let is_visible = |number: &&i64| is_alive(number, self.clauses[number].1);
         let range = cursor.after + 1..cursor.time + 1;
         if cursor.key == Term::ANY {
             return self
                 .clauses
                 .range(range)
-                .map(|(number, _)| number)
-                .find(is_visible)
-                .copied();
+                .find(|&(number, &(_, end))| is_alive(number, end))
+                .map(|(&number, _)| number);
         }
         let first = |key| match self.by_key.get(key)? {
             Numbers::One(only) => Some(only)

@@ -27,6 +27,7 @@ pub struct Names {
     pub neck: Shape,
     pub comma: Shape,
     pub cut: Shape,
+    pub cons: Shape,
     pub call: Atom,
     /// `<`, `=` and `>`
     pub orders: [Term; 3],
@@ -43,6 +44,7 @@ pub static NAMES: LazyLock<Names> = LazyLock::new(|| Names {
     neck: shape(":-", 2),
     comma: shape(",", 2),
     cut: shape("!", 0),
+    cons: shape("[|]", 2),
     call: Atom::new("call"),
     orders: ["<", "=", ">"].map(atom),
     frame: Atom::new("$frame"),

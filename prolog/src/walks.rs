@@ -82,6 +82,8 @@ impl Terms {
     pub fn order(&self, left: Term, right: Term) -> Ordering {
         match (left.as_small(), right.as_small()) {
             (Some(left), Some(right)) => left.cmp(&right),
+            _ if left == right => Ordering::Equal,
+            _ if left.is_immediate() && right.is_immediate() => self.order_unequal(left, right),
             _ => (self.first_unequal(left, right))
                 .map_or(Ordering::Equal, |(a, b)| self.order_unequal(a, b)),
         }

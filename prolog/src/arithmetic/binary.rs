@@ -64,7 +64,7 @@ impl Binary {
     }
 
     /// The result, in the common cases where it is a machine integer.
-    #[inline]
+    #[inline(always)]
     pub fn on_ints(self, x: i64, y: i64) -> Option<i64> {
         match self {
             Binary::Add => x.checked_add(y),

@@ -12,6 +12,7 @@ use num_bigint::{BigInt, Sign};
 use num_traits::Signed;
 use ozspace_spaces::machine::Boxes;
 use ozspace_spaces::machine::RawShape;
+use ozspace_spaces::machine::RawStore;
 use ozspace_spaces::machine::RawTerm;
 use ozspace_spaces::machine::View;
 use ozspace_spaces::{Shape, Term};
@@ -52,6 +53,8 @@ enum Step {
     Apply(Shape),
 }
 
+/// The most operations that are evaluated by recursion.
+const SMALL_OPERATIONS: usize = 1 << 10;
 /// An expression with this many steps pending is checked for cycles.
 const SUSPICIOUS_DEPTH: usize = 1 << 12;
 
@@ -60,8 +63,23 @@ impl Terms {
     pub fn evaluate(&mut self, term: Term) -> Res<Number> {
         match self.number_of(term) {
             Some(number) => Ok(number),
-            None => self.evaluate_compound(term),
+            None => match self.evaluate_small(self.resolve(term), &mut { SMALL_OPERATIONS }) {
+                Some(value) => Ok(Number::Int(value)),
+                None => self.evaluate_compound(term),
+            },
         }
+    }
+
+    /// The value of a short expression on machine integers, by recursion.
+    fn evaluate_small(&self, term: Term, operations: &mut usize) -> Option<i64> {
+        if let Some(value) = term.as_small() {
+            return Some(value);
+        }
+        let shape = self.functor(term).filter(|shape| shape.arity() == 2)?;
+        *operations = operations.checked_sub(1)?;
+        let function = Binary::named(shape.label().name())?;
+        let x = self.evaluate_small(self.arg(term, 0), operations)?;
+        function.on_ints(x, self.evaluate_small(self.arg(term, 1), operations)?)
     }
 
     fn evaluate_compound(&mut self, root: Term) -> Res<Number> {

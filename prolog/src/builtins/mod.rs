@@ -36,7 +36,10 @@ pub struct Builtin {
 
 pub type Native = &'static Builtin;
 
+pub const MAX_NATIVE_ARITY: usize = 6;
+
 pub const fn pure(name: &'static str, arity: usize, run: Run) -> Builtin {
+    assert!(arity <= MAX_NATIVE_ARITY);
     Builtin {
         name,
         arity,
@@ -47,10 +50,8 @@ pub const fn pure(name: &'static str, arity: usize, run: Run) -> Builtin {
 
 const fn effect(name: &'static str, arity: usize, run: Run) -> Builtin {
     Builtin {
-        name,
-        arity,
         has_effect: true,
-        run,
+        ..pure(name, arity, run)
     }
 }
 

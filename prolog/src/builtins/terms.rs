@@ -8,9 +8,10 @@ use ozspace_spaces::machine::View;
 use ozspace_spaces::{Shape, Term};
 
 use super::{Builtin, effect, pure};
+use crate::database::first_key;
 use crate::machine::{Machine, Root};
 use crate::signal::{Fault, Res, Signal, ensure, plain};
-use crate::terms::NAMES;
+use crate::terms::{NAMES, Terms};
 
 pub const TABLE: &[Builtin] = &[
     pure("@<", 2, |m, a| ensure(m.store.order(a[0], a[1]).is_lt())),
@@ -98,6 +99,9 @@ pub const TABLE: &[Builtin] = &[
         m.unify(a[0], Term::from_index(length))?;
         m.unify(a[2], rest)
     }),
+    pure("$skip_unlike", 3, |m, a| {
+        m.unify(a[2], skip_unlike(&m.store, a[0], a[1]))
+    }),
     pure("$fresh_list", 2, |m, a| {
         let length = m.store.natural(a[0])?;
         m.reserve_cells(length.saturating_mul(4))?;
@@ -110,6 +114,29 @@ pub const TABLE: &[Builtin] = &[
     }),
 ];
 
+/// A list without elements at its front that plainly do not unify with a term.
+fn skip_unlike(store: &Terms, term: Term, mut list: Term) -> Term {
+    /// The list may be cyclic.
+    const MAX_STEPS: usize = 1 << 12;
+    let (key, first) = (store.key(term), first_key(store, term));
+    let clash = |a: Term, b: Term| a != b && a != Term::ANY && b != Term::ANY;
+    for _ in 0..MAX_STEPS {
+        if !list.is_cons() {
+            break;
+        }
+        let item = store.term_at(list.index());
+        let is_unlike = clash(key, store.key(item))
+            || first != Term::ANY
+                && item.is_structure()
+                && clash(first, store.key(store.raw_arg(item, 0)));
+        if !is_unlike {
+            break;
+        }
+        list = store.term_at(list.index() + 1);
+    }
+    list
+}
+
 /// The index of the field `a[0]` of the compound `a[1]`.
 fn field(m: &Machine, a: &[Term]) -> Res<usize> {
     let position = m.store.integer(a[0])?;
@@ -119,20 +146,17 @@ fn field(m: &Machine, a: &[Term]) -> Res<usize> {
     ensure((1..=shape.arity() as i64).contains(&position)).map(|()| position as usize - 1)
 }
 
-fn build(m: &mut Machine, name: Term, args: &[Term]) -> Res<Term> {
+/// The shape of a term with this name, unless it is the name alone.
+fn shape_for(m: &Machine, name: Term, arity: usize) -> Res<Option<Shape>> {
     if name.is_variable() || name.is_structure() {
         return Err(m.store.expected("atomic", name));
-    } else if args.is_empty() {
-        return Ok(name);
-    }
-    if args.len() > Shape::MAX_ARITY {
+    } else if arity == 0 {
+        return Ok(None);
+    } else if arity > Shape::MAX_ARITY {
         return Err(plain("representation_error", "max_arity"));
     }
-    let shape = Shape::of(
-        name.as_atom().ok_or(Fault::Type("callable", name))?,
-        args.len(),
-    );
-    Ok(m.store.make(shape, args))
+    let label = name.as_atom().ok_or(Fault::Type("callable", name))?;
+    Ok(Some(Shape::of(label, arity)))
 }
 
 fn functor(m: &mut Machine, a: &[Term]) -> Res {
@@ -143,16 +167,25 @@ fn functor(m: &mut Machine, a: &[Term]) -> Res {
         } else {
             3 * arity
         })?;
-        let args: Vec<_> = (0..arity).map(|_| m.store.var()).collect();
-        let term = build(m, a[1], &args)?;
-        return m.unify(a[0], term);
+        let term = match shape_for(m, a[1], arity)? {
+            None => a[1],
+            Some(shape) => {
+                let term = match shape == NAMES.cons {
+                    true => m.store.open_cons(),
+                    false => m.store.open_record(shape),
+                };
+                m.store
+                    .push_fields(std::iter::repeat_n(Term::NEW_VARIABLE, arity));
+                term
+            }
+        };
+        return Ok(m.store.assign(a[0], term)?);
     }
     let (name, arity) = m
         .store
         .functor(a[0])
         .map_or((a[0], 0), |shape| (shape.label().into(), shape.arity()));
-    m.unify(a[1], name)?;
-    m.unify(a[2], Term::from_index(arity))
+    ensure(m.matches(a[1], name) && m.matches(a[2], Term::from_index(arity)))
 }
 
 fn univ(m: &mut Machine, a: &[Term]) -> Res {
@@ -161,7 +194,7 @@ fn univ(m: &mut Machine, a: &[Term]) -> Res {
         let (&name, args) = items
             .split_first()
             .ok_or(Fault::Domain("non_empty_list", a[1]))?;
-        let term = build(m, name, args)?;
+        let term = shape_for(m, name, args.len())?.map_or(name, |shape| m.store.make(shape, args));
         return m.unify(a[0], term);
     }
     let name = m

@@ -40,12 +40,16 @@ pub fn is_construct(name: &str, arity: usize) -> bool {
 }
 
 /// Whether a goal binds nothing and needs no choice point to be a condition.
-pub fn is_test(name: &str, arity: usize) -> bool {
+fn is_test(name: &str, arity: usize) -> bool {
     match arity {
         1 => TypeTest::named(name).is_some(),
         2 => Comparison::named(name).is_some() || matches!(name, "==" | "\\=="),
         _ => false,
     }
+}
+
+pub fn is_test_goal(store: &Terms, goal: Term) -> bool {
+    (store.functor(goal)).is_some_and(|shape| is_test(shape.label().name(), shape.arity()))
 }
 
 /// Whether a call of this predicate is compiled in line.
@@ -274,7 +278,7 @@ impl Analysis<'_> {
     }
 }
 
-fn cuts_to(goals: &[Goal], level: Term) -> bool {
+pub fn cuts_to(goals: &[Goal], level: Term) -> bool {
     goals.iter().any(|goal| match goal {
         Goal::Cut(target) => *target == level,
         Goal::Or(left, right) => cuts_to(left, level) || cuts_to(right, level),

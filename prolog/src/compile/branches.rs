@@ -1,9 +1,8 @@
 //! Compiling disjunctions and conditionals.
 
-use super::body::{Conditional, Goal, is_test};
+use super::body::{Conditional, Goal, is_test_goal};
 use super::clause::{Compiler, Vars};
 use super::code::{FAIL, Op, Pc};
-use ozspace_spaces::machine::RawStore;
 
 impl Compiler<'_> {
     pub(super) fn branches(&mut self, goal: &Goal, live: &Vars, is_last: bool) {
@@ -46,11 +45,7 @@ impl Compiler<'_> {
     /// Returns the instructions that go to the else branch. Plain tests need no choice point.
     fn condition(&mut self, parts: &Conditional, live: &Vars) -> Vec<Pc> {
         let as_test = |goal: &Goal| match *goal {
-            Goal::Inline(term) => self
-                .store
-                .functor(term)
-                .filter(|s| is_test(s.label().name(), s.arity()))
-                .map(|_| term),
+            Goal::Inline(term) => is_test_goal(self.store, term).then_some(term),
             _ => None,
         };
         if let Some(tests) = parts

@@ -1,15 +1,17 @@
 //! Compiling one clause.
 
 use std::collections::BTreeSet;
+use std::sync::Arc;
 
 use ozspace_spaces::machine::RawStore;
 use ozspace_spaces::machine::RawTerm;
 use ozspace_spaces::machine::Saving;
 use ozspace_spaces::{Atom, Shape, Term};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::body::{Goal, analyse};
-use super::code::{Code, Entry, Op, Operand, Reg, Site};
+use super::body::{Goal, analyse, cuts_to, is_test_goal};
+use super::code::{Cell, Code, Op, Operand, Reg, Site, TypeTest};
+use super::index::{Entry, Guard};
 use crate::database::{Clause, Origin};
 use crate::signal::Res;
 use crate::terms::Terms;
@@ -41,13 +43,14 @@ pub(super) struct Compiler<'a> {
     ranks: FxHashMap<Atom, u32>,
 }
 
-pub fn compile(world: &mut World, code: &mut Code, clause: &Clause) -> Res<Entry> {
+/// Returns the key of its first argument too.
+pub fn compile(world: &mut World, code: &mut Code, clause: &Clause) -> Res<(Term, Entry)> {
     let store = &mut Terms::default();
     let term = store.load(&clause.term);
     let (head, body, level) = (store.arg(term, 0), store.arg(term, 1), store.var());
     let (goals, has_cut) = analyse(store, world, clause.module, body, level, code.is_for_engine)?;
     code.largest_clause = code.largest_clause.max(clause.term.size());
-    code.operand_bytes += clause.term.size() * size_of::<Term>();
+    code.operand_bytes += clause.term.size() * size_of::<Cell>();
     let (owner, args) = (
         store.callable(head)?,
         store.fields(head).collect::<Vec<_>>(),
@@ -56,15 +59,15 @@ pub fn compile(world: &mut World, code: &mut Code, clause: &Clause) -> Res<Entry
         .zip(&args)
         .skip(1)
         .map(|(reg, &arg)| (reg, store.key(arg)));
+    let key = args.first().map_or(Term::ANY, |&arg| store.key(arg));
     let mut entry = Entry {
-        key: args.first().map_or(Term::ANY, |&arg| store.key(arg)),
         start: code.ops.len(),
         has_cut,
         keys: keys
             .filter(|&(_, key)| key != Term::ANY)
             .take(MAX_KEYS)
             .collect(),
-        guard: None,
+        ..Entry::default()
     };
     let (numbers, vars, registers, known, ranks, wishes, vacant) = Default::default();
     let (next_register, origin) = (args.len() as Reg, clause.origin);
@@ -87,23 +90,62 @@ pub fn compile(world: &mut World, code: &mut Code, clause: &Clause) -> Res<Entry
     compiler.head(&args, entry.has_cut.then_some(level), &goals);
     let body_start = compiler.code.ops.len();
     compiler.sequence(&goals, &Vars::new(), true);
+    entry.guard = guard(&compiler.code.ops[body_start], &args);
+    let tests = usize::from(entry.guard.is_some());
+    if matches!(goals.get(tests), Some(Goal::Cut(_)))
+        && (goals[..tests].iter())
+            .all(|goal| matches!(goal, Goal::Inline(term) if is_test_goal(compiler.store, *term)))
+    {
+        entry.neck = Some(neck(compiler.store, &args, &entry.keys));
+    }
+    code.registers = compiler.code.registers.max(compiler.next_register as usize);
+    Ok((key, entry))
+}
+
+/// The first instruction of a body as a guard, if it tests arguments as they were passed.
+fn guard(first: &Op, args: &[Term]) -> Option<Guard> {
     let is_argument = |operand| match operand {
         Operand::Reg(reg) => args.get(reg as usize).is_some_and(|arg| arg.is_variable()),
         Operand::Const(_) => true,
     };
-    if let Op::Compare {
-        comparison,
-        otherwise: 0,
-        left,
-        right,
-    } = compiler.code.ops[body_start]
-        && is_argument(left)
-        && is_argument(right)
-    {
-        entry.guard = Some((comparison, left, right));
+    match *first {
+        Op::Compare {
+            comparison,
+            otherwise: 0,
+            left,
+            right,
+        } => (is_argument(left) && is_argument(right))
+            .then_some(Guard::Compare(comparison, left, right)),
+        // Binding a variable further down can change these two.
+        Op::Test {
+            test: TypeTest::List | TypeTest::Ground,
+            ..
+        } => None,
+        Op::Test {
+            test,
+            otherwise: 0,
+            operand: operand @ Operand::Reg(reg),
+        } => is_argument(operand).then_some(Guard::Type(test, reg)),
+        _ => None,
     }
-    code.registers = compiler.code.registers.max(compiler.next_register as usize);
-    Ok(entry)
+}
+
+/// See [`Entry::neck`].
+fn neck(store: &Terms, args: &[Term], keys: &[(Reg, Term)]) -> Arc<[(Reg, bool)]> {
+    let mut seen = FxHashSet::default();
+    let mut matched: Vec<_> = (0..).zip(args).collect();
+    matched.retain(|&(_, &arg)| !(arg.is_variable() && seen.insert(arg)));
+    let judge = |(reg, &arg): (Reg, &Term)| {
+        let has_key = reg == 0 || keys.iter().any(|&(keyed, _)| keyed == reg);
+        let is_flat = arg.is_immediate()
+            || arg.is_structure()
+                && store
+                    .fields(arg)
+                    .all(|field| field.is_variable() && seen.insert(field));
+        seen.extend(store.variables(arg));
+        (reg, has_key && is_flat)
+    };
+    matched.into_iter().map(judge).collect()
 }
 
 impl Compiler<'_> {
@@ -186,12 +228,14 @@ impl Compiler<'_> {
     }
 
     fn head(&mut self, args: &[Term], level: Option<Term>, goals: &[Goal]) {
-        if let Some(level) = level {
-            let (to, _) = self.register(level);
-            self.emit(Op::Level {
-                to,
-                is_of_caller: true,
-            });
+        // A cut that is the first goal and the only one needs its level only now and then.
+        let is_neck = |&level: &Term| {
+            matches!(goals, [Goal::Cut(_), rest @ ..] if !cuts_to(rest, level))
+                && !self.code.is_for_engine
+        };
+        let neck_level = level.filter(is_neck);
+        if let Some(level) = level.filter(|_| neck_level.is_none()) {
+            self.note_level_of_caller(level);
             self.barrier();
         }
         let mut matched: Vec<_> = (0..).zip(args).collect();
@@ -206,10 +250,22 @@ impl Compiler<'_> {
             self.vacant.extend(arg.is_structure().then_some(reg));
             self.get(reg, arg);
         }
-        if !matched.is_empty() {
+        if let Some(level) = neck_level {
+            self.emit(Op::Commit);
+            self.note_level_of_caller(level);
+        }
+        if !matched.is_empty() || neck_level.is_some() {
             let live = self.live_before(goals, &Vars::new());
             self.settle(&live);
         }
+    }
+
+    fn note_level_of_caller(&mut self, level: Term) {
+        let (to, _) = self.register(level);
+        self.emit(Op::Level {
+            to,
+            is_of_caller: true,
+        });
     }
 
     pub fn barrier(&mut self) {

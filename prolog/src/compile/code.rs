@@ -4,18 +4,15 @@
 //! A call that returns saves the live registers in a frame, which is an immutable record in the
 //! store. So copies of a space share their continuations, and the collector needs no stack maps.
 
-use std::sync::Arc;
-
-use ozspace_spaces::machine::Boxes;
-use ozspace_spaces::machine::RawTerm;
-use ozspace_spaces::machine::{Saved, View};
+use ozspace_spaces::machine::Saved;
 use ozspace_spaces::{Atom, Shape, Term};
 use rustc_hash::FxHashMap;
 
+use super::index::{Entry, Index};
+pub use super::type_tests::TypeTest;
 use crate::arithmetic::{Binary, Comparison};
 use crate::builtins::Native;
 use crate::database::Origin;
-use crate::terms::Terms;
 
 pub type Reg = u32;
 /// The position of an instruction.
@@ -42,6 +39,17 @@ pub enum Field {
     New(Reg),
 }
 
+/// What goes into one cell of nested structures.
+#[derive(Clone, Copy)]
+pub enum Cell {
+    Field(Field),
+    /// A structure, as if the first cell had the address 0.
+    Link(Term),
+}
+
+/// The instructions that follow [`Op::Commit`] and do its work in any case.
+pub const COMMIT_LENGTH: usize = 3;
+
 #[derive(Clone)]
 #[repr(u8)]
 pub enum Op {
@@ -64,10 +72,29 @@ pub enum Op {
         head: Field,
         tail: Field,
     },
+    /// [`Op::GetList`] with two new variables.
+    SplitList {
+        reg: Reg,
+        head: Reg,
+        tail: Reg,
+    },
+    /// [`Op::GetList`] with a known head and a new tail.
+    ExtendList {
+        reg: Reg,
+        head: Reg,
+        tail: Reg,
+    },
     GetRecord {
         reg: Reg,
         shape: Shape,
         fields: Box<[Field]>,
+    },
+    /// If the register is a variable, does all that the instructions before `to` would do. The
+    /// cells follow a link to their root.
+    MakeWhole {
+        reg: Reg,
+        to: u32,
+        cells: Box<[Cell]>,
     },
     PutList {
         to: Reg,
@@ -110,6 +137,14 @@ pub enum Op {
         otherwise: u32,
         operand: Operand,
     },
+    /// Takes a field of a compound. Anything else is a call of the slot, which is `arg/3`.
+    Argument {
+        to: Reg,
+        position: Reg,
+        compound: Reg,
+        slot: u32,
+        saved: Box<[Reg]>,
+    },
     Native {
         native: Native,
         args: Box<[Operand]>,
@@ -148,94 +183,14 @@ pub enum Op {
         level: Reg,
         saved: Box<[Reg]>,
     },
+    /// A cut right after the head, unless there is anything to settle or to clean up.
+    Commit,
     /// Disables one choice point and keeps the later ones.
     SoftCut {
         level: Reg,
     },
     /// Keeps the choices before a cut from being offered to an engine.
     Barrier,
-}
-
-#[derive(Clone, Copy, Debug)]
-pub enum TypeTest {
-    Var,
-    Nonvar,
-    Atom,
-    Number,
-    Atomic,
-    Compound,
-    Integer,
-    Float,
-    Callable,
-    List,
-    String,
-    Ground,
-}
-
-impl TypeTest {
-    pub fn named(name: &str) -> Option<TypeTest> {
-        Some(match name {
-            "var" => TypeTest::Var,
-            "nonvar" => TypeTest::Nonvar,
-            "atom" => TypeTest::Atom,
-            "number" => TypeTest::Number,
-            "atomic" => TypeTest::Atomic,
-            "compound" => TypeTest::Compound,
-            "integer" => TypeTest::Integer,
-            "float" => TypeTest::Float,
-            "callable" => TypeTest::Callable,
-            "is_list" => TypeTest::List,
-            "string" => TypeTest::String,
-            "ground" => TypeTest::Ground,
-            _ => return None,
-        })
-    }
-
-    #[inline]
-    pub fn holds(self, store: &Terms, term: Term) -> bool {
-        let view = store.inspect(term);
-        let is_atom = matches!(view, View::Atom(name) if name != Atom::NIL);
-        match self {
-            TypeTest::Var => view == View::Var,
-            TypeTest::Nonvar => view != View::Var,
-            TypeTest::Atom => is_atom,
-            TypeTest::Number => matches!(view, View::Int(_) | View::Big | View::Float(_)),
-            TypeTest::Atomic => !matches!(view, View::Var | View::Compound(_)),
-            TypeTest::Compound => matches!(view, View::Compound(_)),
-            TypeTest::Integer => matches!(view, View::Int(_) | View::Big),
-            TypeTest::Float => matches!(view, View::Float(_)),
-            TypeTest::Callable => is_atom || matches!(view, View::Compound(_)),
-            TypeTest::List => store.skip_list(term).1 == Term::NIL,
-            TypeTest::String => view == View::Text,
-            TypeTest::Ground => store.is_ground(term),
-        }
-    }
-}
-
-/// A clause in a chain of candidates, with what can rule it out before it is entered.
-#[derive(Clone)]
-pub struct Entry {
-    /// The key of the first argument.
-    pub key: Term,
-    /// [`FAIL`] ends the chain.
-    pub start: Pc,
-    pub has_cut: bool,
-    /// The keys of other arguments.
-    pub keys: Arc<[(Reg, Term)]>,
-    /// A comparison of arguments that the body starts with.
-    pub guard: Option<(Comparison, Operand, Operand)>,
-}
-
-impl Entry {
-    pub fn end() -> Entry {
-        Entry {
-            key: Term::ANY,
-            start: FAIL,
-            has_cut: false,
-            keys: Arc::default(),
-            guard: None,
-        }
-    }
 }
 
 /// The built-in predicates that call goals or leave choices.
@@ -251,10 +206,7 @@ pub enum Control {
 #[derive(Clone)]
 pub enum Target {
     Unlinked,
-    /// The chain of all clauses, and the only one for a first argument that is a list cell.
-    Clauses(usize, Option<Pc>),
-    /// The chain of all clauses, that for any unlisted key, and those of the listed keys.
-    Indexed(usize, usize, Arc<FxHashMap<Term, usize>>),
+    Clauses(Index),
     /// Clauses that are interpreted, since they may change or are too many.
     Dynamic(Atom),
     /// A conjunction or another control construct, given to `call/1`.

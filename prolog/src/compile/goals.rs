@@ -1,7 +1,7 @@
 //! Compiling one goal of a body.
 
 use ozspace_spaces::machine::RawTerm;
-use ozspace_spaces::{Atom, Term};
+use ozspace_spaces::{Atom, Shape, Term};
 
 use super::body::Goal;
 use super::clause::{Compiler, Vars};
@@ -89,9 +89,37 @@ impl Compiler<'_> {
         self.emit(op);
     }
 
+    /// Compiles `arg/3`, which no program can redefine.
+    fn argument(&mut self, module: Atom, shape: Shape, args: [Term; 3], live: &Vars) {
+        let [position, compound] = [args[0], args[1]].map(|arg| match self.operand(arg) {
+            Operand::Reg(reg) => reg,
+            constant => self.copy_aside(constant),
+        });
+        let needed = self.live_before(&[Goal::Inline(args[2])], live);
+        let (to, slot) = (self.temporary(), self.code.slot(module, shape) as u32);
+        let saved = self.saved(&needed).into_iter().chain([to]).collect();
+        self.emit(Op::Argument {
+            to,
+            position,
+            compound,
+            slot,
+            saved,
+        });
+        let is_adopted = self.is_new(args[2]) && self.adopt(args[2], to);
+        if !is_adopted && self.unify_with(Operand::Reg(to), args[2]) {
+            self.settle(live);
+        }
+    }
+
     fn call(&mut self, module: Atom, term: Term, live: &Vars, is_last: bool) -> bool {
         let shape = self.note_goal(term);
         let args: Vec<Term> = self.store.fields(term).collect();
+        if let [position, compound, field] = args[..]
+            && shape.label().name() == "arg"
+        {
+            self.argument(module, shape, [position, compound, field], live);
+            return false;
+        }
         let mut args: Vec<Operand> = args.into_iter().map(|arg| self.operand(arg)).collect();
         if let Some(native) =
             builtins::find(shape).filter(|_| !self.world.is_overridden(module, shape))

@@ -5,17 +5,18 @@ mod branches;
 mod clause;
 mod code;
 mod goals;
+mod index;
 mod terms;
+mod type_tests;
 
 use std::sync::Arc;
 
 use ozspace_spaces::machine::RawStore;
-use ozspace_spaces::machine::RawTerm;
 use ozspace_spaces::{Atom, Shape, Term};
-use rustc_hash::FxHashMap;
 
 pub use body::{check_body, is_construct, is_inline, qualify_arguments};
 pub use code::*;
+pub use index::{Entry, Guard, Index};
 
 use super::builtins;
 use super::database::Clause;
@@ -23,9 +24,6 @@ use super::machine::trace;
 use super::signal::Res;
 use super::terms::{NAMES, Terms};
 use super::world::World;
-
-/// With more keys than this a predicate gets a hash table, unless as many clauses take any key.
-const HASH_THRESHOLD: usize = 8;
 
 /// A predicate with more clauses is interpreted: its code would take three times their memory.
 const MAX_CLAUSES: usize = 200_000;
@@ -138,43 +136,6 @@ impl Code {
             .iter()
             .map(|clause| clause::compile(world, self, clause));
         let entries = entries.collect::<Res<Vec<_>>>()?;
-        Ok(self.index(&entries))
-    }
-
-    fn chain<'a>(&mut self, entries: impl Iterator<Item = &'a Entry>) -> usize {
-        let start = self.entries.len();
-        self.entries.extend(entries.cloned().chain([Entry::end()]));
-        start
-    }
-
-    fn index(&mut self, entries: &[Entry]) -> Target {
-        let all = self.chain(entries.iter());
-        let mut by_key: FxHashMap<Term, Vec<usize>> = FxHashMap::default();
-        for (index, entry) in entries.iter().enumerate() {
-            by_key.entry(entry.key).or_default().push(index);
-        }
-        let general = by_key.remove(&Term::ANY).unwrap_or_default();
-        if by_key.len() <= HASH_THRESHOLD || general.len() > HASH_THRESHOLD {
-            let for_list = by_key
-                .get(&Term::CONS_KEY)
-                .filter(|own| own.len() == 1 && general.is_empty());
-            return Target::Clauses(all, for_list.map(|own| entries[own[0]].start));
-        }
-        let mut chain = |mut indices: Vec<usize>| {
-            indices.extend(&general);
-            indices.sort_unstable();
-            self.chain(indices.iter().map(|&index| &entries[index]))
-        };
-        let rest = chain(Vec::new());
-        Target::Indexed(
-            all,
-            rest,
-            Arc::new(
-                by_key
-                    .into_iter()
-                    .map(|(key, indices)| (key, chain(indices)))
-                    .collect(),
-            ),
-        )
+        Ok(Target::Clauses(self.index(entries)))
     }
 }

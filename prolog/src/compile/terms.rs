@@ -6,7 +6,7 @@ use ozspace_spaces::machine::Saving;
 use ozspace_spaces::{Shape, Term};
 
 use super::clause::Compiler;
-use super::code::{Field, Op, Operand, Reg};
+use super::code::{Cell, Field, Op, Operand, Reg};
 use crate::arithmetic::Binary;
 
 /// A deeper expression is built as a term and then evaluated.
@@ -19,8 +19,22 @@ enum Built {
     In(Reg),
 }
 
+/// The instruction that unifies a register with one structure.
+fn matching(reg: Reg, shape: Shape, is_list: bool, fields: Vec<Field>) -> Op {
+    match fields[..] {
+        [Field::New(head), Field::New(tail)] if is_list => Op::SplitList { reg, head, tail },
+        [Field::Reg(head), Field::New(tail)] if is_list => Op::ExtendList { reg, head, tail },
+        [head, tail] if is_list => Op::GetList { reg, head, tail },
+        _ => Op::GetRecord {
+            reg,
+            shape,
+            fields: fields.into(),
+        },
+    }
+}
+
 impl Compiler<'_> {
-    fn temporary(&mut self) -> Reg {
+    pub(super) fn temporary(&mut self) -> Reg {
         self.next_register += 1;
         self.next_register - 1
     }
@@ -148,29 +162,43 @@ impl Compiler<'_> {
                 right,
             });
         }
-        let mut pending = vec![(reg, root)];
-        while let Some((reg, term)) = pending.pop() {
+        let start = self.code.ops.len();
+        let is_nested = self.store.fields(root).any(|field| field.is_structure());
+        if is_nested {
+            self.emit(Op::Fail);
+        }
+        // Each structure comes with the place of the cell that will link to it.
+        let (mut pending, mut cells) = (vec![(reg, root, 0)], vec![Cell::Link(root)]);
+        while let Some((reg, term, link)) = pending.pop() {
+            let shape = self.store.functor(term).expect("it is a structure");
+            let (structure, header) = Term::structure_at(cells.len() - 1, shape);
+            cells[link] = Cell::Link(structure);
+            cells.extend(header.map(|header| Cell::Field(Field::Const(header))));
             let mut fields = Vec::new();
             for child in self.store.fields(term).collect::<Vec<_>>() {
                 fields.push(if child.is_structure() {
-                    pending.push((self.temporary(), child));
+                    pending.push((self.temporary(), child, cells.len()));
                     Field::New(self.next_register - 1)
                 } else {
                     self.field(child)
                 });
+                cells.extend(fields.last().copied().map(Cell::Field));
             }
-            self.emit(match self.store.functor(term) {
-                Some(shape) if !term.is_cons() => Op::GetRecord {
-                    reg,
-                    shape,
-                    fields: fields.into(),
+            self.emit(matching(reg, shape, term.is_cons(), fields));
+        }
+        if is_nested {
+            // A float or a string takes an instruction of its own, which must not be passed over.
+            let is_loading = |op: &Op| matches!(op, Op::PutSaved { .. });
+            self.code.ops[start] = match self.code.ops[start..].iter().any(is_loading) {
+                true => Op::Jump {
+                    to: start as u32 + 1,
                 },
-                _ => Op::GetList {
+                false => Op::MakeWhole {
                     reg,
-                    head: fields[0],
-                    tail: fields[1],
+                    to: self.code.ops.len() as u32,
+                    cells: cells.into(),
                 },
-            });
+            };
         }
     }
 

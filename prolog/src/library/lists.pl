@@ -24,7 +24,7 @@ member(X, [Y|Ys]) :- '$member'(Ys, Y, X).
 '$member'(_, X, X).
 '$member'([Y|Ys], _, X) :- '$member'(Ys, Y, X).
 
-memberchk(X, [Y|Ys]) :- ( X = Y -> true ; memberchk(X, Ys) ).
+memberchk(X, List) :- '$skip_unlike'(X, List, [Y|Ys]), ( X = Y -> true ; memberchk(X, Ys) ).
 
 append([], Ys, Ys).
 append([X|Xs], Ys, [X|Zs]) :- append(Xs, Ys, Zs).

@@ -1,11 +1,10 @@
-//! Calling predicates and choosing their clauses.
+//! Calling predicates.
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use ozspace_spaces::machine::RawShape;
 use ozspace_spaces::machine::RawStore;
-use ozspace_spaces::machine::RawTerm;
 use ozspace_spaces::machine::Saving;
 use ozspace_spaces::machine::Suspensions;
 use ozspace_spaces::{Atom, Shape, Term};
@@ -13,7 +12,7 @@ use ozspace_spaces::{Atom, Shape, Term};
 use super::{Alternative, LibraryCall, Machine, Request};
 use crate::Error;
 use crate::builtins::Native;
-use crate::compile::{Code, Control, Entry, FAIL, PAUSE, Pc, RETURN, Target, qualify_arguments};
+use crate::compile::{Code, Control, PAUSE, Pc, RETURN, Target, qualify_arguments};
 use crate::database::{Clause, Cursor, first_key};
 use crate::signal::{Res, Signal, side_effect};
 use crate::terms::{Args, NAMES};
@@ -42,9 +41,10 @@ impl Machine {
     }
 
     /// Calls a predicate whose arguments are in the registers. Returns where to go on.
-    #[inline(always)]
+    #[inline(never)]
     pub(super) fn call(&mut self, code: &Code, slot: usize, interrupt: &AtomicBool) -> Res<Pc> {
-        let arity = code.slots[slot].shape.arity();
+        let (module, shape) = (code.slots[slot].module, code.slots[slot].shape);
+        let arity = shape.arity();
         self.fuel -= 1;
         if self.fuel == 0 {
             self.refuel(arity, interrupt)?;
@@ -53,30 +53,7 @@ impl Machine {
             }
         }
         match code.slots[slot].target {
-            Target::Clauses(_, Some(start)) if self.regs[0].is_cons() => {
-                self.cut_level = self.choices.len();
-                Ok(start)
-            }
-            Target::Clauses(chain, _) => Ok(self.select(code, chain, self.first_key(arity), arity)),
-            _ => self.call_other(code, slot, interrupt),
-        }
-    }
-
-    #[inline(never)]
-    fn call_other(&mut self, code: &Code, slot: usize, interrupt: &AtomicBool) -> Res<Pc> {
-        let (module, shape) = (code.slots[slot].module, code.slots[slot].shape);
-        let arity = shape.arity();
-        let key = self.first_key(arity);
-        match code.slots[slot].target {
-            Target::Clauses(chain, _) => Ok(self.select(code, chain, key, arity)),
-            Target::Indexed(all, rest, ref chains) => {
-                let chain = if key == Term::ANY {
-                    all
-                } else {
-                    chains.get(&key).map_or(rest, |&chain| chain)
-                };
-                Ok(self.select(code, chain, key, arity))
-            }
+            Target::Clauses(ref index) => Ok(self.select(code, index, arity)),
             Target::Unlinked => Ok(self.ask_for(Request::Link(module, shape))),
             Target::Dynamic(owner) => {
                 let head = self.store.make(shape, &self.regs[..arity]);
@@ -202,74 +179,6 @@ impl Machine {
         self.call_library(code, "$call_all", &[goals], interrupt)
     }
 
-    #[inline(always)]
-    pub(super) fn first_key(&self, arity: usize) -> Term {
-        if arity == 0 {
-            Term::ANY
-        } else {
-            self.store.key(self.regs[0])
-        }
-    }
-
-    #[inline(always)]
-    fn select(&mut self, code: &Code, chain: usize, key: Term, arity: usize) -> Pc {
-        let first = next_with_key(&code.entries, chain, key);
-        let start = code.entries[first].start;
-        if start == FAIL || code.entries[next_with_key(&code.entries, first + 1, key)].start == FAIL
-        {
-            self.cut_level = self.choices.len();
-            return start;
-        }
-        self.select_among_several(code, first, key, arity)
-    }
-
-    #[inline(never)]
-    fn select_among_several(&mut self, code: &Code, chain: usize, key: Term, arity: usize) -> Pc {
-        match self.candidate(&code.entries, chain, key) {
-            Some(first) => self.enter(code, first, key, arity),
-            None => FAIL,
-        }
-    }
-
-    /// Enters a clause, and leaves a choice point only if another may match.
-    #[inline]
-    pub(super) fn enter(&mut self, code: &Code, entry: usize, key: Term, arity: usize) -> Pc {
-        let Entry { start, has_cut, .. } = code.entries[entry];
-        self.cut_level = self.choices.len();
-        if let Some(next) = self.candidate(&code.entries, entry + 1, key) {
-            if !has_cut && self.is_offering(code) {
-                return self.offer([Alternative::Jump(start), Alternative::Clauses(next)]);
-            }
-            self.push_choice(Alternative::Clauses(next), arity);
-        }
-        start
-    }
-
-    #[inline]
-    fn candidate(&self, entries: &[Entry], mut at: usize, key: Term) -> Option<usize> {
-        loop {
-            at = next_with_key(entries, at, key);
-            let entry = &entries[at];
-            if entry.start == FAIL {
-                return None;
-            }
-            let fits = |&(reg, key): &(u32, Term)| {
-                [key, Term::ANY].contains(&self.store.key(self.regs[reg as usize]))
-            };
-            let passes_guard = entry.guard.is_none_or(|(comparison, left, right)| {
-                let sides = self
-                    .value(left)
-                    .as_small()
-                    .zip(self.value(right).as_small());
-                sides.is_none_or(|(x, y)| comparison.accepts(Some(x.cmp(&y))))
-            });
-            if passes_guard && entry.keys.iter().all(fits) {
-                return Some(at);
-            }
-            at += 1;
-        }
-    }
-
     /// Runs `'$clause'(Owner, Head, Body, Number)`.
     fn start_scan(&mut self, code: &Code) -> Res<Pc> {
         let (owner, shape) = (
@@ -308,13 +217,4 @@ impl Machine {
         self.unify(self.regs[3], number)?;
         Ok(RETURN)
     }
-}
-
-/// The end of the chain has every key.
-#[inline(always)]
-fn next_with_key(entries: &[Entry], mut at: usize, key: Term) -> usize {
-    while key != Term::ANY && entries[at].key != key && entries[at].key != Term::ANY {
-        at += 1;
-    }
-    at
 }

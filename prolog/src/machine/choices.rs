@@ -18,6 +18,7 @@ use crate::signal::Res;
 
 /// A way to go on.
 #[derive(Clone)]
+#[repr(u8)]
 pub enum Alternative {
     Fail,
     /// Calls the goal in the first register.
@@ -53,16 +54,34 @@ pub struct ChoicePoint {
 
 impl Machine {
     /// Leaves a choice point that keeps the first `arity` registers.
-    #[inline]
+    #[inline(never)]
     pub fn push_choice(&mut self, alternative: Alternative, arity: usize) {
+        let checkpoint = self.store.checkpoint();
+        self.push_bare_choice(checkpoint, alternative);
+        self.saved.extend_from_slice(&self.regs[..arity]);
+    }
+
+    /// Leaves a choice point that keeps whatever is saved next. In plain Prolog, with room for
+    /// it, most of its fields are constants that go straight to their places.
+    #[inline(always)]
+    pub(super) fn push_plain_choice(&mut self, alternative: impl FnOnce() -> Alternative) {
+        if self.choices.len() != self.choices.capacity()
+            && let Some(checkpoint) = self.store.plain_checkpoint()
+        {
+            return self.push_bare_choice(checkpoint, alternative());
+        }
+        self.push_choice(alternative(), 0);
+    }
+
+    #[inline(always)]
+    fn push_bare_choice(&mut self, checkpoint: StoreCheckpoint, alternative: Alternative) {
         self.choices.push(ChoicePoint {
-            checkpoint: self.store.checkpoint(),
+            checkpoint,
             alternative,
             continuation: self.continuation,
             saved: self.saved.len(),
             survivors: 0,
         });
-        self.saved.extend(self.regs[..arity].iter().copied());
         self.counters.choices += 1;
         self.counters.peak_depth = self.counters.peak_depth.max(self.choices.len());
     }
@@ -115,16 +134,22 @@ impl Machine {
         PAUSE
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn cut(&mut self, level: usize) {
+        if level < self.choices.len() {
+            self.remove_choices(level);
+        }
+    }
+
+    #[inline(never)]
+    fn remove_choices(&mut self, level: usize) {
         if self.has_cleanups {
             self.clean_up(level);
         }
-        if let Some(oldest) = self.choices.get(level) {
-            self.store.release(&oldest.checkpoint);
-            self.saved.truncate(oldest.saved);
-            self.choices.truncate(level);
-        }
+        let oldest = &self.choices[level];
+        self.store.release(&oldest.checkpoint);
+        self.saved.truncate(oldest.saved);
+        self.choices.truncate(level);
     }
 
     pub(super) fn soft_cut(&mut self, level: usize) {
@@ -135,41 +160,56 @@ impl Machine {
         }
     }
 
-    /// Returns to the newest choice point, and takes its alternative.
-    #[inline]
-    pub(super) fn backtrack(&mut self, code: &Code, interrupt: &AtomicBool) -> Res<Pc> {
-        let Some(choice) = self.choices.pop() else {
-            return Ok(FAIL);
-        };
+    /// Returns to the newest choice point, and takes its alternative. Returns where to go on, if
+    /// that is a clause or a branch.
+    #[inline(never)]
+    pub(super) fn backtrack(&mut self, code: &Code) -> Option<Pc> {
+        let choice = self.choices.last()?;
+        let level = self.choices.len() - 1;
         self.counters.failures += 1;
         self.store.rollback(&choice.checkpoint);
-        self.store.release(&choice.checkpoint);
         self.continuation = choice.continuation;
-        let values = &self.saved[choice.saved..];
-        if let Alternative::Branch(pc) = choice.alternative
+        let (regs, values) = (&mut self.regs[..], &self.saved[choice.saved..]);
+        let pc = if let Alternative::Branch(pc) = choice.alternative
             && let Op::Try {
                 otherwise, saved, ..
             } = &code.ops[pc]
         {
-            saved
-                .iter()
-                .zip(values)
-                .for_each(|(&reg, &value)| self.regs[reg as usize] = value);
-            self.saved.truncate(choice.saved);
-            return Ok(*otherwise as Pc);
-        }
-        let arity = values.len();
-        self.regs
-            .iter_mut()
-            .zip(values)
-            .for_each(|(reg, &value)| *reg = value);
-        self.saved.truncate(choice.saved);
-        match choice.alternative {
-            Alternative::Clauses(entry) => {
-                Ok(self.enter(code, entry, self.first_key(arity), arity))
+            (saved.iter().zip(values)).for_each(|(&reg, &value)| regs[reg as usize] = value);
+            *otherwise as Pc
+        } else {
+            (values.iter().enumerate()).for_each(|(reg, &value)| regs[reg] = value);
+            let Alternative::Clauses(at) = choice.alternative else {
+                return None;
+            };
+            let entry = &code.entries[at];
+            self.cut_level = level;
+            if let Some(next) = self.successor(&code.entries, at) {
+                if code.is_for_engine && level == 0 && !entry.has_cut {
+                    return None;
+                }
+                self.counters.choices += 1;
+                let choice = &mut self.choices[level];
+                (choice.alternative, choice.survivors) = (Alternative::Clauses(next), 0);
+                return Some(entry.start);
             }
-            other => self.resume(code, other, interrupt),
-        }
+            entry.start
+        };
+        self.store.release(&choice.checkpoint);
+        self.saved.truncate(choice.saved);
+        self.choices.truncate(level);
+        Some(pc)
+    }
+
+    /// Takes an alternative that [`backtrack`](Machine::backtrack) has returned to, but left.
+    #[inline(never)]
+    pub(super) fn take_alternative(&mut self, code: &Code, interrupt: &AtomicBool) -> Res<Pc> {
+        let Some(choice) = self.choices.pop() else {
+            return Ok(FAIL);
+        };
+        self.store.release(&choice.checkpoint);
+        self.saved.truncate(choice.saved);
+        self.resume(code, choice.alternative, interrupt)
     }
 
     #[inline(never)]
@@ -191,7 +231,8 @@ impl Machine {
                 let arity = code
                     .site_at(code.entries[entry].start)
                     .map_or(0, |site| site.owner.arity());
-                Ok(self.enter(code, entry, self.first_key(arity), arity))
+                self.cut_level = self.choices.len();
+                Ok(self.enter(code, entry, arity))
             }
             Alternative::Scan(_) if interrupt.load(Ordering::Relaxed) => {
                 Err(Error::Cancelled.into())

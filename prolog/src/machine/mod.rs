@@ -8,6 +8,9 @@ mod interpret;
 mod labeling;
 mod limits;
 mod progress;
+mod quick;
+mod selection;
+mod structures;
 mod task;
 pub mod trace;
 

@@ -2,7 +2,7 @@
 
 use super::term::Tag;
 use super::{Atom, Shape, Store, Term};
-use crate::terms::raw::RawShape;
+use crate::terms::words::RawShape;
 use easy_ext::ext;
 
 const BYTES_PER_CELL: usize = 7;

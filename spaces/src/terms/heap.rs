@@ -97,6 +97,14 @@ impl Heap {
         self.tail.push(cell);
     }
 
+    /// For a few cells, where a call of [`extend`](Heap::extend) would cost more than the copy.
+    #[inline(always)]
+    pub fn push_all(&mut self, cells: impl IntoIterator<Item = Term>) {
+        for cell in cells {
+            self.tail.push(cell);
+        }
+    }
+
     /// Appends cells, and returns the address of the first.
     #[inline]
     pub fn extend(&mut self, cells: impl IntoIterator<Item = Term>) -> usize {
@@ -119,6 +127,12 @@ impl Heap {
             Some(&cell) => cell,
             None => self.get_frozen(address),
         }
+    }
+
+    /// A cell, unless it is frozen.
+    #[inline(always)]
+    pub fn get_own(&self, address: usize) -> Option<Term> {
+        self.tail.get(address.wrapping_sub(self.base)).copied()
     }
 
     /// Two cells in a row, for the price of one lookup where they share a page.
@@ -260,7 +274,7 @@ impl Heap {
     }
 
     /// Returns to a mark, which stays valid.
-    #[inline]
+    #[inline(always)]
     pub fn rollback(&mut self, mark: &Mark) {
         while self.trail.len() > mark.trail_len
             && let Some((address, old)) = self.trail.pop()

@@ -27,6 +27,7 @@ mod value;
 mod view;
 mod walk;
 mod watchers;
+mod words;
 
 pub use atom::Atom;
 pub use build::Kind;
@@ -47,10 +48,11 @@ pub mod machine {
     pub use super::merge::{Merging, Origin};
     pub use super::patient::Patient;
     pub use super::pattern::{Instantiating, Pattern, Place, Probing};
-    pub use super::raw::{RawShape, RawStore, RawTerm};
+    pub use super::raw::RawStore;
     pub use super::saved::{Saved, Saving};
     pub use super::store::Charging;
     pub use super::watchers::Suspensions;
+    pub use super::words::{RawShape, RawTerm};
     pub use crate::space::{Hosting, Nesting, Step, Task};
 }
 

@@ -1,93 +1,28 @@
 //! The store at the level of words, for an abstract machine.
 
-use super::term::{MAX_ARITY, Tag};
+use super::term::Tag;
 use super::walk::PairWalk;
-use super::{Atom, Shape, Store, StoreCheckpoint, Term};
+use super::words::RawTerm;
+use super::{Shape, Store, StoreCheckpoint, Term};
 use crate::Stop;
 use easy_ext::ext;
-
-/// A term as one word.
-#[allow(clippy::wrong_self_convention, reason = "a term is one word")]
-#[ext(RawTerm)]
-pub impl Term {
-    /// The key of every variable.
-    const ANY: Term = Term::UNBOUND;
-    /// The key of every list cell.
-    const CONS_KEY: Term = Shape::CONS.0;
-
-    /// An integer, if it fits a word.
-    #[inline]
-    fn from_small(value: i64) -> Option<Term> {
-        Term::int(value).ok()
-    }
-
-    /// A count or a position, as an integer.
-    #[inline]
-    fn from_index(index: usize) -> Term {
-        Term::small(index as i64)
-    }
-
-    /// What [`Term::from_index`] was given, or the address of a variable.
-    #[inline]
-    fn index(self) -> usize {
-        self.address()
-    }
-
-    /// Its value, if it is an integer that fits a word.
-    #[inline]
-    fn as_small(self) -> Option<i64> {
-        (self.tag() == Tag::Int).then(|| self.small_value())
-    }
-
-    /// The atom, if it is one.
-    #[inline]
-    fn as_atom(self) -> Option<Atom> {
-        (self.tag() == Tag::Atom).then(|| self.atom_value())
-    }
-
-    /// Whether it is a variable.
-    #[inline]
-    fn is_variable(self) -> bool {
-        self.is_var()
-    }
-
-    /// Whether it is a list cell.
-    #[inline]
-    fn is_cons(self) -> bool {
-        self.tag() == Tag::Cons
-    }
-
-    /// Whether it is a list cell or a record.
-    #[inline]
-    fn is_structure(self) -> bool {
-        self.is_compound()
-    }
-
-    /// Whether it is an atom or a small integer, which mean the same in every store.
-    #[inline]
-    fn is_immediate(self) -> bool {
-        matches!(self.tag(), Tag::Atom | Tag::Int)
-    }
-}
-
-/// Shapes of tuples, without checks that can fail.
-#[ext(RawShape)]
-pub impl Shape {
-    /// The most fields of a record.
-    const MAX_ARITY: usize = MAX_ARITY;
-
-    /// The shape of a tuple of at most [`Shape::MAX_ARITY`] fields.
-    #[inline]
-    fn of(label: Atom, arity: usize) -> Shape {
-        assert!(arity <= MAX_ARITY);
-        Shape::positional(label, arity)
-    }
-}
 
 impl Store {
     #[inline(never)]
     fn assign_constrained(&mut self, var: Term, value: Term) -> Result<(), Stop> {
         self.unify(var, value)
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn resolve_far(&self, address: usize) -> Term {
+        self.at(address)
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn get_far(&self, address: usize) -> Term {
+        self.heap.get(address)
     }
 }
 
@@ -139,6 +74,45 @@ pub impl Store {
             Tag::Record | Tag::Boxed => self.heap.get(term.address()),
             _ => term,
         }
+    }
+
+    /// The [`key`](Store::key) of a resolved term that is no variable.
+    #[inline(always)]
+    fn key_of_value(&self, term: Term) -> Term {
+        match term.tag() {
+            Tag::Cons => Term::CONS_KEY,
+            Tag::Record | Tag::Boxed => self.word_at(term.address()),
+            _ => term,
+        }
+    }
+
+    /// [`Store::resolve`] in little code, for a store that is seldom forked.
+    #[inline(always)]
+    fn follow(&self, term: Term) -> Term {
+        if term.is_var() {
+            self.term_at(term.address())
+        } else {
+            term
+        }
+    }
+
+    /// The resolved term in a cell, likewise. The fields of a record follow the cell of its shape.
+    #[inline(always)]
+    fn term_at(&self, address: usize) -> Term {
+        match self.heap.get_own(address) {
+            Some(cell) if cell.tag() == Tag::Unbound => Term::new(Tag::Var, address),
+            Some(cell) if !cell.is_var() => cell,
+            Some(cell) => self.resolve_far(cell.address()),
+            None => self.resolve_far(address),
+        }
+    }
+
+    /// What was put into a cell in which no variable lives.
+    #[inline(always)]
+    fn word_at(&self, address: usize) -> Term {
+        self.heap
+            .get_own(address)
+            .unwrap_or_else(|| self.get_far(address))
     }
 
     /// A field of a list cell or a record, counted from 0, resolved.
@@ -201,6 +175,20 @@ pub impl Store {
         self.heap.push(field);
     }
 
+    /// Starts a record with its first two fields.
+    #[inline(always)]
+    fn open_record_with(&mut self, shape: Shape, [first, second]: [Term; 2]) -> Term {
+        let record = Term::new(Tag::Record, self.heap.len());
+        self.heap.push_all([shape.0, first, second]);
+        record
+    }
+
+    /// Adds the next fields of the structure that was begun last.
+    #[inline(always)]
+    fn push_fields(&mut self, fields: impl IntoIterator<Item = Term>) {
+        self.heap.push_all(fields);
+    }
+
     /// Unifies a variable with a term that is none.
     #[inline(always)]
     fn assign(&mut self, var: Term, value: Term) -> Result<(), Stop> {
@@ -234,6 +222,15 @@ pub impl Store {
             && self.domains.as_ref().is_none_or(|d| {
                 d.network.is_stable() && !d.network.is_failed() && !d.network.is_relaxed()
             })
+    }
+
+    /// A cheaper [`Store::checkpoint`], if there is nothing but terms to note.
+    #[inline(always)]
+    fn plain_checkpoint(&mut self) -> Option<StoreCheckpoint> {
+        match self.domains.is_none() && self.ready.is_empty() {
+            true => Some(self.checkpoint_terms()),
+            false => None,
+        }
     }
 
     /// Gives up a checkpoint and all later ones, and keeps the present state.

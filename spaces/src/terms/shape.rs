@@ -59,6 +59,7 @@ static NAMED: LazyLock<Interner<Named>> = LazyLock::new(Interner::default);
 impl Shape {
     pub(super) const CONS: Shape = Shape::positional(Atom::CONS, 2);
 
+    #[inline]
     pub(super) const fn positional(label: Atom, arity: usize) -> Shape {
         Shape(Term::header(label.id(), false, arity))
     }

@@ -86,14 +86,23 @@ impl Store {
     }
 
     /// Marks the present state. From here on, changes are recorded so that they can be undone.
-    #[inline(always)]
+    #[inline]
     pub fn checkpoint(&mut self) -> StoreCheckpoint {
+        StoreCheckpoint {
+            domains: self.domains.as_mut().map(|domains| domains.checkpoint()),
+            ready: (!self.ready.is_empty()).then(|| self.ready[..].into()),
+            ..self.checkpoint_terms()
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn checkpoint_terms(&mut self) -> StoreCheckpoint {
         self.has_checkpoints = true;
         StoreCheckpoint {
             heap: self.heap.mark(),
-            domains: self.domains.as_mut().map(|domains| domains.checkpoint()),
+            domains: None,
             superseded: self.superseded.len(),
-            ready: (!self.ready.is_empty()).then(|| self.ready[..].into()),
+            ready: None,
             was_failed: self.is_failed,
         }
     }

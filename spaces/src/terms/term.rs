@@ -70,6 +70,7 @@ impl Term {
     }
 
     /// `id` is a label, or an interned shape if the record has `named` features.
+    #[inline]
     pub(super) const fn header(id: u32, named: bool, arity: usize) -> Term {
         let payload =
             (id as u64) << (ARITY_BITS + 1) | if named { NAMED } else { 0 } | arity as u64;
@@ -110,10 +111,12 @@ impl Term {
         self.address() & MAX_ARITY
     }
 
+    #[inline]
     pub(super) const fn header_id(self) -> u32 {
         (self.0 >> (TAG_BITS + ARITY_BITS + 1)) as u32
     }
 
+    #[inline]
     pub(super) const fn header_is_named(self) -> bool {
         self.0 >> TAG_BITS & NAMED != 0
     }
@@ -136,6 +139,7 @@ impl Term {
     }
 
     /// The same word with every address from `floor` upwards raised by `shift`, and no watchers.
+    #[inline]
     pub(super) fn relocated(self, floor: usize, shift: usize) -> Term {
         match self.tag() {
             Tag::Int | Tag::Atom | Tag::Header => self,

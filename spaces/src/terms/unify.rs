@@ -98,11 +98,12 @@ impl Store {
 
     #[inline]
     fn unify_variable(&mut self, left: Term, right: Term) -> bool {
-        match (left.is_var(), right.is_var()) {
-            (true, true) => self.join(left, right),
-            (true, false) => self.bind(left, right),
-            _ => self.bind(right, left),
-        }
+        let (var, value) = match (left.is_var(), right.is_var()) {
+            (true, true) => return self.join(left, right),
+            (true, false) => (left, right),
+            _ => (right, left),
+        };
+        !self.occurs_check && self.heap.bind_if_plain(var.address(), value) || self.bind(var, value)
     }
 
     /// Gives a resolved variable a resolved value.
