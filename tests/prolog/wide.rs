@@ -140,6 +140,16 @@ fn values_beyond_the_range_wait_and_are_exact() {
     assert!(error.contains("integer overflow"), "{error}");
 }
 
+/// Trying all 2^80 choices would never end.
+#[test]
+fn a_sum_beyond_the_range_still_prunes() {
+    Program::new("").check(
+        "findall(_W, (between(1, 80, _K), _W is 2^(150 - _K)), _Ws), length(_Xs, 80), _Xs ins 0..1,
+         scalar_product(_Ws, _Xs, #=, 2^149 + 2^100 + 2^70), label(_Xs), findall(_I, nth1(_I, _Xs, 1), L)",
+        &["L = [1, 50, 80]"],
+    );
+}
+
 #[test]
 fn answers_leave_out_what_the_domains_entail() {
     let mut program = Program::new("");

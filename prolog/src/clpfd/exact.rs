@@ -2,12 +2,13 @@
 
 use num_bigint::BigInt;
 use num_integer::Integer;
-use num_traits::Zero;
-use ozspace_spaces::Term;
+use num_traits::{Signed, ToPrimitive, Zero};
 use ozspace_spaces::machine::RawTerm;
+use ozspace_spaces::{INFINITY, MAX_VALUE, Term};
+use rustc_hash::FxHashMap;
 
-use super::Poster;
 use super::comparisons::Comparison;
+use super::{Poster, bounds};
 use crate::arithmetic::{Binary, Number};
 use crate::signal::{Res, Signal, ensure};
 
@@ -24,6 +25,13 @@ pub enum Exact {
 
 /// Multiples of expressions, to be added.
 type Summands = Vec<(BigInt, Term)>;
+
+/// A linear expression.
+struct Line {
+    /// Each variable once, with a factor that is not zero.
+    slopes: Vec<(Term, BigInt)>,
+    offset: BigInt,
+}
 
 impl Poster<'_> {
     /// Evaluates a ground expression.
@@ -81,12 +89,12 @@ impl Poster<'_> {
         })
     }
 
-    /// Checks a goal that is ground, or gives the last variable of a linear equation its value.
-    /// Returns whether the goal is done with.
+    /// Checks a goal that is ground, gives the last variable of a linear equation its value, or
+    /// narrows the bounds of a linear constraint. Returns whether the goal is done with.
     pub(super) fn solve(&mut self, goal: Term) -> Res<bool> {
-        let (store, vars) = (&self.m.store, self.m.store.variables(goal));
+        let store = &self.m.store;
         if let ("all_different" | "all_distinct", args) = store.parts(goal)
-            && vars.is_empty()
+            && store.is_ground(goal)
         {
             let mut items = store.items(args[0])?;
             items.sort_by(|&a, &b| store.order(a, b));
@@ -97,23 +105,74 @@ impl Poster<'_> {
             )
             .map(|()| true);
         }
-        let Some((comparison, summands)) = self.difference(goal)?.filter(|_| vars.len() <= 1)
-        else {
+        let Some((comparison, summands)) = self.difference(goal)? else {
             return Ok(false);
         };
-        let Some((slope, offset)) = self.line(summands)? else {
-            return Ok(false);
-        };
-        if slope.is_zero() {
-            ensure(comparison.accepts(&offset.into(), &Number::Int(0)))?;
-        } else if comparison == Comparison::Equal {
-            ensure(offset.is_multiple_of(&slope))?;
-            let value = self.m.store.number(&(-offset / slope).into());
-            self.m.unify(vars[0], value)?;
-        } else {
-            return Ok(false);
+        while let Some(line) = self.line(summands.clone())? {
+            match &line.slopes[..] {
+                [] => ensure(comparison.accepts(&line.offset.into(), &Number::Int(0)))?,
+                [(var, slope)] if comparison == Comparison::Equal => {
+                    ensure(line.offset.is_multiple_of(slope))?;
+                    let value = self.m.store.number(&(-line.offset / slope).into());
+                    self.m.unify(*var, value)?;
+                }
+                _ if self.narrow(&line, comparison)? => continue,
+                _ => break,
+            }
+            return Ok(true);
         }
-        Ok(true)
+        Ok(false)
+    }
+
+    /// Narrows the bounds of the variables in a comparison with zero. Returns whether that gave
+    /// one its value.
+    fn narrow(&mut self, line: &Line, comparison: Comparison) -> Res<bool> {
+        let sides: &[_] = match comparison {
+            Comparison::Equal => &[(1, 0), (-1, 0)],
+            Comparison::Unequal => &[],
+            Comparison::AtMost => &[(1, 0)],
+            Comparison::Less => &[(1, 1)],
+            Comparison::AtLeast => &[(-1, 0)],
+            Comparison::Greater => &[(-1, 1)],
+        };
+        for &(sign, gap) in sides {
+            let slopes = line.slopes.iter().map(|(var, slope)| (*var, slope * sign));
+            self.narrow_at_most(slopes.collect(), -&line.offset * sign - gap)?;
+            if (line.slopes.iter()).any(|&(var, _)| self.m.store.is_determined(var)) {
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+
+    /// Only a new bound within the kernel's range is kept.
+    fn narrow_at_most(&mut self, slopes: Vec<(Term, BigInt)>, limit: BigInt) -> Res {
+        let least = |(var, slope): &(Term, BigInt)| {
+            let (min, max) = bounds(&self.m.store, *var);
+            Some(slope * if slope.is_positive() { min? } else { max? })
+        };
+        let leasts: Vec<_> = slopes.iter().map(least).collect();
+        let slack = limit - leasts.iter().flatten().sum::<BigInt>();
+        let unbounded = leasts.iter().filter(|least| least.is_none()).count();
+        ensure(unbounded > 0 || !slack.is_negative())?;
+        for ((var, slope), least) in slopes.into_iter().zip(leasts) {
+            if unbounded != usize::from(least.is_none()) {
+                continue;
+            }
+            let most = (&slack + least.unwrap_or_default()).div_floor(&slope.abs());
+            if let Some(most) = most
+                .to_i64()
+                .filter(|most| (-MAX_VALUE..MAX_VALUE).contains(most))
+            {
+                let values = if slope.is_positive() {
+                    -INFINITY..=most
+                } else {
+                    -most..=INFINITY
+                };
+                self.m.store.restrict(var, &values.into())?;
+            }
+        }
+        Ok(())
     }
 
     /// What a goal compares with zero, if it is arithmetic.
@@ -146,16 +205,17 @@ impl Poster<'_> {
         Ok(Comparison::named(relation).map(|comparison| (comparison, summands)))
     }
 
-    /// The slope and the offset of a sum in at most one variable, if it is linear.
-    fn line(&mut self, mut pending: Summands) -> Res<Option<(BigInt, BigInt)>> {
-        let (mut slope, mut offset, mut steps) = (BigInt::ZERO, BigInt::ZERO, 0);
+    /// A sum with its variables gathered, if it is linear.
+    fn line(&mut self, mut pending: Summands) -> Res<Option<Line>> {
+        let (mut slopes, mut offset, mut steps) = (FxHashMap::default(), BigInt::ZERO, 0);
         let terms: Vec<_> = pending.iter().map(|&(_, term)| term).collect();
         let whole = self.m.store.list(&terms);
         while let Some((factor, term)) = pending.pop() {
             self.step(&mut steps, whole)?;
+            let term = self.m.store.resolve(term);
             let (name, args) = self.m.store.parts(term);
             match (name, &args[..]) {
-                _ if term.is_variable() => slope += factor,
+                _ if term.is_variable() => *slopes.entry(term).or_insert(BigInt::ZERO) += factor,
                 ("+", &[left, right]) => pending.extend([(factor.clone(), left), (factor, right)]),
                 ("-", &[left, right]) => pending.extend([(factor.clone(), left), (-factor, right)]),
                 ("-", &[operand]) => pending.push((-factor, operand)),
@@ -171,7 +231,11 @@ impl Poster<'_> {
                 },
             }
         }
-        Ok(Some((slope, offset)))
+        let slopes = slopes
+            .into_iter()
+            .filter(|(_, slope)| !slope.is_zero())
+            .collect();
+        Ok(Some(Line { slopes, offset }))
     }
 
     /// The value of an expression that must have one, unless it is open.
