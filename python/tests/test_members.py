@@ -38,6 +38,15 @@ def test_members_prove_the_optimum_and_the_journal_keeps_it(client: Client, tmp_
     assert json.loads(journal.read_text().partition("\t")[0])["ozspaceJournal"] == 2
 
 
+def test_a_journal_of_format_2_resumes(client: Client, tmp_path: Path) -> None:
+    stored, journal = Path(__file__).parents[2] / "tests/command/stored", tmp_path / "journal"
+    whole = (stored / "journal-2.log").read_bytes()
+    journal.write_bytes(whole)
+    result = solve(client, stored / "knapsack.fzn", journal=journal)
+    assert (result.solutions, result.is_complete) == (["value = 51;\n"], True)
+    assert journal.read_bytes() == whole
+
+
 def test_members_differ_and_one_that_is_killed_comes_back(
     cluster: Cluster, client: Client, tmp_path: Path
 ) -> None:
