@@ -92,11 +92,8 @@ class Dispatcher:
         self._cancel([future for future, task in self._running.items() if task in lost])
 
     def _submit(self) -> None:
-        wait = exchange_wait(time.monotonic() - self._started)
-        for seat in self._team.seats if self._team else []:
-            if self._team and not seat.is_busy:
-                letters, seat.is_busy = self._team.letters_to(seat), True
-                self._start(seat, exchange, seat.number, self._flags, letters, wait)
+        if self._team:
+            self._start_exchanges(self._team)
         # A second task for each thread hides the round trip, but would miss the newest bound.
         window = self._threads if self._team else max(self._threads, 1)
         window *= 1 if self._ledger.sign else 2
@@ -104,6 +101,12 @@ class Dispatcher:
             number = self._waiting.pop()
             part = self._ledger.open[number]
             self._start(number, solve_part, part, self._ledger.goal, self._part_flags())
+
+    def _start_exchanges(self, team: Team) -> None:
+        wait, busy = exchange_wait(time.monotonic() - self._started), set(self._running.values())
+        for seat in team.seats:
+            if seat not in busy:
+                self._start(seat, exchange, seat.number, self._flags, team.letters_to(seat), wait)
 
     def _start(self, task: int | Seat, function: Callable[..., object], *arguments: object) -> None:
         name, workers = self._presence.name, [task.worker] if isinstance(task, Seat) else None
@@ -147,7 +150,6 @@ class Dispatcher:
             self._waiting.append(task)
 
     def _hear(self, seat: Seat, outcome: object, is_stopping: bool) -> None:
-        seat.is_busy = False
         if isinstance(outcome, Report):
             if outcome.has_refused:
                 self._team = None

@@ -12,7 +12,6 @@ class Seat:
 
     number: int
     worker: str
-    is_busy: bool = False
     objective: int | None = None
     """This and the bound are the best that its member knows of."""
     bound: int | None = None
