@@ -5,11 +5,18 @@ use std::{env, fs, io};
 
 fn main() -> io::Result<()> {
     println!("cargo::rerun-if-changed=mznlib");
-    let mut names = Vec::new();
-    for entry in fs::read_dir("mznlib")? {
-        names.push(entry?.file_name().to_string_lossy().into_owned());
+    let (mut names, mut folders) = (Vec::new(), vec![String::new()]);
+    while let Some(folder) = folders.pop() {
+        for entry in fs::read_dir(format!("mznlib/{folder}"))? {
+            let entry = entry?;
+            let name = format!("{folder}{}", entry.file_name().to_string_lossy());
+            if entry.file_type()?.is_dir() {
+                folders.push(name + "/");
+            } else if name.ends_with(".mzn") {
+                names.push(name);
+            }
+        }
     }
-    names.retain(|name| name.ends_with(".mzn"));
     names.sort();
     let folder = r#"env!("CARGO_MANIFEST_DIR"), "/mznlib/""#;
     let entries: String = names

@@ -72,3 +72,7 @@ predicate ozspace_regular_reif(
     state[0] = start /\
     forall (i in 1..length(xs)) (state[i] = next[state[i - 1], symbol[i]]) /\
     (b <-> state[length(xs)] in accepting);
+
+% The place of the first condition that holds, as the last always does.
+function var int: ozspace_first_true(array [int] of var bool: c) :: promise_total =
+  let { var 1..length(c): place; constraint ozspace_arg_max([bool2int(b) | b in c], 1, place) } in place;

@@ -1,6 +1,10 @@
 % Set variables become one Boolean for each candidate element.
 include "nosets.mzn";
 
+% A variable choice that the standard library lacks, and a neighbourhood with a first solution.
+include "ozspace_random.mzn";
+annotation relax_and_reconstruct(array [int] of var int: x, int: p, array [int] of int: y);
+
 % Half-reified forms: b implies the constraint, and a false b imposes nothing.
 predicate int_eq_imp(var int: x, var int: y, var bool: b);
 predicate int_ne_imp(var int: x, var int: y, var bool: b);

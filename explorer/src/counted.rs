@@ -4,6 +4,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
 use ozspace_spaces::kernel::Aliases;
+use ozspace_spaces::kernel::Inequalities;
 use ozspace_spaces::{Domains, Fail, Premises, Priority, Progress, Propagator, Subscriptions};
 
 /// Stands in for a propagator, so that a search that is not recorded counts nothing.
@@ -36,6 +37,10 @@ impl Propagator for Counted {
 
     fn tolerates(&self, aliases: &Aliases) -> bool {
         self.inner.tolerates(aliases)
+    }
+
+    fn inequalities(&self, to: &mut Inequalities) {
+        self.inner.inequalities(to);
     }
 
     fn name(&self) -> &'static str {

@@ -14,6 +14,8 @@ use ozspace_model::{Bool, Model};
 /// The most variables that a header may declare.
 const MAX_VARIABLES: u64 = 1 << 26;
 
+const REMEDY: &str = "`--ignore-clause-count` accepts it";
+
 /// A formula in conjunctive normal form.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
@@ -34,9 +36,19 @@ impl Formula {
 
     /// Loads from a reader, which need not be buffered.
     pub fn read(reader: impl Read) -> Result<Formula, Diagnostic> {
+        Formula::load(reader, true)
+    }
+
+    /// The same, whatever number of clauses the header declares. A file that is cut off at the end of a
+    /// clause then goes unnoticed.
+    pub fn read_ignoring_clause_count(reader: impl Read) -> Result<Formula, Diagnostic> {
+        Formula::load(reader, false)
+    }
+
+    fn load(reader: impl Read, checks_count: bool) -> Result<Formula, Diagnostic> {
         let mut source = Source::new(reader)?;
         source.read_rest()?;
-        parse(&mut Words::new(source.window())).map_err(|fault| fault.locate(&source))
+        parse(&mut Words::new(source.window()), checks_count).map_err(|fault| fault.locate(&source))
     }
 
     /// Names each clause by its number, from 1, for [`Search::explain`](ozspace_model::Search::explain).
@@ -51,16 +63,16 @@ pub(crate) fn is_dimacs(start: &[u8]) -> bool {
     Words::new(start).header().is_ok()
 }
 
-fn parse(words: &mut Words) -> Result<Formula> {
+fn parse(words: &mut Words, checks_count: bool) -> Result<Formula> {
     let (variable_count, declared) = words.header()?;
     let mut model = Model::new();
     let (mut lits, mut clauses) = (Vec::new(), 0);
     while words.next().is_some_and(|word| word != b"%") {
         let number: i64 = words.number("a literal, or 0 to end the clause")?;
         // A header that counts too few could not show that the file is cut off.
-        if clauses == declared {
+        if checks_count && clauses == declared {
             return Err(words.fault(format!(
-                "this is clause {}, but the header declares only {declared}",
+                "this is clause {}, but the header declares only {declared}; {REMEDY}",
                 clauses + 1
             )));
         }
@@ -82,9 +94,10 @@ fn parse(words: &mut Words) -> Result<Formula> {
     if !lits.is_empty() {
         return Err(words.fault("the last clause does not end in 0; is the file cut off?"));
     }
-    if clauses < declared {
-        let message =
-            format!("found {clauses} of the header's {declared} clauses; is the file cut off?");
+    if checks_count && clauses < declared {
+        let message = format!(
+            "found {clauses} of the header's {declared} clauses; is the file cut off? If not, {REMEDY}"
+        );
         return Err(words.fault(message));
     }
     // Some collections end their files with the lines `%` and `0`.

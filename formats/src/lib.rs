@@ -2,3 +2,5 @@
 
 pub mod dimacs;
 pub mod flatzinc;
+
+pub use flatzinc::assumptions::Assuming;

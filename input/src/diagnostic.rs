@@ -61,7 +61,7 @@ impl std::error::Error for Diagnostic {}
 
 /// A diagnostic at an offset into the source's window. Boxed, so that results stay in registers.
 #[derive(Debug)]
-pub struct Fault(Box<(usize, String)>);
+pub struct Fault(Box<(usize, Option<Location>, String)>);
 
 /// The result of a step of reading.
 pub type Result<T, E = Fault> = std::result::Result<T, E>;
@@ -70,16 +70,26 @@ impl Fault {
     /// A fault at this offset of the window.
     #[cold]
     pub fn new(offset: usize, message: impl fmt::Display) -> Self {
-        Fault(Box::new((offset, with_short_quotes(&message.to_string()))))
+        Fault(Box::new((
+            offset,
+            None,
+            with_short_quotes(&message.to_string()),
+        )))
+    }
+
+    /// The same fault at a place that the window may have left, if that is known.
+    pub fn moved_to(mut self, location: Option<Location>) -> Self {
+        self.0.1 = location;
+        self
     }
 
     /// The same fault with its line and column.
     pub fn locate(self, source: &Source) -> Diagnostic {
-        let (offset, message) = *self.0;
+        let (offset, location, message) = *self.0;
         Diagnostic {
             message,
             file: None,
-            location: Some(Box::new(source.locate(offset))),
+            location: Some(Box::new(location.unwrap_or_else(|| source.locate(offset)))),
         }
     }
 }

@@ -1,5 +1,6 @@
 //! Counting solutions as a product over the factors of a model: the pieces that share no variable.
 
+use super::overflow::overflow_of;
 use crate::Building;
 use num_bigint::BigUint;
 use ozspace_propagators::{Assignment, Constraint, Family, Visitor};
@@ -98,7 +99,7 @@ pub(super) struct Factors {
     /// The smallest first.
     constrained: Vec<Factor>,
     /// The number of values of each counted variable that is in no constraint, if it is finite.
-    free: Vec<Option<u64>>,
+    free: Vec<Result<u64, SolveError>>,
     variables: u64,
 }
 
@@ -153,7 +154,11 @@ impl Factors {
         let is_free =
             |x: &IntVar| is_counted[x.index()] && !factors.contains_key(&set_of[x.index()]);
         let free = (open.filter(is_free))
-            .map(|x| root.is_bounded(x).then(|| root.size(x)))
+            .map(|x| {
+                root.is_bounded(x)
+                    .then(|| root.size(x))
+                    .ok_or_else(|| overflow_of(x, model, plan))
+            })
             .collect();
         let factors = factors.into_values();
         let mut constrained: Vec<_> = factors
@@ -193,8 +198,8 @@ impl Factors {
                 return report(first.value, first.outcome);
             }
         }
-        let sizes = self.free.iter().map(|size| size.map(BigUint::from));
-        let mut counts: Vec<_> = sizes.collect::<Option<_>>().ok_or(SolveError::Overflow)?;
+        let sizes = self.free.iter().map(|size| size.clone().map(BigUint::from));
+        let mut counts: Vec<_> = sizes.collect::<Result<_, _>>()?;
         for Factor { model, plan, .. } in self.constrained {
             let factor = enumerate(model, plan, engine, monitor.clone(), u64::MAX)?;
             counts.push(factor.value.max(1_u8.into()));

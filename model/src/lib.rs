@@ -13,6 +13,7 @@ mod in_network;
 mod naming;
 mod operators;
 mod outline;
+mod overflow;
 mod ownership;
 mod parts;
 mod plan;
@@ -33,6 +34,7 @@ pub use cond::{Cond, all_of, any_of};
 pub use expr::{Expr, element, max_of, min_of, sum, weighted_sum};
 pub use handles::{Bool, Int};
 pub use in_network::post_in;
+pub use overflow::NamingOverflows;
 use ownership::Serials;
 pub use parts::{Part, PartCount, PartError, PartSearch, PartSolutions};
 pub use resources::Task;
@@ -272,6 +274,12 @@ pub impl Model {
     /// Replaces all labels.
     fn set_labels(&mut self, labels: Vec<(IntVar, String)>) {
         self.labels = labels;
+    }
+
+    /// Leaves only the last `count` constraints their names.
+    fn keep_last_names(&mut self, count: usize) {
+        let first = self.constraints.len() - count;
+        self.names.retain(|&(place, _)| place >= first);
     }
 
     /// Replaces the names of the constraints by one for each, from its place.

@@ -1,20 +1,22 @@
 //! From a model and the wishes for its search to a running search.
 
+use super::overflow::OverflowNames;
 use ozspace_explorer::{Explorer, watch_model};
 use ozspace_search::toolkit::{Describing, Observing};
 use ozspace_search::{Distribution, Engine, Monitor};
-use ozspace_solver::{Query, Root};
+use ozspace_solver::{Query, Rays, Root};
 use ozspace_spaces::Stop;
 
 use super::Model;
 use super::check::Checker;
-use super::solution::{Solutions, SolveError};
+use super::solution::{Solutions, SolveError, Watchers};
 
 /// How to search a model.
 #[derive(Clone, Default)]
 pub(super) struct Plan {
     pub query: Query,
     pub checks: bool,
+    pub names_overflows: bool,
     pub explorer: Option<Explorer>,
     /// The first misuse of the search.
     pub fault: Option<SolveError>,
@@ -25,7 +27,7 @@ pub(super) struct Prepared {
     pub root: Root,
     /// The number of the model's variables.
     vars: usize,
-    checker: Option<Checker>,
+    watchers: Watchers,
 }
 
 impl Prepared {
@@ -35,7 +37,7 @@ impl Prepared {
             search.start_with(monitor),
             Some(map),
             self.vars,
-            self.checker,
+            self.watchers,
         )
     }
 }
@@ -77,7 +79,8 @@ impl Plan {
     ) -> Result<Option<Prepared>, SolveError> {
         self.validate(&model)?;
         self.prefer_decisions(&model);
-        self.query.keeps_identity = reads_variables || self.has_user_code(&model);
+        let has_user_code = self.has_user_code(&model);
+        self.query.keeps_identity = reads_variables || has_user_code;
         // No solution follows a copy that was stopped.
         let original = self.checks.then(|| model.copy_in_time(monitor));
         let outline = self.explorer.map(|explorer| (explorer, model.outline()));
@@ -85,21 +88,38 @@ impl Plan {
             model.declared.var_count(),
             std::mem::take(&mut model.scripts),
         );
+        let labels = self
+            .names_overflows
+            .then(|| std::mem::take(&mut model.labels));
         let Some(mut root) = self.query.prepare(model.into_formulation(), monitor) else {
             return Ok(None);
         };
-        let Root { network, map, .. } = &mut root;
+        let Root {
+            network,
+            map,
+            query,
+        } = &mut root;
         scripts.iter().for_each(|script| (script.post)(network));
         if let Some((explorer, outline)) = outline {
             monitor.observe_with(watch_model(&explorer, outline, &|x| map.locate(x), network));
         }
+        let mut watchers = Watchers {
+            checker: original.flatten().map(Checker::new),
+            names: labels.map(|labels| OverflowNames::new(labels, network, map)),
+            rays: None,
+        };
         if network.propagate_until(monitor.interrupt()) == Err(Stop::Overflow) {
-            return Err(SolveError::Overflow);
+            return Err(watchers.named(SolveError::Overflow));
+        }
+        // Nothing says what the user's own propagators allow.
+        if let Some(objective) = query.objective.filter(|_| !has_user_code) {
+            watchers.rays =
+                Rays::of(network, map.var(objective.cost()), monitor.limits()).map(Box::new);
         }
         Ok(Some(Prepared {
             root,
             vars,
-            checker: original.flatten().map(Checker::new),
+            watchers,
         }))
     }
 

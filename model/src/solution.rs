@@ -2,7 +2,9 @@
 
 use std::ops::{Deref, Index};
 
+use super::overflow::OverflowNames;
 use ozspace_search::{Dfs, Limit, Monitor, Outcome, Run, SearchError, SpaceSearch, Statistics};
+use ozspace_solver::Rays;
 use ozspace_spaces::{Domains, IntVar, Space, SpaceError, Stop};
 
 use super::check::Checker;
@@ -16,6 +18,9 @@ pub enum SolveError {
     /// A value or a coefficient is out of range.
     #[error("{}", Stop::Overflow)]
     Overflow,
+    /// There are ever better solutions, without end.
+    #[error("the objective is unbounded")]
+    Unbounded,
     /// A method of the model was given what it cannot take.
     #[error("{0}")]
     Malformed(String),
@@ -132,6 +137,24 @@ impl<P: Deref<Target: Valuation>> Valuation for P {
     }
 }
 
+/// What looks at the solutions of a search and at its end.
+#[derive(Default)]
+pub(super) struct Watchers {
+    pub checker: Option<Checker>,
+    pub names: Option<OverflowNames>,
+    pub rays: Option<Box<Rays>>,
+}
+
+impl Watchers {
+    pub fn named(&self, error: SolveError) -> SolveError {
+        let names = self
+            .names
+            .as_ref()
+            .filter(|_| error == SolveError::Overflow);
+        names.and_then(OverflowNames::error).unwrap_or(error)
+    }
+}
+
 /// A lazy stream of solutions.
 ///
 /// It ends at a limit or an error as well as at the last solution, so ask for its
@@ -142,22 +165,17 @@ pub struct Solutions {
     map: Option<VarMap>,
     /// The number of the model's variables.
     vars: usize,
-    checker: Option<Checker>,
+    watchers: Watchers,
     fault: Option<SolveError>,
 }
 
 impl Solutions {
-    pub(super) fn new(
-        run: Run,
-        map: Option<VarMap>,
-        vars: usize,
-        checker: Option<Checker>,
-    ) -> Solutions {
+    pub(super) fn new(run: Run, map: Option<VarMap>, vars: usize, watchers: Watchers) -> Solutions {
         Solutions {
             run,
             map,
             vars,
-            checker,
+            watchers,
             fault: None,
         }
     }
@@ -165,17 +183,27 @@ impl Solutions {
     /// A search that was stopped before it had a network. It ends before its first node.
     pub(super) fn stopped(monitor: Monitor) -> Solutions {
         let run = SpaceSearch::new(Space::default(), Dfs).start_with(monitor);
-        Solutions::new(run, None, 0, None)
+        Solutions::new(run, None, 0, Watchers::default())
     }
 
     /// The next solution. Unlike `next` it copies nothing.
     pub fn next_view(&mut self) -> Option<SolutionView<'_>> {
+        let Watchers { checker, rays, .. } = &mut self.watchers;
+        if rays
+            .as_mut()
+            .is_some_and(|rays| rays.is_due() && rays.exists())
+        {
+            self.fault = Some(SolveError::Unbounded);
+        }
         if self.fault.is_some() {
             return None;
         }
         let domains = self.run.next_space()?.network();
+        if let Some(rays) = rays {
+            rays.note(domains);
+        }
         let (map, vars) = (self.map.as_ref()?, self.vars);
-        if let Some(checker) = &self.checker {
+        if let Some(checker) = checker {
             self.fault = checker.verify(&map.assignment(domains)).err();
         }
         (self.fault.is_none()).then_some(SolutionView { domains, map, vars })
@@ -189,7 +217,16 @@ impl Solutions {
             None => match self.run.outcome() {
                 // As an error, it would cost a report the solutions that were found.
                 Err(SearchError::Memory { .. }) => Ok(Outcome::Stopped(Limit::Memory)),
-                outcome => Ok(outcome?),
+                Err(SearchError::Space(SpaceError::Overflow))
+                    if self
+                        .watchers
+                        .rays
+                        .as_ref()
+                        .is_some_and(|rays| rays.exists()) =>
+                {
+                    Err(SolveError::Unbounded)
+                }
+                outcome => outcome.map_err(|error| self.watchers.named(error.into())),
             },
         }
     }

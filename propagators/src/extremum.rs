@@ -1,5 +1,6 @@
 //! The greatest or least of some variables, and where it stands.
 
+use ozspace_spaces::kernel::Inequalities;
 use ozspace_spaces::{
     Change, Domains, Fail, IntVar, Lazy, Lit, Network, Premises, Priority, Progress, Propagator,
     Subscriptions,
@@ -207,6 +208,15 @@ impl Propagator for Attained {
         };
         let ceiling = ceiling.expect("the goal is a bound that was set");
         others.for_each(|(_, x)| premises.push(x.at_most(ceiling)));
+    }
+
+    fn inequalities(&self, to: &mut Inequalities) {
+        let min = to.domains.min(self.result);
+        let (leaders, others): (Vec<IntVar>, Vec<_>) =
+            self.xs.iter().partition(|&&x| to.domains.max(x) >= min);
+        let lagging = others.iter().map(|x| x.at_most(min - 1));
+        let is_lagging = (!others.is_empty()).then(|| self.result.at_least(min));
+        to.one_of(lagging.chain(is_lagging).collect(), self.result, &leaders);
     }
 
     fn name(&self) -> &'static str {

@@ -143,6 +143,8 @@ impl Run {
         self.facts = self.statistics();
         self.facts.open_nodes = open_nodes as u64;
         if end == Ok(Outcome::Exhausted) {
+            // A bound can end the search with alternatives untried.
+            self.facts.open_nodes = 0;
             self.facts.objective_bound = self.facts.objective;
         }
         self.end = Some(end);

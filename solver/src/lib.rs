@@ -16,6 +16,7 @@ mod objective;
 mod portfolio;
 pub mod presolve;
 mod query;
+mod rays;
 mod relaxation;
 mod strength;
 mod structure;
@@ -27,5 +28,6 @@ pub use engine::{
 pub use formulation::{Formulation, post};
 pub use guide::{Advice, Guide, Labelling, Optimum};
 pub use query::{Query, Root};
+pub use rays::Rays;
 pub use structure::{Lane, Picture, Stop};
 pub use workers::names as worker_names;

@@ -147,8 +147,9 @@ pub struct Flags {
     pub random_seed: Option<u64>,
 
     /// Stop after MS milliseconds, loading included; 0 means no limit
-    #[arg(short, long, value_name = "MS")]
-    pub time_limit: Option<u64>,
+    // MiniZinc's driver sends a negative one if compiling has used it up.
+    #[arg(short, long, value_name = "MS", allow_negative_numbers = true)]
+    pub time_limit: Option<i128>,
 
     /// Stop when the run takes more memory, in megabytes or as 500M or 2G; 0 means no limit
     #[arg(long, value_name = "SIZE", value_parser = memory::parse_size)]
@@ -201,6 +202,10 @@ pub struct Flags {
     #[arg(long, value_name = "KIND")]
     pub input: Option<Input>,
 
+    /// Accept a DIMACS file whose header declares the wrong number of clauses
+    #[arg(long)]
+    pub ignore_clause_count: bool,
+
     /// Write the search tree as a web page
     #[arg(long, value_name = "PAGE", conflicts_with = "explain")]
     pub explore: Option<PathBuf>,
@@ -237,8 +242,8 @@ impl Flags {
     }
 
     pub fn deadline(&self, started: Instant) -> Option<Instant> {
-        let limit = self.time_limit.filter(|&limit| limit > 0)?;
-        started.checked_add(Duration::from_millis(limit))
+        let limit = self.time_limit.filter(|&limit| limit != 0)?;
+        started.checked_add(Duration::from_millis(limit.max(0).try_into().ok()?))
     }
 
     /// The bytes that the process may take.

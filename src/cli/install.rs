@@ -49,9 +49,16 @@ pub fn write(folder: &Path) -> io::Result<()> {
         }
     }
     for (name, contents) in LIBRARY {
-        fs::write(library.join(name), contents)?;
+        let path = library.join(name);
+        fs::create_dir_all(path.parent().unwrap_or(&library))?;
+        fs::write(path, contents)?;
     }
     fs::write(folder.join(CONFIGURATION_FILE), configuration()?)
+}
+
+/// Takes the annotation `random` out of an installation.
+pub fn withdraw_random(folder: &Path) -> io::Result<()> {
+    fs::write(folder.join(LIBRARY_FOLDER).join("ozspace_random.mzn"), "")
 }
 
 /// Differs whenever [`write`] would write something different.

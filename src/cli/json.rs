@@ -54,6 +54,10 @@ pub fn conflict(names: &[String], is_minimal: bool) -> String {
     json!({"type": "conflict", "constraints": names, "minimal": is_minimal}).to_string()
 }
 
+pub fn core(assumptions: &[String]) -> String {
+    json!({"type": "core", "core": assumptions}).to_string()
+}
+
 /// The parts that a part has left unexplored.
 pub fn rest(parts: &[impl ToString]) -> String {
     let parts: Vec<_> = parts.iter().map(ToString::to_string).collect();

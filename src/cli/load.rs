@@ -6,7 +6,10 @@ use std::sync::Arc;
 
 use ozspace::dimacs::Formula;
 use ozspace::flatzinc::{Output, Problem, Size};
-use ozspace::{Adaptive, Bfs, Bool, CloningDfs, Engine, Parallel, Search, SolutionView};
+use ozspace::spaces::IntVar;
+use ozspace::{Adaptive, Bfs, Bool, CloningDfs, Engine, Model, Parallel, Search, SolutionView};
+use ozspace_formats::Assuming;
+use ozspace_model::NamingOverflows;
 use ozspace_solver::Tuning;
 
 use super::args::{Flags, Input, Order};
@@ -38,6 +41,8 @@ pub struct Loaded {
     pub shown: Shown,
     pub size: Size,
     pub has_objective: bool,
+    /// See [`Assuming::model_for_core`].
+    pub model_for_core: Option<Model>,
 }
 
 /// What is printed of a solution.
@@ -124,14 +129,19 @@ pub fn read_flatzinc(file: &Path) -> Result<Problem, Failure> {
 
 fn load_flatzinc(file: &Path, flags: &Flags, engine: Box<dyn Engine>) -> Result<Loaded, Failure> {
     let mut problem = read_flatzinc(file)?;
-    if flags.explore.is_some() || flags.dot.is_some() {
+    let domains = problem.model().domains();
+    let may_overflow =
+        (1..domains.var_count()).any(|var| !domains.is_bounded(IntVar::from_index(var)));
+    if may_overflow || flags.explore.is_some() || flags.dot.is_some() {
         problem.label_variables();
     }
     page::write_dot(problem.model(), flags)?;
     let (size, has_objective) = (problem.size(), problem.has_objective());
+    let model_for_core = problem.model_for_core();
     let (search, output) = problem.into_search(engine);
     Ok(Loaded {
-        search,
+        search: search.name_overflows(),
+        model_for_core,
         shown: Shown::Outputs(output),
         size,
         has_objective,
@@ -139,10 +149,14 @@ fn load_flatzinc(file: &Path, flags: &Flags, engine: Box<dyn Engine>) -> Result<
 }
 
 fn load_dimacs(file: &Path, flags: &Flags, engine: Box<dyn Engine>) -> Result<Loaded, Failure> {
+    let read = |reader: Box<dyn io::Read>| match flags.ignore_clause_count {
+        true => Formula::read_ignoring_clause_count(reader),
+        false => Formula::read(reader),
+    };
     let mut formula = if file == Path::new("-") {
-        Formula::read(io::stdin().lock()).map_err(|error| error.in_file("<stdin>"))?
+        read(Box::new(io::stdin().lock())).map_err(|error| error.in_file("<stdin>"))?
     } else {
-        Formula::open(file)?
+        ozspace_input::load(file, |file| read(Box::new(file)))?
     };
     if flags.explain || flags.explore.is_some() || flags.dot.is_some() {
         formula.name_clauses();
@@ -155,6 +169,7 @@ fn load_dimacs(file: &Path, flags: &Flags, engine: Box<dyn Engine>) -> Result<Lo
         shown: Shown::Literals(formula.variables),
         size,
         has_objective: false,
+        model_for_core: None,
     })
 }
 

@@ -15,6 +15,7 @@ mod repl;
 mod solve;
 mod statistics;
 mod terminal;
+mod units;
 mod watchdog;
 
 use std::fmt::Display;

@@ -17,6 +17,7 @@ use signal_hook::consts::SIGTERM;
 use super::args::Flags;
 use super::load::{Format, Shown, adaptive, read_flatzinc};
 use super::printer::Printer;
+use super::units::Units;
 use super::watchdog::Tripwires;
 use super::{Failure, has_extension, json, statistics, watchdog};
 
@@ -158,7 +159,8 @@ pub fn solve(
         rest.iter().for_each(|part| printing.comment(part));
     }
     let mut lines = match flags.statistics || flags.json {
-        true => statistics::lines(&work, size, load_time),
+        // `--bound` takes a float objective in steps too.
+        true => statistics::lines(&work, size, load_time, &Units::default()),
         false => Vec::new(),
     };
     // Released clients take every statistic of a part for a number to add up.

@@ -24,6 +24,7 @@ impl Printer {
             unwritten: Vec::new(),
             incumbent: Vec::new(),
             has_solution: false,
+            is_unbounded: false,
             has_verdict: false,
             has_sample: false,
             finished: false,
@@ -44,7 +45,8 @@ pub struct Printing {
     unwritten: Vec<u8>,
     /// The best solution so far, when only the last is to be printed.
     incumbent: Vec<u8>,
-    has_solution: bool,
+    pub has_solution: bool,
+    is_unbounded: bool,
     /// Whether the output says that there is a solution, or that there is none, for good.
     has_verdict: bool,
     /// Whether a solution is only known to exist.
@@ -68,6 +70,12 @@ impl Printing {
         self.has_solution = true;
         self.incumbent.clear();
         text(&mut self.incumbent);
+    }
+
+    /// No solution is the best, so none is printed as that.
+    pub fn note_unbounded(&mut self) {
+        self.is_unbounded = true;
+        self.incumbent.clear();
     }
 
     fn note_solution(&mut self) {
@@ -141,11 +149,10 @@ impl Printing {
         self.unwritten.append(&mut self.incumbent);
         if self.is_json {
             let is_complete = exhausted && !self.has_sample;
-            self.line(json::status(
-                is_complete,
-                self.has_solution,
-                self.has_objective,
-            ));
+            self.line(match self.is_unbounded {
+                true => json::text("status", "status", "UNBOUNDED"),
+                false => json::status(is_complete, self.has_solution, self.has_objective),
+            });
             if !statistics.is_empty() {
                 self.line(json::statistics(statistics));
             }
@@ -158,6 +165,7 @@ impl Printing {
 
     fn conclude(&mut self, exhausted: bool, statistics: &[(&str, String)]) {
         match (self.format, exhausted, self.has_solution) {
+            _ if self.is_unbounded => self.line("=====UNBOUNDED====="),
             (Format::FlatZinc, true, true) if !self.has_verdict => self.line("=========="),
             (Format::FlatZinc, true, false) => self.line("=====UNSATISFIABLE====="),
             (Format::FlatZinc, false, false) => self.line("=====UNKNOWN====="),

@@ -7,6 +7,7 @@ use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 use std::thread;
 use std::time::Instant;
 
+use super::units::Units;
 use ozspace::prolog::{Answers, Error, Session};
 use ozspace::{Bfs, Cancel, CloningDfs, Gauge, Limit, Parallel};
 use ozspace_prolog::Entry;
@@ -46,7 +47,7 @@ pub fn run(cli: &Cli, started: Instant) -> Result<ExitCode, Failure> {
     if terminal::is_interactive() && !is_typed {
         let gauge = Gauge::new();
         session.gauge(&gauge);
-        terminal::show_progress(gauge, started)?;
+        terminal::show_progress(gauge, Units::default(), started)?;
     }
     let watch = Arc::new(Watch {
         limit: OnceLock::new(),

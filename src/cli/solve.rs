@@ -8,12 +8,13 @@ use std::process::ExitCode;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
+use super::units::Units;
 use ozspace::flatzinc::Size;
 use ozspace::search::Improvement;
-use ozspace::{Cancel, Gauge, Limit, Outcome, Statistics};
+use ozspace::{Cancel, Gauge, Limit, Model, Outcome, SolveError, Statistics};
 
 use super::args::Flags;
-use super::load::{AnySearch, Format, Loaded, Shown, load};
+use super::load::{AnySearch, Format, Loaded, Shown, adaptive, load};
 use super::page::{self, Page, title_of};
 use super::printer::Printer;
 use super::watchdog::Tripwires;
@@ -24,6 +25,7 @@ struct Session<'a> {
     started: Instant,
     printer: Arc<Printer>,
     page: Arc<Option<Page>>,
+    units: Units,
 }
 
 pub fn run(file: &Path, flags: &Flags, started: Instant) -> Result<ExitCode, Failure> {
@@ -36,6 +38,7 @@ pub fn run(file: &Path, flags: &Flags, started: Instant) -> Result<ExitCode, Fai
         started,
         printer,
         page,
+        units: Units::default(),
     };
     let solved = session.solve(file, &cancel);
     terminal::end_progress();
@@ -57,20 +60,26 @@ impl Session<'_> {
         // Somebody may be typing the model.
         let is_typed = file == Path::new("-") && std::io::stdin().is_terminal();
         let shows_progress = self.flags.on_terminal || terminal::is_interactive() && !is_typed;
-        let started = self.started;
+        let (started, units) = (self.started, self.units.clone());
         let gauge = match self.flags.verbose {
-            true => Gauge::with_listener(move |improvement| note(started, describe(improvement))),
+            true => Gauge::with_listener(move |improvement| {
+                note(started, describe(improvement, &units))
+            }),
             false => Gauge::new(),
         };
         if shows_progress {
-            terminal::show_progress(gauge.clone(), started)?;
+            terminal::show_progress(gauge.clone(), self.units.clone(), started)?;
         }
         let Loaded {
             search,
             shown,
             size,
             has_objective,
+            model_for_core,
         } = load(file, self.flags, &self.printer)?;
+        if let Shown::Outputs(output) = &shown {
+            self.units.take_from(output);
+        }
         let load_time = self.started.elapsed();
         self.printer.lock().is_searching = true;
         self.note(format_args!(
@@ -103,7 +112,26 @@ impl Session<'_> {
         } else {
             self.print_solutions(search, &shown, has_objective)?
         };
+        if let Some(model) = model_for_core
+            .filter(|_| outcome == Outcome::Exhausted && !self.printer.lock().has_solution)
+        {
+            self.print_core(model, cancel)?;
+        }
         self.finish(outcome, &statistics, size, load_time)
+    }
+
+    /// Names assumptions that cannot all hold, as few as there is time to find.
+    fn print_core(&self, model: Model, cancel: &Cancel) -> Result<(), Failure> {
+        let search = model
+            .into_search(adaptive(self.flags, true))
+            .cancel_with(cancel);
+        if let Some(names) = search.explain()?.value {
+            self.printer.lock().line(match self.flags.json {
+                true => json::core(&names),
+                false => format!("%%%mzn-core: [{}]", names.join(", ")),
+            });
+        }
+        Ok(())
     }
 
     fn count(&self, search: AnySearch) -> Result<(Outcome, Statistics), Failure> {
@@ -173,7 +201,14 @@ impl Session<'_> {
                 self.printer.lock().incumbent(text);
             }
         }
-        let ending = (solutions.outcome()?, solutions.statistics());
+        let outcome = match solutions.outcome() {
+            Err(SolveError::Unbounded) => {
+                self.printer.lock().note_unbounded();
+                Outcome::Exhausted
+            }
+            outcome => outcome?,
+        };
+        let ending = (outcome, solutions.statistics());
         // The process is about to end, which frees a large space faster than dropping it does.
         mem::forget(solutions);
         Ok(ending)
@@ -197,7 +232,7 @@ impl Session<'_> {
             search.nodes, search.failures, search.solutions
         ));
         let lines = match self.flags.statistics || self.flags.json {
-            true => statistics::lines(search, size, load_time),
+            true => statistics::lines(search, size, load_time, &self.units),
             false => Vec::new(),
         };
         let printed = self.printer.lock().finish(exhausted, &lines);
@@ -225,11 +260,14 @@ fn describe(
         reading,
         ..
     }: Improvement,
+    units: &Units,
 ) -> String {
     let objective = reading
         .objective
-        .map(|objective| format!("objective {objective}"));
-    let bound = reading.bound.map(|bound| format!("bound {bound}"));
+        .map(|objective| format!("objective {}", units.text(objective)));
+    let bound = reading
+        .bound
+        .map(|bound| format!("bound {}", units.text(bound)));
     let [new, other] = if is_solution {
         [objective, bound]
     } else {

@@ -5,7 +5,14 @@ use std::time::Duration;
 use ozspace::Statistics;
 use ozspace::flatzinc::Size;
 
-pub fn lines(search: &Statistics, size: Size, load_time: Duration) -> Vec<(&'static str, String)> {
+use super::units::Units;
+
+pub fn lines(
+    search: &Statistics,
+    size: Size,
+    load_time: Duration,
+    units: &Units,
+) -> Vec<(&'static str, String)> {
     let seconds = |time: Duration| Some(format!("{:.6}", time.as_secs_f64()));
     let count = |count: u64| Some(count.to_string());
     let lines = [
@@ -25,10 +32,10 @@ pub fn lines(search: &Statistics, size: Size, load_time: Duration) -> Vec<(&'sta
         ("backjumps", count(search.backjumps)),
         ("peakDepth", count(search.peak_depth)),
         ("solutions", count(search.solutions)),
-        ("objective", search.objective.map(|value| value.to_string())),
+        ("objective", search.objective.map(|value| units.text(value))),
         (
             "objectiveBound",
-            search.objective_bound.map(|value| value.to_string()),
+            search.objective_bound.map(|value| units.text(value)),
         ),
         ("gap", search.gap().map(|gap| format!("{gap:.6}"))),
         ("solutionWorkers", workers(&search.solution_workers)),

@@ -7,6 +7,7 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::thread;
 use std::time::{Duration, Instant};
 
+use super::units::Units;
 use ozspace::Gauge;
 use ozspace::search::Reading;
 
@@ -83,11 +84,11 @@ impl<W: Write> Write for Beside<W> {
 }
 
 /// Starts the live line, which shows what the search feeds the gauge.
-pub fn show_progress(gauge: Gauge, started: Instant) -> io::Result<()> {
+pub fn show_progress(gauge: Gauge, units: Units, started: Instant) -> io::Result<()> {
     let refresh = move || {
         thread::sleep(DELAY.saturating_sub(started.elapsed()));
         loop {
-            let text = describe(started.elapsed(), gauge.read());
+            let text = describe(started.elapsed(), gauge.read(), &units);
             let mut line = LINE.lock().unwrap_or_else(PoisonError::into_inner);
             if line.is_over {
                 return;
@@ -116,7 +117,7 @@ pub fn gap_text(gap: f64) -> String {
     format!("gap {:.2}%", (1e4 * gap).ceil() / 100.0)
 }
 
-fn describe(time: Duration, reading: Reading) -> String {
+fn describe(time: Duration, reading: Reading, units: &Units) -> String {
     let amount = |count: u64, noun| match count {
         1 => format!("1 {noun}"),
         ..100_000 => format!("{count} {noun}s"),
@@ -128,8 +129,12 @@ fn describe(time: Duration, reading: Reading) -> String {
         Some(format!("{:.1} s", time.as_secs_f64())),
         Some(amount(reading.nodes, "node")),
         Some(amount(reading.solutions, "solution")),
-        reading.objective.map(|best| format!("best {best}")),
-        reading.bound.map(|bound| format!("bound {bound}")),
+        reading
+            .objective
+            .map(|best| format!("best {}", units.text(best))),
+        reading
+            .bound
+            .map(|bound| format!("bound {}", units.text(bound))),
         reading.gap.map(gap_text),
         reading.explored.map(percent),
     ];

@@ -96,6 +96,9 @@ pub fn start(
     tripwires: Tripwires,
 ) -> io::Result<()> {
     let (printer, page, cancel) = (Arc::clone(printer), Arc::clone(page), cancel.clone());
+    if tripwires.deadline.is_some_and(|end| end <= Instant::now()) {
+        cancel.cancel();
+    }
     // It exits with the printer locked, so that the main thread cannot end in another way.
     spawn("watchdog", move || {
         let limit = loop {

@@ -111,3 +111,34 @@ fn explains_a_minizinc_model() {
     names.sort_unstable();
     assert_eq!(names, ["distinct", "small"], "{run:?}");
 }
+
+#[test]
+fn a_wrong_clause_count_is_accepted_only_with_the_flag_that_the_error_names() {
+    for text in ["p cnf 1 5\n1 0\n-1 0\n", "p cnf 1 1\n1 0\n-1 0\n"] {
+        solve_cnf("miscounted", "", text).assert_error(&["--ignore-clause-count"]);
+        assert_eq!(
+            solve_cnf("miscounted", "--ignore-clause-count", text).code,
+            Some(20)
+        );
+    }
+}
+
+#[test]
+fn assumptions_that_conflict_give_a_core() {
+    let model = |assumed| {
+        format!(
+        "var 0..9: x :: output_var; var bool: high; var bool: X_INTRODUCED_1_; var bool: low;
+        array [1..3] of var bool: all = [high, X_INTRODUCED_1_, low];
+        constraint int_lt_imp(6,x,high) :: mzn_constraint_name(\"rule\"); constraint int_ne_imp(x,7,X_INTRODUCED_1_);
+        constraint int_lt_imp(x,3,low); constraint fzn_assume({assumed}); solve satisfy;"
+    )
+    };
+    assert_eq!(
+        solve("", model("all")).out,
+        format!("%%%mzn-core: [high, low]\n{UNSATISFIABLE}\n")
+    );
+    assert_eq!(
+        solve("-a", model("[high, X_INTRODUCED_1_]")).all_solutions(),
+        ["x = 8;", "x = 9;"]
+    );
+}

@@ -219,3 +219,19 @@ fn the_example_is_solved_to_optimality() {
     let best = run(ozspace("").arg(example("job_shop.fzn"))).all_solutions();
     assert!(best[0].contains("makespan = 40;"), "{best:?}");
 }
+
+#[test]
+fn a_negative_time_limit_is_already_over() {
+    let run = solve("-t -2", "var 1..3: x :: output_var; solve satisfy;");
+    assert_eq!(
+        (run.code, run.out.as_str()),
+        (Some(0), "=====UNKNOWN=====\n")
+    );
+}
+
+#[test]
+fn no_node_is_open_after_a_proof() {
+    let model =
+        "var 1..3: x; var 1..3: y; var bool: spare; constraint int_eq(x, y); solve maximize x;";
+    assert_eq!(solve("-s", model).statistic("openNodes"), "0");
+}

@@ -52,7 +52,7 @@ fn members_may_come_in_any_order() {
 #[test]
 fn errors_have_a_place() {
     for (from, to, place, cause) in [
-        (r#""bool""#, r#""float""#, ":5:", "float variable `b`"),
+        (r#""bool""#, r#""set of int""#, ":5:", "set variable `b`"),
         ("int_lin_eq", "mine", ":9:", "unknown constraint `mine`"),
         (r#""x", 7"#, r#""w", 7"#, ":7:", "`w` is not declared"),
         (
@@ -65,5 +65,16 @@ fn errors_have_a_place() {
         (r#""version""#, r#""output""#, ":16:", "given twice"),
     ] {
         solve("", MODEL.replace(from, to)).assert_error(&[place, cause]);
+    }
+}
+
+#[test]
+fn a_boolean_keeps_its_domain() {
+    for domain in ["1, 1", "true, true"] {
+        let model = format!(
+            r#"{{"variables": {{"on": {{"type": "bool", "domain": [[{domain}]]}}}}, "constraints": [],
+            "output": ["on"], "solve": {{"method": "satisfy"}}}}"#
+        );
+        assert_eq!(solve("-a", model).all_solutions(), ["on = true;"]);
     }
 }

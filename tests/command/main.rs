@@ -12,6 +12,7 @@ mod gauge;
 mod json;
 mod limits;
 mod minizinc;
+mod numbers;
 mod parts;
 mod prolog;
 mod stopping;

@@ -281,3 +281,135 @@ fn flags_mean_the_same_through_the_driver() {
     );
     assert!(refuted.err.contains("t.html is empty"), "{refuted:?}");
 }
+
+#[test]
+#[ignore = "needs MiniZinc"]
+fn decimal_models_are_solved_exactly() {
+    let solver = Installation::new("decimals");
+    for (constraint, count) in [
+        (
+            "2.5 * x + 3.25 * y <= 14.0 /\\ x >= 0.4 * y /\\ (x + y) / 2 >= 1.0",
+            11,
+        ),
+        ("0.1 * x + 0.2 * x = 0.3 * y", 6),
+        ("x / 3 + y / 7 = 13 / 21", 1),
+        ("x / (y + 1) > 0.75 \\/ x = 0", 23),
+        ("if x > 3 then 0.5 * y else 0.25 endif >= 1.0", 8),
+        ("[0.5, 1.1, 2.0][x] * y = 2.2", 1),
+        ("max([0.5 * x, 0.3 * y]) - abs(x - 2.5) = 1.0", 7),
+    ] {
+        solver.assert_count(
+            &format!("var 0..5: x; var 0..5: y; constraint {constraint};"),
+            count,
+        );
+    }
+    let model = "var {0.5, 1.5}: size; var 0..3: n; var float: cost :: output = 1.1 * n + size;
+        constraint cost <= 4.0; solve maximize cost;";
+    assert_eq!(solver.minizinc("", model).solutions(), ["cost = 3.8;"]);
+}
+
+#[test]
+#[ignore = "needs MiniZinc"]
+fn reified_functions_do_not_grow_with_the_domains() {
+    let solver = Installation::new("reified");
+    for call in [
+        "nvalue(n, xs)",
+        "count(xs, xs[1], n)",
+        "among(n, xs, 1..5)",
+        "maximum(n, xs)",
+        "maximum_arg(xs, n)",
+        "global_cardinality(xs, [7], [n])",
+    ] {
+        let model = format!(
+            "include \"globals.mzn\"; array [1..3] of var 0..1000000000: xs; var 1..3: n; var bool: b;
+            constraint b <-> {call}; constraint b \\/ n > 3;"
+        );
+        assert_eq!(
+            solver.minizinc("-t 20000", &model).solutions().len(),
+            1,
+            "{call}"
+        );
+    }
+}
+
+#[test]
+#[ignore = "needs MiniZinc"]
+fn the_further_annotations_are_declared_and_a_model_keeps_its_own() {
+    let solver = Installation::new("annotations");
+    let search = "array [1..2] of var 0..1: x; solve :: int_search(x, random, indomain_min)";
+    solver.assert_count(&format!("{search} satisfy;"), 4);
+    let hinted = format!("{search} :: relax_and_reconstruct(x, 50, [1, 1]) satisfy;");
+    assert_eq!(solver.minizinc("", &hinted).solutions(), ["x = [1, 1];"]);
+    for model in [
+        format!("annotation random; {search} satisfy;"),
+        "int: random = 4; var 1..random: x;".to_owned(),
+        "enum Kind = {a, random, b, c}; var Kind: x;".to_owned(),
+    ] {
+        let file = solver.0.join("own.mzn");
+        fs::write(&file, model).unwrap();
+        assert_eq!(run(ozspace("-a").arg(file)).all_solutions().len(), 4);
+    }
+}
+
+#[test]
+#[ignore = "needs MiniZinc"]
+fn models_data_and_includes_are_decoded() {
+    let folder = scratch("encodings").canonicalize().unwrap();
+    let encodings: [fn(&str) -> Vec<u8>; 4] = [
+        |text| format!("\u{FEFF}{text}").into(),
+        |text| {
+            format!("\u{FEFF}{text}")
+                .encode_utf16()
+                .flat_map(u16::to_le_bytes)
+                .collect()
+        },
+        |text| text.replace('\n', "\r").into(),
+        |text| text.chars().map(|c| c as u8).collect(),
+    ];
+    fs::create_dir(folder.join("parts")).unwrap();
+    for encode in encodings {
+        let write = |name: &str, text: &str| fs::write(folder.join(name), encode(text)).unwrap();
+        let model = "% Café\ninclude \"parts/rules.mzn\";\nint: n;\nvar 1..n: x;\n";
+        write("model.mzn", model);
+        write("model.txt", model);
+        write("data.dzn", "% Größe\nn = 3;\n");
+        write("parts/rules.mzn", "% Règle\nconstraint x > 2;\n");
+        let solve = |files| run(ozspace(files).current_dir(&folder));
+        assert_eq!(solve("model.mzn data.dzn").solutions(), ["x = 3;"]);
+        assert_eq!(
+            solve("--input mzn model.txt data.dzn").solutions(),
+            ["x = 3;"]
+        );
+        write("parts/rules.mzn", "% Règle\nconstraint y > 2;\n");
+        let error = solve("model.mzn data.dzn").err;
+        let place = format!("{}:2.", folder.join("parts/rules.mzn").display());
+        assert!(
+            error.lines().any(|line| line.starts_with(&place)),
+            "{error}"
+        );
+    }
+}
+
+#[test]
+#[cfg(unix)]
+fn a_driver_that_says_unknown_after_a_solution_is_corrected() {
+    use std::os::unix::fs::PermissionsExt;
+
+    let folder = scratch("unknown");
+    let (driver, model) = (folder.join("driver"), folder.join("model.mzn"));
+    fs::write(&driver, "#!/bin/sh\nprintf \"$PRINTED\"\n").unwrap();
+    fs::set_permissions(&driver, fs::Permissions::from_mode(0o755)).unwrap();
+    fs::write(&model, "").unwrap();
+    let relayed = |printed| {
+        run(ozspace("")
+            .env("MINIZINC", &driver)
+            .env("PRINTED", printed)
+            .arg(&model))
+        .out
+    };
+    assert_eq!(
+        relayed("x = 1;\n----------\n=====UNKNOWN=====\n"),
+        "x = 1;\n----------\n"
+    );
+    assert_eq!(relayed("=====UNKNOWN=====\n"), "=====UNKNOWN=====\n");
+}

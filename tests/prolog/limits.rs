@@ -133,7 +133,7 @@ fn huge_numbers_are_refused() {
 fn a_deadline_ends_a_loop_and_a_propagation() {
     for goal in [
         "repeat, fail",
-        "_B in 0..1, abs((_B rem _C) rem (_B * _C)) #< _C - _B - max(_C, -1)",
+        "_X * _Y #= 1000000007 * 998244353, [_X, _Y] ins 2..sup, label([_X])",
     ] {
         Program::new("").check(
             &format!("catch(call_with_time_limit(0.02, ({goal})), E, true)"),

@@ -4,11 +4,13 @@
 //! and the others in proportion.
 
 mod brute_force;
+mod decimals;
 mod draft;
 mod generator;
 mod parts;
 mod plans;
 mod programs;
+mod wide;
 mod workers;
 
 use std::collections::BTreeSet;

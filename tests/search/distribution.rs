@@ -166,5 +166,5 @@ fn an_objective_that_is_left_over_starts_at_its_good_side() {
 
     let y = model.unbounded_int();
     let endless = model.search(Dfs).minimize(y).node_limit(1_000);
-    assert_eq!(endless.solve_best().unwrap_err(), SolveError::Overflow);
+    assert_eq!(endless.solve_best().unwrap_err(), SolveError::Unbounded);
 }

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::decimals::Operand;
 use ozspace_model::Building;
 use ozspace_propagators::Constraint;
 use ozspace_spaces::{IntSet, IntVar, Lit, MAX_VALUE};
@@ -101,6 +102,7 @@ fn mismatch(expected: &str, value: Value, expr: Expr) -> Fault {
         (Value::BoolVar(_), _) => "a Boolean variable",
         (Value::IntVar(_), _) => "an integer variable",
         (Value::Float(_), _) => "a float",
+        (Value::FloatVar(_), _) => "a float variable",
         (Value::Set(_), _) | (_, Kind::Set { .. }) => "a set",
         (Value::Array { .. }, _) | (_, Kind::Array { .. }) => "an array",
         (_, Kind::String { .. }) => "a string",
@@ -159,6 +161,15 @@ impl Argument for f64 {
     }
 }
 
+impl Argument for Operand {
+    fn convert(builder: &mut Builder, value: Value, expr: Expr) -> Result<Operand> {
+        match value {
+            Value::FloatVar(x) => Ok(Operand::Variable(x)),
+            _ => f64::convert(builder, value, expr).map(Operand::Constant),
+        }
+    }
+}
+
 /// A Boolean counts as 0 or 1.
 impl Argument for IntVar {
     #[inline]
@@ -207,7 +218,7 @@ impl Argument for Value {
                 builder.scope.sets.push(set);
                 Ok(Value::Set(builder.scope.sets.len() - 1))
             }
-            (_, Kind::FloatSet) | (Value::Other, Kind::Name { .. }) => Ok(Value::Other),
+            (_, Kind::FloatSet { .. }) | (Value::Other, Kind::Name { .. }) => Ok(Value::Other),
             (Value::Array { .. } | Value::Other, _) => Err(mismatch("a single value", value, expr)),
             _ => Ok(value),
         }

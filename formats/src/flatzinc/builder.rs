@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::decimals::{Decimals, Operand};
 use ozspace_model::Building;
 use ozspace_propagators::{Constraint, Linear, Relation, Rows, Strength};
 use ozspace_spaces::{INFINITY, IntSet, IntVar, Lit};
@@ -34,7 +35,9 @@ pub(super) struct Builder {
     pub decisions: Vec<IntVar>,
     /// What the annotations of the current constraint ask for.
     pub strength: Strength,
-    constraint_name: Option<String>,
+    pub constraint_name: Option<String>,
+    pub decimals: Decimals,
+    pub assumptions: Vec<Lit>,
 }
 
 impl Builder {
@@ -54,8 +57,13 @@ impl Builder {
             }
             Item::Assignment { name, value } => {
                 let (name, value) = (parsed.expr(name), parsed.expr(value));
-                let terms = [(1, self.get(name)?), (-1, self.get(value)?)];
-                self.model.add(Linear::new(terms, Relation::Equals, 0));
+                if let Value::FloatVar(x) = self.scope.value(name)? {
+                    let value = self.get(value)?;
+                    self.decimals.equate(Operand::Variable(x), value);
+                } else {
+                    let terms = [(1, self.get(name)?), (-1, self.get(value)?)];
+                    self.model.add(Linear::new(terms, Relation::Equals, 0));
+                }
                 Ok(())
             }
             Item::Output(names) => {
@@ -101,7 +109,11 @@ impl Builder {
                 _ => {}
             }
         }
-        if self.relation(call)? || self.function(call)? || self.global(call)? {
+        if self.relation(call)?
+            || self.function(call)?
+            || self.global(call)?
+            || self.float_constraint(call)?
+        {
             return Ok(());
         }
         let name = call.display_name();
@@ -113,8 +125,8 @@ impl Builder {
     fn declaration(&mut self, parsed: &Parsed, declaration: Declaration) -> Result<()> {
         let name = parsed.expr(declaration.name);
         let is_empty = declaration.length == Some(0);
-        if declaration.is_variable && !is_empty {
-            refuse_unsupported(declaration.base, name)?;
+        if declaration.is_variable && declaration.base == Type::Set && !is_empty {
+            return Err(name.fault(format!("set variable `{}` is not supported: `minizinc --solver ozspace` compiles sets to Booleans", name.display_name())));
         }
         let domain = declaration.domain.map(|domain| parsed.expr(domain));
         let value = match (declaration.value, declaration.length) {
@@ -132,8 +144,10 @@ impl Builder {
                 _ => {}
             }
         }
-        if let (true, Value::IntVar(x) | Value::BoolVar(x)) = (is_decision, value) {
-            self.decisions.push(x);
+        match value {
+            Value::IntVar(x) | Value::BoolVar(x) if is_decision => self.decisions.push(x),
+            Value::FloatVar(x) if is_decision => self.decimals.mark_as_decision(x, name),
+            _ => {}
         }
         Ok(())
     }
@@ -146,9 +160,21 @@ impl Builder {
     }
 
     fn variable(&mut self, base: Type, domain: Option<Expr>) -> Result<Value> {
+        if base == Type::Float {
+            let x = self.decimals.new_var();
+            if let Some(domain) = domain {
+                self.decimals
+                    .confine(Operand::Variable(x), domain.float_ranges());
+            }
+            return Ok(Value::FloatVar(x));
+        }
         if base == Type::Bool {
             self.size.bool_variables += 1;
             let x = self.model.int_between(0, 1);
+            if let Some(domain) = domain {
+                let values = self.get(domain)?;
+                self.model.declared().restrict(x, &values);
+            }
             return Ok(Value::BoolVar(self.model.hand_out(x).var()));
         }
         self.size.int_variables += 1;
@@ -174,6 +200,9 @@ impl Builder {
         domain: Option<Expr>,
         expr: Expr,
     ) -> Result<Value> {
+        let ranges = domain
+            .filter(|_| declared.base == Type::Float)
+            .map(Expr::float_ranges);
         let domain = domain.filter(|_| declared.base == Type::Int);
         let domain: Option<IntSet> = domain.map(|domain| self.get(domain)).transpose()?;
         let check = |builder: &mut Builder, value: Value| -> Result<()> {
@@ -181,6 +210,10 @@ impl Builder {
                 (Type::Bool, _) => drop(Lit::convert(builder, value, expr)?),
                 (Type::Int, false) => drop(i64::convert(builder, value, expr)?),
                 (Type::Int, true) => drop(IntVar::convert(builder, value, expr)?),
+                (Type::Float, true) => {
+                    let operand = Operand::convert(builder, value, expr)?;
+                    ranges.inspect(|ranges| builder.decimals.confine(operand, ranges));
+                }
                 (Type::Float | Type::Set, _) => {}
             }
             if let Some(domain) = &domain {
@@ -221,20 +254,4 @@ impl Builder {
             Err(_) => Err(expr.fault("the arrays have more than 2^32 elements in all")),
         }
     }
-}
-
-fn refuse_unsupported(base: Type, name: Expr) -> Result<()> {
-    let (kind, reason) = match base {
-        Type::Bool | Type::Int => return Ok(()),
-        Type::Float => ("float", "ozspace solves integer and Boolean models"),
-        Type::Set => (
-            "set",
-            "`minizinc --solver ozspace` compiles sets to Booleans",
-        ),
-    };
-    let message = format!(
-        "{kind} variable `{}` is not supported: {reason}",
-        name.display_name()
-    );
-    Err(name.fault(message))
 }

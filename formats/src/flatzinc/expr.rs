@@ -2,7 +2,7 @@
 
 use super::scanner::unescape;
 use super::syntax::{Kind, Node, NodeId, Tree};
-use ozspace_input::{Diagnostic, Fault, Result, Source};
+use ozspace_input::{Diagnostic, Fault, Location, Result, Source};
 
 /// A tree together with the text that it points into.
 #[derive(Clone, Copy)]
@@ -61,6 +61,16 @@ impl<'a> Expr<'a> {
         }
     }
 
+    /// The ranges of a set literal of any numbers.
+    pub fn float_ranges(self) -> &'a [(f64, f64)] {
+        match self.kind() {
+            Kind::Set { first, count } | Kind::FloatSet { first, count } => {
+                self.parsed.tree.float_ranges(first, count)
+            }
+            _ => &[],
+        }
+    }
+
     /// The elements of an array or the arguments of a call; otherwise none.
     #[inline]
     pub fn children(self) -> Children<'a> {
@@ -103,6 +113,10 @@ impl<'a> Expr<'a> {
             Kind::Array { size } | Kind::Call { size, .. } => size,
             _ => 0,
         }
+    }
+
+    pub fn location(self) -> Location {
+        self.parsed.source.locate(self.node().start)
     }
 
     pub fn warning(self, message: impl std::fmt::Display) -> Diagnostic {

@@ -3,7 +3,7 @@
 use super::builder::Builder;
 use super::expr::Parsed;
 use super::scanner::Scanner;
-use super::syntax::{Declaration, Goal, Item, Kind, NodeId, Span, Tree, Type};
+use super::syntax::{Declaration, Goal, Item, Kind, NodeId, Number, Span, Tree, Type};
 use ozspace_input::{Fault, Result, Source, decode};
 
 /// The sections in the order in which they are built: each uses names from the earlier ones.
@@ -252,12 +252,23 @@ impl Reader<'_, '_> {
         let mut integral = true;
         self.each(|reader| {
             reader.scanner.expect("[")?;
-            let low = reader.scanner.number()?;
+            let low = reader.range_end()?;
             reader.scanner.expect(",")?;
-            integral &= reader.tree.push_range(low, reader.scanner.number()?);
+            let high = reader.range_end()?;
+            integral &= reader.tree.push_range(low, high);
             reader.scanner.expect("]")
         })?;
         Ok(self.tree.push_set(start, first, integral))
+    }
+
+    fn range_end(&mut self) -> Result<Number> {
+        let truth = (0..)
+            .zip(["false", "true"])
+            .find(|(_, word)| self.scanner.eat_word(word));
+        truth.map_or_else(
+            || self.scanner.number(),
+            |(value, _)| Ok(Number::Int(value)),
+        )
     }
 
     /// Calls `member` before each member's value, and returns where the object starts.

@@ -1,7 +1,9 @@
 //! Loads FlatZinc, as text or JSON.
 
 mod arguments;
+pub(crate) mod assumptions;
 mod builder;
+mod decimals;
 mod expr;
 mod functions;
 mod globals;
@@ -36,6 +38,8 @@ pub struct Problem {
     warnings: Vec<Diagnostic>,
     size: Size,
     scope: scope::Scope,
+    /// How many of the last constraints are assumptions.
+    assumptions: usize,
 }
 
 /// How much a FlatZinc model declares, before any simplification.
@@ -80,7 +84,9 @@ impl Problem {
         } else {
             text::read(&mut source, &mut builder)?;
         }
+        builder.post_assumptions();
         Ok(Problem {
+            assumptions: builder.assumptions.len(),
             model: builder.model,
             strategy: builder.strategy.unwrap_or_default(),
             output: builder.output,

@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use super::decimals::{FloatVar, Fraction, Operand, Quotient, to_float};
 use ozspace_spaces::IntVar;
 
 use super::arguments::Argument;
@@ -19,6 +20,12 @@ pub struct Output {
     text: Vec<u8>,
     gaps: Vec<Gap>,
     names: Vec<Named>,
+    /// The value of each float variable.
+    decimals: Vec<Quotient>,
+    /// The integers that tell the shown ones apart.
+    ranks: Vec<IntVar>,
+    /// What a step of the objective is worth, if that is a float.
+    objective_unit: Option<Fraction>,
 }
 
 #[derive(Clone, Debug)]
@@ -32,17 +39,28 @@ struct Named {
 #[derive(Clone, Copy, Debug)]
 struct Gap {
     offset: usize,
-    x: IntVar,
-    is_bool: bool,
+    shown: Shown,
+}
+
+#[derive(Clone, Copy, Debug)]
+enum Shown {
+    Int(IntVar),
+    Bool(IntVar),
+    Float(FloatVar),
 }
 
 impl Gap {
-    #[inline]
-    fn text<'a>(self, solution: &impl Valuation, digits: &'a mut itoa::Buffer) -> &'a str {
-        match (self.is_bool, solution.value_of(self.x)) {
-            (true, 0) => "false",
-            (true, _) => "true",
-            (false, value) => digits.format(value),
+    fn integer(&self) -> Option<IntVar> {
+        match self.shown {
+            Shown::Int(x) | Shown::Bool(x) => Some(x),
+            Shown::Float(_) => None,
+        }
+    }
+
+    fn float(&self) -> Option<FloatVar> {
+        match self.shown {
+            Shown::Float(x) => Some(x),
+            _ => None,
         }
     }
 }
@@ -68,10 +86,10 @@ impl Output {
                 let indices: Vec<_> = (named.ranges.iter().zip(strides.windows(2)))
                     .map(|((low, _), step)| (low + (at % step[0] / step[1]) as i64).to_string())
                     .collect();
-                labels.push(match indices.is_empty() {
-                    true => (gap.x, named.name.clone()),
-                    false => (gap.x, format!("{}[{}]", named.name, indices.join(","))),
-                });
+                labels.extend(gap.integer().map(|x| match indices.is_empty() {
+                    true => (x, named.name.clone()),
+                    false => (x, format!("{}[{}]", named.name, indices.join(","))),
+                }));
             }
         }
         labels
@@ -79,7 +97,6 @@ impl Output {
 
     /// Appends the solution as one JSON object. Arrays nest by their dimensions.
     pub fn write_json(&self, solution: &impl Valuation, out: &mut Vec<u8>) {
-        let mut digits = itoa::Buffer::new();
         out.push(b'{');
         for (place, named) in self.names.iter().enumerate() {
             out.extend((place > 0).then_some(b','));
@@ -94,7 +111,7 @@ impl Output {
             for (at, gap) in self.gaps[named.gaps.clone()].iter().enumerate() {
                 out.extend((at > 0).then_some(b','));
                 out.extend(borders(at).map(|_| b'['));
-                out.extend(gap.text(solution, &mut digits).bytes());
+                self.write_value(gap, solution, out);
                 out.extend(borders(at + 1).map(|_| b']'));
             }
         }
@@ -102,24 +119,79 @@ impl Output {
     }
 
     pub(super) fn variables(&self) -> impl Iterator<Item = IntVar> {
-        self.gaps.iter().map(|gap| gap.x)
+        self.gaps
+            .iter()
+            .filter_map(Gap::integer)
+            .chain(self.ranks.iter().copied())
     }
 
-    /// The value of an output variable, or those of an output array. Booleans are 0 and 1.
-    pub fn values(&self, name: &str, solution: &impl Valuation) -> Option<Vec<i64>> {
+    /// Takes the values of the float variables. `rank` gives an integer that tells those of one apart.
+    pub(super) fn set_decimals(
+        &mut self,
+        decimals: Vec<Quotient>,
+        objective_unit: Option<Fraction>,
+        mut rank: impl FnMut(Quotient) -> Option<IntVar>,
+    ) {
+        for value in self.gaps.iter().filter_map(Gap::float).map(|x| decimals[x]) {
+            match rank(value) {
+                Some(rank) => self.ranks.push(rank),
+                None => self.ranks.extend([value.numerator, value.denominator]),
+            }
+        }
+        (self.decimals, self.objective_unit) = (decimals, objective_unit);
+    }
+
+    fn gaps_of(&self, name: &str) -> Option<&[Gap]> {
         let named = self.names.iter().find(|named| named.name == name)?;
-        let gaps = self.gaps[named.gaps.clone()].iter();
-        Some(gaps.map(|gap| solution.value_of(gap.x)).collect())
+        Some(&self.gaps[named.gaps.clone()])
+    }
+
+    /// The value of an output variable, or those of an output array. Booleans are 0 and 1. Floats have [`decimals`](Output::decimals).
+    pub fn values(&self, name: &str, solution: &impl Valuation) -> Option<Vec<i64>> {
+        self.gaps_of(name)?
+            .iter()
+            .map(|gap| Some(solution.value_of(gap.integer()?)))
+            .collect()
+    }
+
+    /// The same for floats.
+    pub fn decimals(&self, name: &str, solution: &impl Valuation) -> Option<Vec<f64>> {
+        self.gaps_of(name)?
+            .iter()
+            .map(|gap| Some(self.decimals[gap.float()?].value(solution)))
+            .collect()
+    }
+
+    /// If the objective is a float: the value that an integer of the search's statistics stands for.
+    pub fn decimal_objective(&self, objective: i64) -> Option<f64> {
+        let unit = self.objective_unit?;
+        Some(to_float(Fraction::new_raw(
+            unit.numer().saturating_mul(objective.into()),
+            *unit.denom(),
+        )))
+    }
+
+    #[inline]
+    fn write_value(&self, gap: &Gap, solution: &impl Valuation, out: &mut Vec<u8>) {
+        match gap.shown {
+            Shown::Int(x) => {
+                out.extend_from_slice(itoa::Buffer::new().format(solution.value_of(x)).as_bytes())
+            }
+            Shown::Bool(x) if solution.value_of(x) == 0 => out.extend_from_slice(b"false"),
+            Shown::Bool(_) => out.extend_from_slice(b"true"),
+            Shown::Float(x) => {
+                out.extend(format!("{:?}", self.decimals[x].value(solution)).bytes())
+            }
+        }
     }
 
     /// Appends the solution as MiniZinc reads it, one `name = value;` on each line.
     pub fn write(&self, solution: &impl Valuation, out: &mut Vec<u8>) {
-        let mut digits = itoa::Buffer::new();
         let mut copied = 0;
         for gap in &self.gaps {
             out.extend_from_slice(&self.text[copied..gap.offset]);
             copied = gap.offset;
-            out.extend_from_slice(gap.text(solution, &mut digits).as_bytes());
+            self.write_value(gap, solution, out);
         }
         out.extend_from_slice(&self.text[copied..]);
     }
@@ -165,12 +237,16 @@ impl Builder {
     }
 
     fn show_value(&mut self, value: Value, name: Expr) -> Result<()> {
-        let gap = Gap {
-            offset: self.output.text.len(),
-            x: IntVar::convert(self, value, name)?,
-            is_bool: matches!(value, Value::Bool(_) | Value::BoolVar(_)),
+        let shown = match value {
+            Value::Float(_) | Value::FloatVar(_) => {
+                let operand = Operand::convert(self, value, name)?;
+                Shown::Float(self.decimals.as_var(operand))
+            }
+            Value::Bool(_) | Value::BoolVar(_) => Shown::Bool(IntVar::convert(self, value, name)?),
+            _ => Shown::Int(IntVar::convert(self, value, name)?),
         };
-        self.output.gaps.push(gap);
+        let offset = self.output.text.len();
+        self.output.gaps.push(Gap { offset, shown });
         Ok(())
     }
 }

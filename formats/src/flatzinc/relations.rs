@@ -9,19 +9,23 @@ use super::expr::Expr;
 use ozspace_input::Result;
 
 /// Makes a condition of a call's last argument. `None` for a call without such an argument.
-type Form = Option<fn(Lit) -> Condition>;
+pub(super) type Reification = Option<fn(Lit) -> Condition>;
+
+#[inline]
+pub(super) fn without_suffix(name: &[u8]) -> (&[u8], Reification) {
+    if let Some(stem) = name.strip_suffix(b"_reif") {
+        (stem, Some(Condition::Iff))
+    } else if let Some(stem) = name.strip_suffix(b"_imp") {
+        (stem, Some(Condition::If))
+    } else {
+        (name, None)
+    }
+}
 
 impl Builder {
     /// Adds the constraint, or returns false if it is none of these.
     pub(super) fn relation(&mut self, call: Expr) -> Result<bool> {
-        let name = call.name();
-        let (stem, form): (_, Form) = if let Some(stem) = name.strip_suffix(b"_reif") {
-            (stem, Some(Condition::Iff))
-        } else if let Some(stem) = name.strip_suffix(b"_imp") {
-            (stem, Some(Condition::If))
-        } else {
-            (name, None)
-        };
+        let (stem, form) = without_suffix(call.name());
         // The connectives take their result as an argument even without a suffix.
         let with_result = form.or(Some(Condition::Iff));
         match stem {
@@ -76,6 +80,7 @@ impl Builder {
             | b"bool_le" | b"bool_lt" => self.connective(stem, call, form)?,
             b"fzn_lex_less_int" | b"fzn_lex_less_bool" => self.lex(call, form, true)?,
             b"fzn_lex_lesseq_int" | b"fzn_lex_lesseq_bool" => self.lex(call, form, false)?,
+            b"fzn_assume" if form.is_none() => self.assume(call)?,
             _ => return Ok(false),
         }
         Ok(true)
@@ -83,10 +88,10 @@ impl Builder {
 
     /// The `N` arguments of the plain constraint, and the condition that follows them.
     #[inline]
-    fn conditional<'a, const N: usize>(
+    pub(super) fn conditional<'a, const N: usize>(
         &mut self,
         call: Expr<'a>,
-        form: Form,
+        form: Reification,
     ) -> Result<([Expr<'a>; N], Condition)> {
         let Some(condition) = form else {
             return Ok((call.arguments()?, Condition::Always));
@@ -96,14 +101,20 @@ impl Builder {
     }
 
     /// `x - y` against a constant.
-    fn comparison(&mut self, call: Expr, form: Form, relation: Relation, gap: i64) -> Result<()> {
+    fn comparison(
+        &mut self,
+        call: Expr,
+        form: Reification,
+        relation: Relation,
+        gap: i64,
+    ) -> Result<()> {
         let ([x, y], condition) = self.conditional(call, form)?;
         let terms = vec![(1, self.get(x)?), (-1, self.get(y)?)];
         self.post_linear(terms, relation, gap, condition);
         Ok(())
     }
 
-    fn linear(&mut self, call: Expr, form: Form, relation: Relation) -> Result<()> {
+    fn linear(&mut self, call: Expr, form: Reification, relation: Relation) -> Result<()> {
         let ([coefficients, xs, total], condition) = self.conditional(call, form)?;
         let mut terms = Vec::with_capacity(self.length(coefficients));
         self.each(coefficients, |a| terms.push((a, IntVar::ZERO)))?;
@@ -136,7 +147,7 @@ impl Builder {
         self.post(linear.when(condition).with_strength(self.strength));
     }
 
-    fn lex(&mut self, call: Expr, form: Form, is_strict: bool) -> Result<()> {
+    fn lex(&mut self, call: Expr, form: Reification, is_strict: bool) -> Result<()> {
         let ([xs, ys], condition) = self.conditional(call, form)?;
         let (xs, ys) = (self.get(xs)?, self.get(ys)?);
         self.post(Lex {
@@ -148,7 +159,7 @@ impl Builder {
         Ok(())
     }
 
-    fn connective(&mut self, name: &[u8], call: Expr, form: Form) -> Result<()> {
+    fn connective(&mut self, name: &[u8], call: Expr, form: Reification) -> Result<()> {
         let ([p, q], condition) = self.conditional(call, form)?;
         let (p, q): (Lit, Lit) = (self.get(p)?, self.get(q)?);
         match name {

@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use super::decimals::FloatVar;
 use ozspace_spaces::{IntSet, IntVar};
 use rustc_hash::FxHashMap;
 
@@ -18,6 +19,7 @@ pub(super) enum Value {
     BoolVar(IntVar),
     IntVar(IntVar),
     Float(f64),
+    FloatVar(FloatVar),
     /// An entry of [`Scope::sets`].
     Set(usize),
     /// A stretch of [`Scope::elements`].
@@ -65,26 +67,64 @@ impl Scope {
         true
     }
 
-    /// The variables that have names of their own, and the elements of such arrays.
-    pub fn labels(&self) -> Vec<(IntVar, String)> {
-        let mut labels = Vec::new();
+    /// The values that have names of their own, and the elements of such arrays.
+    fn own_names(&self) -> Vec<(Value, String)> {
+        let mut names = Vec::new();
         for (name, &value) in self.named.iter().filter(|(name, _)| number(name).is_none()) {
             let name = decode(name);
             match value {
-                Value::IntVar(x) | Value::BoolVar(x) => labels.push((x, name)),
                 Value::Array { first, length } => {
-                    for (index, element) in (1..).zip(&self.elements[positions(first, length)]) {
-                        if let Value::IntVar(x) | Value::BoolVar(x) = *element {
-                            labels.push((x, format!("{name}[{index}]")));
-                        }
-                    }
+                    let elements = (1..).zip(&self.elements[positions(first, length)]);
+                    let variables = elements.filter(|(_, element)| {
+                        matches!(
+                            element,
+                            Value::IntVar(_) | Value::BoolVar(_) | Value::FloatVar(_)
+                        )
+                    });
+                    names.extend(variables.map(|(index, &x)| (x, format!("{name}[{index}]"))));
                 }
-                _ => {}
+                _ => names.push((value, name)),
             }
         }
+        names
+    }
+
+    /// Each declared name with its value.
+    fn declarations(&self) -> impl Iterator<Item = (Value, String)> {
+        let introduced = |(number, value): (usize, &Option<Value>)| {
+            Some(((*value)?, format!("{}{number}_", decode(INTRODUCED_PREFIX))))
+        };
+        let named = self
+            .named
+            .iter()
+            .map(|(name, &value)| (value, decode(name)));
+        named.chain(self.numbered.iter().enumerate().filter_map(introduced))
+    }
+
+    /// The integer and Boolean variables that have names of their own.
+    pub fn labels(&self) -> Vec<(IntVar, String)> {
+        let label = |(value, name)| match value {
+            Value::IntVar(x) | Value::BoolVar(x) => Some((x, name)),
+            _ => None,
+        };
+        let mut labels: Vec<_> = self.own_names().into_iter().filter_map(label).collect();
         labels.sort();
         labels.dedup_by_key(|(x, _)| *x);
         labels
+    }
+
+    pub fn names_of_booleans(&self) -> FxHashMap<IntVar, String> {
+        let boolean = |(value, name)| match value {
+            Value::BoolVar(x) => Some((x, name)),
+            _ => None,
+        };
+        self.declarations().filter_map(boolean).collect()
+    }
+
+    pub fn name_of_float(&self, x: FloatVar) -> String {
+        let mut names = self.own_names().into_iter().chain(self.declarations());
+        let found = names.find(|(value, _)| matches!(*value, Value::FloatVar(other) if other == x));
+        found.map_or_else(|| "a constant".to_owned(), |(_, name)| name)
     }
 
     #[inline]

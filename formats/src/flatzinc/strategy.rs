@@ -1,5 +1,6 @@
 //! The solve item: the goal, and the annotations that say how to search.
 
+use super::scope::Value;
 use ozspace_search::{Branch, Distribution, Engine, Objective, Restarts, Select, warm_start};
 use ozspace_spaces::IntVar;
 use rustc_hash::FxHashSet;
@@ -31,9 +32,11 @@ impl Strategy {
         annotations: NodeId,
     ) -> Result<Strategy> {
         let objective = match goal {
-            Goal::Satisfy => None,
-            Goal::Minimize(x) => Some(Objective::Minimize(builder.get(parsed.expr(x))?)),
-            Goal::Maximize(x) => Some(Objective::Maximize(builder.get(parsed.expr(x))?)),
+            Goal::Satisfy => builder
+                .solve_decimals(None, parsed.expr(annotations))
+                .map(|_| None)?,
+            Goal::Minimize(x) => Some(Objective::Minimize(objective(builder, parsed.expr(x))?)),
+            Goal::Maximize(x) => Some(Objective::Maximize(objective(builder, parsed.expr(x))?)),
         };
         let mut strategy = Strategy {
             objective,
@@ -149,6 +152,17 @@ impl Strategy {
             .push(Distribution::new(select, branch).over(vars));
         Ok(())
     }
+}
+
+fn objective(builder: &mut Builder, expr: Expr) -> Result<IntVar> {
+    let is_float = matches!(
+        builder.scope.value(expr)?,
+        Value::Float(_) | Value::FloatVar(_)
+    );
+    let operand = is_float.then(|| builder.get(expr)).transpose()?;
+    builder
+        .solve_decimals(operand, expr)?
+        .map_or_else(|| builder.get(expr), Ok)
 }
 
 /// What to branch on after the annotations: the variables that no constraint defines.

@@ -24,8 +24,11 @@ pub(super) enum Kind {
     Bool(bool),
     Int(i64),
     Float(f64),
-    /// A set of floats; nothing needs its members.
-    FloatSet,
+    /// Like a `Set`, but with floats in it.
+    FloatSet {
+        first: usize,
+        count: usize,
+    },
     /// The union of these entries of the tree's ranges.
     Set {
         first: usize,
@@ -58,6 +61,15 @@ pub(super) enum Number {
     Float(f64),
 }
 
+impl From<Number> for f64 {
+    fn from(number: Number) -> f64 {
+        match number {
+            Number::Int(value) => value as f64,
+            Number::Float(value) => value,
+        }
+    }
+}
+
 impl From<Number> for Kind {
     fn from(number: Number) -> Kind {
         match number {
@@ -79,12 +91,15 @@ pub(super) struct Tree {
     nodes: Vec<Node>,
     /// Inclusive bounds as written: maybe empty, unsorted or overlapping. Infinity is `±i64::MAX`.
     ranges: Vec<(i64, i64)>,
+    /// The same as floats.
+    float_ranges: Vec<(f64, f64)>,
 }
 
 impl Tree {
     pub fn clear(&mut self) {
         self.nodes.clear();
         self.ranges.clear();
+        self.float_ranges.clear();
     }
 
     #[inline]
@@ -102,13 +117,19 @@ impl Tree {
         &self.ranges[first..first + count]
     }
 
+    pub fn float_ranges(&self, first: usize, count: usize) -> &[(f64, f64)] {
+        &self.float_ranges[first..first + count]
+    }
+
     pub fn range_count(&self) -> usize {
         self.ranges.len()
     }
 
     /// Records a part of a set, and tells whether it is one of integers.
     pub fn push_range(&mut self, low: Number, high: Number) -> bool {
+        self.float_ranges.push((low.into(), high.into()));
         let (Number::Int(low), Number::Int(high)) = (low, high) else {
+            self.ranges.push((1, 0));
             return false;
         };
         self.ranges.push((low, high));
@@ -120,7 +141,7 @@ impl Tree {
         let count = self.ranges.len() - first;
         match integral {
             true => self.push(start, Kind::Set { first, count }),
-            false => self.push(start, Kind::FloatSet),
+            false => self.push(start, Kind::FloatSet { first, count }),
         }
     }
 

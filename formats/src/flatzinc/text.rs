@@ -154,7 +154,7 @@ impl Parser<'_> {
             let domain = self.number_or_set()?;
             match self.tree.node(domain).kind {
                 Kind::Set { .. } => (Type::Int, Some(domain)),
-                Kind::FloatSet => (Type::Float, None),
+                Kind::FloatSet { .. } => (Type::Float, Some(domain)),
                 _ => return Err(self.scanner.expected("`..`")),
             }
         } else {

@@ -1,5 +1,7 @@
 //! The propagator that applies a rule on the bounds of three variables, and explains it.
 
+use super::product::state_envelope;
+use ozspace_spaces::kernel::Inequalities;
 use ozspace_spaces::{
     Change, Domains, Fail, IntVar, Lazy, Premises, Priority, Progress, Propagator, Subscriptions,
 };
@@ -15,11 +17,25 @@ pub(super) struct OnBounds<Rule> {
     name: &'static str,
     rule: Rule,
     vars: [IntVar; 3],
+    /// Present if the result is their product.
+    factors: Option<[IntVar; 2]>,
 }
 
 impl<Rule: Fn(Bounds) -> Option<Bounds>> OnBounds<Rule> {
     pub fn new(name: &'static str, rule: Rule, vars: [IntVar; 3]) -> Self {
-        OnBounds { name, rule, vars }
+        OnBounds {
+            name,
+            rule,
+            vars,
+            factors: None,
+        }
+    }
+
+    pub fn as_product_of(self, x: IntVar, y: IntVar) -> Self {
+        OnBounds {
+            factors: Some([x, y]),
+            ..self
+        }
     }
 
     /// Whether the rule reaches the goal from these bounds.
@@ -82,6 +98,12 @@ where
                 bounds[position].1 = max;
                 premises.push(x.at_most(max));
             }
+        }
+    }
+
+    fn inequalities(&self, to: &mut Inequalities) {
+        if let Some([x, y]) = self.factors {
+            state_envelope([x, y, self.vars[2]], to);
         }
     }
 

@@ -4,7 +4,7 @@ mod bounds;
 mod product;
 mod rules;
 
-use ozspace_spaces::{IntVar, Network};
+use ozspace_spaces::{INFINITY, IntVar, Network};
 
 use crate::Linearisation;
 use crate::family::{Assignment, Family, Strength, Visitor};
@@ -109,7 +109,7 @@ fn post_times(network: &mut Network, x: IntVar, y: IntVar, result: IntVar) {
     network.post_clause([x.differs(0), zero]);
     network.post_clause([y.differs(0), zero]);
     network.post_clause([x.equals(0), y.equals(0), !zero]);
-    network.post(OnBounds::new("times", rules::times, [x, y, result]));
+    network.post(OnBounds::new("times", rules::times, [x, y, result]).as_product_of(x, y));
 }
 
 /// Whether the values are -1 and 1.
@@ -131,19 +131,64 @@ fn post_switched(network: &mut Network, switch: IntVar, amount: IntVar, result: 
     }
 }
 
+/// The divisor, if it is a constant and the dividend has so many values that bounds could crawl.
+fn divisor_of_wide(network: &Network, x: IntVar, y: IntVar) -> Option<i64> {
+    const WIDE: u64 = 1 << 20;
+    network
+        .value(y)
+        .filter(|&divisor| divisor != 0 && network.size(x) > WIDE)
+}
+
+/// `x = divisor * quotient + remainder`, since crawls through linear constraints are cut short.
+fn post_division(
+    network: &mut Network,
+    x: IntVar,
+    divisor: i64,
+    quotient: IntVar,
+    remainder: IntVar,
+) {
+    for (x, remainder) in [(x, remainder), (-x, -remainder)] {
+        network.tell(remainder.at_most(divisor.abs() - 1));
+        network.post_clause([x.at_least(1), remainder.at_most(0)]);
+    }
+    Linear::new(
+        [(divisor, quotient), (1, remainder), (-1, x)],
+        Relation::Equals,
+        0,
+    )
+    .post(network);
+}
+
 fn post_divide(network: &mut Network, x: IntVar, y: IntVar, result: IntVar) {
+    if let Some(divisor) = divisor_of_wide(network, x, y) {
+        let remainder = network.new_var(1 - divisor.abs(), divisor.abs() - 1);
+        return post_division(network, x, divisor, result, remainder);
+    }
     network.tell(y.differs(0));
     network.post(OnBounds::new("divide", rules::divide, [x, y, result]));
 }
 
 fn post_remainder(network: &mut Network, x: IntVar, y: IntVar, result: IntVar) {
+    if let Some(divisor) = divisor_of_wide(network, x, y) {
+        let quotient = |bound: i64| {
+            if bound.abs() == INFINITY {
+                bound
+            } else {
+                bound / divisor.abs()
+            }
+        };
+        let quotient = network.new_var(quotient(network.min(x)), quotient(network.max(x)));
+        return post_division(network, x, divisor.abs(), quotient, result);
+    }
     network.tell(y.differs(0));
     network.post(OnBounds::new("remainder", rules::remainder, [x, y, result]));
 }
 
 fn post_power(network: &mut Network, x: IntVar, y: IntVar, result: IntVar) {
     match network.value(y) {
-        Some(2) => network.post(OnBounds::new("square", rules::square, [x, y, result])),
+        Some(2) => {
+            network.post(OnBounds::new("square", rules::square, [x, y, result]).as_product_of(x, x))
+        }
         _ => network.post(OnBounds::new("power", rules::power, [x, y, result])),
     }
 }

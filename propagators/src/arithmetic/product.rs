@@ -2,8 +2,10 @@
 //! signs nor saturation.
 
 use crate::Linearisation;
+use ozspace_spaces::kernel::Inequalities;
 use ozspace_spaces::{
-    Change, Domains, Fail, IntVar, MAX_VALUE, Priority, Progress, Propagator, Subscriptions,
+    Change, Domains, Fail, INFINITY, IntVar, MAX_VALUE, Priority, Progress, Propagator,
+    Subscriptions,
 };
 
 pub(super) struct Product {
@@ -88,6 +90,10 @@ impl Propagator for Product {
         Priority::Constant
     }
 
+    fn inequalities(&self, to: &mut Inequalities) {
+        state_envelope([self.x, self.y, self.result], to);
+    }
+
     fn name(&self) -> &'static str {
         "times"
     }
@@ -105,12 +111,7 @@ pub(super) fn linearise(x: IntVar, y: IntVar, result: IntVar, rows: &mut Lineari
             rows.at_most([(b, x), (a, y), (-1, result)], constant);
         }
     };
-    for (x, y, result) in [
-        (x, y, result),
-        (-x, -y, result),
-        (-x, y, -result),
-        (x, -y, -result),
-    ] {
+    for (x, y, result) in corners(x, y, result) {
         corner(x, domains.min(x), y, domains.min(y), result);
     }
     if x == y {
@@ -120,4 +121,32 @@ pub(super) fn linearise(x: IntVar, y: IntVar, result: IntVar, rows: &mut Lineari
             corner(x, a, x, a + 1, result);
         }
     }
+}
+
+/// McCormick's envelope on the present bounds, or for a square its tangents.
+pub(super) fn state_envelope([x, y, result]: [IntVar; 3], to: &mut Inequalities) {
+    // A weaker bound leaves room to multiply the coefficients further.
+    const MOST: i64 = 1 << 31;
+    for (x, y, result) in corners(x, y, result) {
+        let [a, b] = [x, y].map(|x| to.domains.min(x).min(MOST));
+        let premises = [x.at_least(a), y.at_least(b)];
+        if a > -INFINITY && b > -INFINITY {
+            let terms = [(b, x), (a, y), (-1, result)];
+            to.at_most(
+                if x == y { &[] } else { &premises },
+                terms,
+                i128::from(a) * i128::from(b),
+            );
+        }
+    }
+}
+
+/// The same product under all signs of the factors.
+fn corners(x: IntVar, y: IntVar, result: IntVar) -> [(IntVar, IntVar, IntVar); 4] {
+    [
+        (x, y, result),
+        (-x, -y, result),
+        (-x, y, -result),
+        (x, -y, -result),
+    ]
 }

@@ -1,5 +1,6 @@
 //! Propagation for an array of variables.
 
+use ozspace_spaces::kernel::Inequalities;
 use ozspace_spaces::{
     Cells, Change, Domains, Fail, IntVar, Lazy, Lit, Network, Premises, Priority, Progress,
     Propagator, Subscriptions,
@@ -289,6 +290,18 @@ impl Propagator for Selected {
             .into_iter()
             .chain(above)
             .for_each(|lit| premises.push(lit));
+    }
+
+    fn inequalities(&self, to: &mut Inequalities) {
+        let positions = (self.first..).take(self.items.len());
+        let (left, gone): (Vec<_>, Vec<_>) =
+            positions.partition(|&at| to.domains.contains(self.index, at));
+        let items: Vec<_> = left.into_iter().map(|at| self.item(at)).collect();
+        to.one_of(
+            gone.into_iter().map(|at| self.index.differs(at)).collect(),
+            self.result,
+            &items,
+        );
     }
 
     fn name(&self) -> &'static str {

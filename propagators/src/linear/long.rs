@@ -3,6 +3,7 @@
 
 use std::cmp::Reverse;
 
+use ozspace_spaces::kernel::Inequalities;
 use ozspace_spaces::kernel::SlackWatching;
 use ozspace_spaces::{
     Cell, Domains, Fail, Lazy, Lit, Network, Premises, Priority, Progress, Propagator,
@@ -108,6 +109,11 @@ impl Propagator for LongAtMost {
             hint,
             premises,
         );
+    }
+
+    fn inequalities(&self, to: &mut Inequalities) {
+        let terms = self.terms.iter().map(|term| (term.coefficient, term.x));
+        to.at_most(&[self.guard], terms, self.constant.into());
     }
 
     fn name(&self) -> &'static str {

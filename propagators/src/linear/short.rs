@@ -1,5 +1,6 @@
 //! Bounds propagation for sums of a few terms, which are added up afresh on every run.
 
+use ozspace_spaces::kernel::Inequalities;
 use ozspace_spaces::{
     Change, Domains, Fail, Lazy, Lit, Network, Premises, Priority, Progress, Propagator,
     Subscriptions,
@@ -113,6 +114,18 @@ impl<const N: usize, const EQUALS: bool> Propagator for Short<N, EQUALS> {
             hint & !FROM_BELOW,
             premises,
         );
+    }
+
+    fn inequalities(&self, to: &mut Inequalities) {
+        let terms = self.terms.map(|term| (term.coefficient, term.x));
+        to.at_most(&[self.guard], terms, self.constant.into());
+        if EQUALS {
+            to.at_most(
+                &[self.guard],
+                terms.map(|(a, x)| (a, -x)),
+                (-self.constant).into(),
+            );
+        }
     }
 
     fn name(&self) -> &'static str {

@@ -1,5 +1,6 @@
 //! Bounds propagation for sums that need `i128` or have unbounded variables.
 
+use ozspace_spaces::kernel::Inequalities;
 use ozspace_spaces::{
     Change, Domains, Fail, INFINITY, IntVar, Lazy, Lit, Network, Premises, Progress, Propagator,
     Subscriptions,
@@ -66,6 +67,14 @@ impl Propagator for WideAtMost {
         for (_, &(_, x)) in (0..).zip(&self.sum.terms).filter(|&(i, _)| i != pruned) {
             premises.lower(x);
         }
+    }
+
+    fn inequalities(&self, to: &mut Inequalities) {
+        to.at_most(
+            &[self.guard],
+            self.sum.terms.iter().copied(),
+            self.sum.constant,
+        );
     }
 
     fn name(&self) -> &'static str {

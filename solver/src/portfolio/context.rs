@@ -4,8 +4,8 @@ use std::sync::atomic::AtomicBool;
 use std::sync::{Arc, OnceLock};
 
 use ozspace_search::{Objective, Problem};
-use ozspace_spaces::IntVar;
 use ozspace_spaces::kernel::Stating;
+use ozspace_spaces::{IntVar, Space};
 
 use crate::formulation::{Batch, stated};
 use crate::graph::ConstraintGraph;
@@ -57,6 +57,17 @@ impl Context {
     /// About the work of cloning the root and starting a search on it.
     pub fn cloning_work(&self) -> u64 {
         1000 + 12 * self.problem.root.network().var_count() as u64
+    }
+
+    /// A clone of the root in which the variables have these values, by index.
+    pub fn root_with(&self, values: &[i64]) -> Space {
+        let mut space = self.problem.root.clone();
+        for (index, &value) in values.iter().enumerate() {
+            space
+                .network_mut()
+                .tell(IntVar::from_index(index).equals(value));
+        }
+        space
     }
 
     /// The terms of the cost.

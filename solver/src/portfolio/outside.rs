@@ -1,7 +1,7 @@
 //! What a portfolio takes from others outside its process, and gives them.
 
 use ozspace_search::Monitor;
-use ozspace_spaces::{INFINITY, IntVar, Status};
+use ozspace_spaces::{INFINITY, Status};
 
 use super::{Portfolio, Solution};
 
@@ -20,14 +20,10 @@ impl Portfolio {
 
     /// Takes the values of the root's variables, if they are a better solution.
     pub fn receive_solution(&mut self, values: &[i64], monitor: &Monitor) {
-        let (mut space, pool) = (self.context.problem.root.clone(), &mut self.teams[0].pool);
-        let network = space.network_mut();
-        if values.len() != network.var_count() {
+        if values.len() != self.context.problem.root.network().var_count() {
             return;
         }
-        for (index, &value) in values.iter().enumerate() {
-            network.tell(IntVar::from_index(index).equals(value));
-        }
+        let (mut space, pool) = (self.context.root_with(values), &mut self.teams[0].pool);
         if space.ask_until(monitor.interrupt()) == Ok(Status::Succeeded) {
             let turn = (std::mem::replace(&mut pool.worker, FINDER), pool.reward);
             pool.add(&mut space);

@@ -102,15 +102,8 @@ impl Pool {
         let Some(best) = self.best().filter(|_| relaxed.program.cost.is_some()) else {
             return 0.0;
         };
-        let is_sum = relaxed
-            .program
-            .columns
-            .iter()
-            .filter(|column| column.cost != 0)
-            .nth(1)
-            .is_some();
         self.share_of_gap(
-            if is_sum {
+            if relaxed.program.has_sum_as_cost {
                 relaxed.objective()
             } else {
                 self.relaxed_least as f64
@@ -211,17 +204,18 @@ impl Pool {
 
     /// The same without credit.
     pub(super) fn raise(&mut self, least: i64) {
-        let (cost, own) = (
-            self.cost,
-            least
-                .saturating_sub(self.cost.offset())
-                .clamp(-INFINITY, MAX_VALUE),
-        );
-        self.intersect(|index| match index == cost.index() && index != 0 {
-            true if cost.is_negated() => (-INFINITY, -own),
-            true => (own, INFINITY),
-            false => (-INFINITY, INFINITY),
-        });
+        let own = least
+            .saturating_sub(self.cost.offset())
+            .clamp(-INFINITY, MAX_VALUE);
+        if self.cost.index() != 0 {
+            let bounds = if self.cost.is_negated() {
+                (-INFINITY, -own)
+            } else {
+                (own, INFINITY)
+            };
+            self.narrow(self.cost.index(), bounds);
+        }
+        self.close_if_met();
     }
 
     fn credit_rise(&mut self, least: i64) {
@@ -238,13 +232,20 @@ impl Pool {
     }
 
     fn intersect(&mut self, other: impl Fn(usize) -> (i64, i64)) {
-        for (index, own) in self.bounds.iter_mut().enumerate() {
-            let (min, max) = other(index);
-            if min > own.0 || max < own.1 {
-                *own = (min.max(own.0), max.min(own.1));
-                self.revision += 1;
-            }
+        (0..self.bounds.len()).for_each(|index| self.narrow(index, other(index)));
+        self.close_if_met();
+    }
+
+    #[inline]
+    fn narrow(&mut self, index: usize, (min, max): (i64, i64)) {
+        let own = &mut self.bounds[index];
+        if min > own.0 || max < own.1 {
+            *own = (min.max(own.0), max.min(own.1));
+            self.revision += 1;
         }
+    }
+
+    fn close_if_met(&mut self) {
         self.is_closed |= self.best().is_some_and(|best| best.cost <= self.least());
     }
 

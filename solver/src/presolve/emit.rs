@@ -7,8 +7,8 @@ use fixedbitset::FixedBitSet;
 use ozspace_propagators::{
     Assignment, Clause, Condition, Constraint, Family, Linear, Relation, Visitor,
 };
-use ozspace_spaces::kernel::Cycles;
 use ozspace_spaces::kernel::Stating;
+use ozspace_spaces::kernel::{Cycles, Unbounded};
 use ozspace_spaces::{Domains, IntVar, Lit, Network};
 
 use super::variables::{Variables, compose};
@@ -173,6 +173,7 @@ pub(super) fn emit(
     constraints.append(&mut links);
     network.state(Batch::new(constraints));
     network.refute_cycles();
+    network.narrow_by_elimination();
     Some((network, map))
 }
 

@@ -24,7 +24,7 @@ mod variables;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use ozspace_propagators::{Constraint, Family};
-use ozspace_spaces::kernel::Cycles;
+use ozspace_spaces::kernel::{Cycles, Unbounded};
 use ozspace_spaces::{Domains, IntVar, Network, Stop};
 
 use crate::Formulation;
@@ -129,7 +129,7 @@ fn rewrite_until_quiet(
     Some(())
 }
 
-/// Propagates once to give unbounded variables bounds, since bounded ones get faster propagators.
+/// Gives unbounded variables bounds, which get them faster propagators and a search that ends.
 fn find_bounds(
     constraints: &[Constraint],
     variables: &mut Variables,
@@ -141,7 +141,11 @@ fn find_bounds(
         constraint.post(&mut network);
     }
     network.refute_cycles();
-    match network.propagate_until(interrupt) {
+    let propagated = network.propagate_until(interrupt).and_then(|()| {
+        network.bound_by_elimination();
+        network.propagate_until(interrupt)
+    });
+    match propagated {
         Ok(()) => variables.take_bounds_from(&network),
         Err(Stop::Interrupted) => return None,
         Err(Stop::Failed) => variables.declared.fail(),

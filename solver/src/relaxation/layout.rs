@@ -272,6 +272,7 @@ impl<'a> Layout<'a> {
         let costs: Vec<_> = costs.collect::<Option<_>>()?;
         let offset = sum.constant.checked_add(constant.into())?.try_into().ok()?;
         if magnitude(costs.iter().copied(), offset, &self.program.columns) < 1 << 58 {
+            self.program.has_sum_as_cost = costs.iter().filter(|&&(_, cost)| cost != 0).count() > 1;
             costs
                 .into_iter()
                 .for_each(|(column, cost)| self.program.columns[column as usize].cost = cost);

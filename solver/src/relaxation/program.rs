@@ -173,6 +173,8 @@ pub struct Program {
     pub rows: Vec<Row>,
     /// The variable that is at least the columns' costs plus the offset, if there is an objective.
     pub cost: Option<IntVar>,
+    /// Whether more than one column has a cost.
+    pub has_sum_as_cost: bool,
     pub offset: i64,
     /// For each circuit and each of its nodes, the arcs that leave it: their heads and literals.
     pub circuits: Vec<Vec<Vec<(usize, Affine)>>>,

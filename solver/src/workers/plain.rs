@@ -2,7 +2,7 @@
 
 use ozspace_search::toolkit::{Briefed, Restarting};
 use ozspace_search::{Exploration, SearchError};
-use ozspace_spaces::{IntVar, Status};
+use ozspace_spaces::Status;
 
 use crate::portfolio::{Bench, Pool, Searcher, Turn, Worker};
 
@@ -35,13 +35,7 @@ impl Worker for Plain {
             .best()
             .filter(|best| Some(best.cost) != self.cost)
         {
-            let mut solution = bench.context.problem.root.clone();
-            for (index, &value) in best.values.iter().enumerate() {
-                solution
-                    .network_mut()
-                    .tell(IntVar::from_index(index).equals(value));
-            }
-            self.runs.follow(&solution);
+            self.runs.follow(&bench.context.root_with(&best.values));
         }
         loop {
             match self.runs.step(bench.monitor)? {

@@ -22,8 +22,8 @@ pub use var::{INFINITY, IntVar, MAX_VALUE};
 pub mod kernel {
     pub use super::learning::{Conflict, Learner};
     pub use super::network::{
-        Aliases, Aliasing, Cycles, Explaining, Identity, Inspecting, Metering, SlackWatching,
-        Snapshot, Statements, Stating,
+        Aliases, Aliasing, Cycles, Explaining, Identity, Inequalities, Inspecting, Metering,
+        OverflowNote, SlackWatching, Snapshot, Statements, Stating, Unbounded,
     };
     pub use crate::space::Numbering;
 }

@@ -1,7 +1,7 @@
 //! The trait that every propagator implements.
 
 use super::domains::{Domains, Fail, Premises};
-use super::network::{Aliases, Subscriptions};
+use super::network::{Aliases, Inequalities, Subscriptions};
 
 /// Removes values that one constraint rules out.
 ///
@@ -55,6 +55,12 @@ pub trait Propagator: Send + Sync + 'static {
     fn tolerates(&self, aliases: &Aliases) -> bool {
         let _ = aliases;
         true
+    }
+
+    /// States linear inequalities that its constraint implies, for when propagation crawls.
+    #[doc(hidden)]
+    fn inequalities(&self, to: &mut Inequalities) {
+        let _ = to;
     }
 
     /// What logs and statistics call it.

@@ -64,8 +64,7 @@ impl Domains {
     /// an error, since "unsatisfiable" would be wrong.
     #[cold]
     pub fn overflow(&mut self) -> Fail {
-        self.overflowed = true;
-        Fail(())
+        self.empty(0, true)
     }
 
     /// Removes `from + i` for each set bit `i`. The reason is given for each value on its own.
@@ -167,7 +166,7 @@ impl Domains {
         }
         let new = self.skip_holes(slot, value);
         if new > MAX_VALUE {
-            return Err(self.overflow());
+            return Err(self.empty(slot.var(), true));
         }
         self.move_bound(slot, new, new == top);
         Ok(())
@@ -220,7 +219,7 @@ impl Domains {
             Ok(())
         } else if value.abs() == INFINITY {
             // An infinite bound stands for all the values beyond it, which must not go too.
-            Err(self.overflow())
+            Err(self.empty(var, true))
         } else {
             self.punch_wide_run(var, value, value);
             Ok(())
@@ -263,7 +262,7 @@ impl Domains {
         let loses_min = (from..first).contains(&domain.min());
         let loses_max = (last + 1..from + 64).contains(&domain.max());
         if (loses_min && domain.min() == -INFINITY) || (loses_max && domain.max() == INFINITY) {
-            return Err(self.overflow());
+            return Err(self.empty(var, true));
         }
         if loses_min {
             self.raise(Slot::new(var, Slot::LOWER), first)?;

@@ -3,7 +3,7 @@
 use super::Network;
 use crate::fd::domains::{Domains, Fail, Lazy, Premises, because};
 use crate::fd::lit::Lit;
-use crate::fd::network::{Aliases, Subscriptions};
+use crate::fd::network::{Aliases, Inequalities, Subscriptions};
 use crate::fd::propagator::{Change, Priority, Progress, Propagator};
 use crate::fd::var::IntVar;
 
@@ -152,6 +152,10 @@ impl Propagator for Equal {
             Some(value) => premises.push(from.differs(value)),
             None => premises.all_domains(),
         }
+    }
+
+    fn inequalities(&self, to: &mut Inequalities) {
+        to.same(&[self.guard], self.x, self.y);
     }
 
     fn tolerates(&self, aliases: &Aliases) -> bool {

@@ -3,12 +3,15 @@
 mod aliases;
 mod arena;
 mod clauses;
+mod crawls;
 mod cycles;
 mod differences;
 mod dispatch;
+mod elimination;
 mod equal;
 mod explain;
 mod graph;
+mod inequalities;
 mod inspect;
 mod patience;
 mod program;
@@ -23,9 +26,11 @@ use std::sync::Arc;
 use std::time::Instant;
 
 pub use aliases::{Aliases, Aliasing};
+pub use crawls::{OverflowNote, Unbounded};
 pub use cycles::Cycles;
 pub use explain::Explaining;
 pub(crate) use graph::WHOLE_RANGE;
+pub use inequalities::Inequalities;
 pub use inspect::Inspecting;
 pub(crate) use propagate::Hook;
 pub use statements::{Identity, Snapshot, Statements, Stating};

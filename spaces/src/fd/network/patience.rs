@@ -11,7 +11,7 @@ use rustc_hash::FxHashMap;
 
 use super::propagate::Hook;
 use super::reporter::Reporter;
-use super::{Culprit, Network, Stop, Subscriptions};
+use super::{Culprit, Inequalities, Network, Stop, Subscriptions};
 use crate::fd::domains::{Cell, Domains, Fail};
 use crate::fd::propagator::{Change, Priority, Progress, Propagator};
 use crate::fd::var::IntVar;
@@ -36,6 +36,8 @@ struct Patience {
 }
 
 impl Hook for Patience {
+    const MINDS_OVERFLOW: bool = false;
+
     #[inline]
     fn run(&mut self, _: &mut Domains) -> Result<(), Fail> {
         Ok(())
@@ -170,6 +172,10 @@ impl Propagator for Postponed {
             Progress::Entailed => Progress::Entailed,
             _ => Progress::Rerun,
         })
+    }
+
+    fn inequalities(&self, to: &mut Inequalities) {
+        self.inner.inequalities(to);
     }
 
     fn priority(&self) -> Priority {

@@ -6,6 +6,7 @@ use std::sync::Arc;
 use super::aliases::Aliases;
 use super::arena::{Arena, Span};
 use super::clauses::LongClause;
+use super::crawls::OverflowNote;
 use super::differences::Binary;
 use super::queue::Wake;
 use super::statements::Statements;
@@ -112,6 +113,7 @@ pub(super) struct Program {
     pub degrees: Vec<u32>,
     pub aliases: Aliases,
     pub statements: Statements,
+    pub overflow_note: OverflowNote,
     edits: Vec<Edit>,
     is_undoable: bool,
 }
@@ -141,6 +143,7 @@ impl Program {
             degrees: Vec::new(),
             aliases: Aliases::default(),
             statements: Statements::default(),
+            overflow_note: OverflowNote::default(),
             edits: Vec::new(),
             is_undoable: false,
         }

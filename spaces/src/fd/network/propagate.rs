@@ -16,14 +16,18 @@ use crate::kernel::Explaining;
 /// The number of events between two looks at the interrupt flag and the size of the log.
 const STRIDE: usize = 1 << 12;
 
-/// The number of events in one propagation at which slow convergence is first suspected.
-const SUSPICIOUS: usize = 1 << 16;
+/// Slow convergence is suspected after this many events in one propagation for each variable, or
+/// after this many in all, and again whenever they have doubled.
+const SUSPICIOUS: (usize, usize) = (32, 1 << 16);
 
 /// The number of events in one propagation at which explaining is given up, to save memory.
 const UNEXPLAINABLE: usize = 1 << 22;
 
 /// A propagator from outside the program. It runs whenever the events have all been read.
 pub(crate) trait Hook {
+    /// Whether an overflow ends the search, and so is worth a closer look.
+    const MINDS_OVERFLOW: bool = true;
+
     fn run(&mut self, domains: &mut Domains) -> Result<(), Fail>;
 
     /// Hears that a propagation has read this many more events, and goes on.
@@ -49,14 +53,15 @@ impl Network {
         self.propagate_with(&mut (), interrupt)
     }
 
-    pub(crate) fn propagate_with(
+    pub(crate) fn propagate_with<H: Hook>(
         &mut self,
-        hook: &mut impl Hook,
+        hook: &mut H,
         interrupt: &AtomicBool,
     ) -> Result<(), Stop> {
-        let (mut events, mut suspicious) = (0, SUSPICIOUS);
+        let mut events: usize = 0;
         while !self.is_failed {
             match self.run_stride(hook, interrupt) {
+                Err(_) if self.domains.overflowed && H::MINDS_OVERFLOW => self.review_overflow(),
                 Err(_) => self.is_failed = true,
                 Ok(true) => {
                     self.forget_unless_needed();
@@ -68,9 +73,11 @@ impl Network {
                 }
                 Ok(false) => {
                     events += STRIDE;
-                    if events >= suspicious {
-                        suspicious *= 2;
+                    if events.is_power_of_two()
+                        && events >= SUSPICIOUS.1.min(SUSPICIOUS.0 * self.var_count())
+                    {
                         self.refute_cycles_within(events);
+                        self.shorten_crawl(events);
                     }
                     if events >= UNEXPLAINABLE && self.is_explaining() && !self.is_failed {
                         self.stop_explaining();
@@ -81,10 +88,13 @@ impl Network {
                 }
             }
         }
-        Err(match self.domains.overflowed {
-            true => Stop::Overflow,
-            false => Stop::Failed,
-        })
+        if !self.domains.overflowed {
+            return Err(Stop::Failed);
+        }
+        if H::MINDS_OVERFLOW {
+            self.note_overflow();
+        }
+        Err(Stop::Overflow)
     }
 
     #[inline]
@@ -99,7 +109,9 @@ impl Network {
     fn bound_the_log(&mut self, events: usize) {
         const ROOMY: usize = 1 << 20;
         match self.floor {
-            None if 2 * self.read >= self.domains.log.len() => self.forget_unless_needed(),
+            None if self.read >= ROOMY && 2 * self.read >= self.domains.log.len() => {
+                self.forget_unless_needed()
+            }
             Some(floor) if events.is_multiple_of(ROOMY) && !self.domains.is_explaining() => {
                 self.read = self.domains.compact(floor, self.read);
             }

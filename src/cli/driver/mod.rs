@@ -1,35 +1,63 @@
 //! Solves a MiniZinc model by calling the MiniZinc driver, which calls this program back.
 
+mod relay;
+mod sources;
+
 use std::path::{Path, PathBuf};
-use std::process::{self, Command, ExitCode, Stdio};
-use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::process::{self, Command, ExitCode};
 use std::time::SystemTime;
 use std::{env, fs, io};
 
 use clap::ValueEnum;
 
 use super::args::Cli;
-use super::terminal::Beside;
-use super::{Failure, install, page, terminal, watchdog};
+use super::{Failure, has_extension, install, page, terminal};
+use sources::{Sources, copy_of};
 
-const MISSING: &str = "\
-a .mzn model needs the MiniZinc driver, and `minizinc` is not on the PATH.
-Install it with `apt install minizinc` or `brew install minizinc`, or from
-https://www.minizinc.org. If it is installed elsewhere, set MINIZINC to its path.";
+/// A folder that lasts for one run.
+struct Scratch(PathBuf);
+
+impl Drop for Scratch {
+    fn drop(&mut self) {
+        let _ = fs::remove_dir_all(&self.0);
+    }
+}
 
 pub fn run(cli: &Cli) -> Result<ExitCode, Failure> {
     page::clear(&cli.flags)?;
-    let code = match cached_installation() {
-        Some(folder) => relay(command(cli, &folder)?),
+    let (sources, arguments) = read_sources(&cli.files)?;
+    let unwritable = |error| format!("cannot write the files for MiniZinc: {error}");
+    let scratch = || {
+        fresh_folder(&env::temp_dir())
+            .map(Scratch)
+            .map_err(unwritable)
+    };
+    let has_own_random = sources.declare("random");
+    let own_installation;
+    let installation = match cached_installation().filter(|_| !has_own_random) {
+        Some(folder) => folder,
         None => {
-            let folder = fresh_installation(&env::temp_dir())
-                .map_err(|error| format!("cannot write the MiniZinc library: {error}"))?;
-            let code = command(cli, &folder).and_then(relay);
-            let _ = fs::remove_dir_all(&folder);
-            code
+            own_installation = scratch()?;
+            install::write(&own_installation.0).map_err(unwritable)?;
+            if has_own_random {
+                install::withdraw_random(&own_installation.0).map_err(unwritable)?;
+            }
+            own_installation.0.clone()
         }
-    }?;
+    };
+    let copies = sources.need_decoding.then(scratch).transpose()?;
+    let copies = copies.as_ref().map(|folder| folder.0.as_path());
+    copies
+        .iter()
+        .try_for_each(|root| sources.copy_to(root))
+        .map_err(unwritable)?;
+    let mut driver = command(cli, &installation);
+    driver.args(
+        arguments
+            .into_iter()
+            .map(|path| copies.map_or(path.clone(), |root| copy_of(&path, root))),
+    );
+    let code = relay::relay(driver, sources.piped, copies)?;
     page::warn_of_empty(
         &cli.flags,
         "the run ended in the compiler, before any search",
@@ -37,53 +65,36 @@ pub fn run(cli: &Cli) -> Result<ExitCode, Failure> {
     Ok(code)
 }
 
-/// Runs the driver and writes its output for it, since it would not notice a full disk.
-fn relay(mut driver: Command) -> Result<ExitCode, Failure> {
-    let child = driver.stdout(Stdio::piped()).spawn();
-    let mut child = child.map_err(|error| cannot_start(&driver, &error))?;
-    let stop = Stop::new(child.id())?;
-    let mut output = child.stdout.take().expect("it is piped");
-    let written = io::copy(&mut output, &mut Beside(io::stdout()));
-    if written.is_err() {
-        stop.send();
-        // The driver has to live long enough to stop the solver.
-        let _ = io::copy(&mut output, &mut io::sink());
-    }
-    let status = child.wait()?;
-    written.map_err(Failure::Output)?;
-    Ok(u8::from(!status.success() && !stop.was_sent.load(Ordering::Relaxed)).into())
-}
-
-/// Has the driver print the best solution and end, also at SIGINT and SIGTERM.
-#[derive(Clone)]
-struct Stop {
-    driver: u32,
-    was_sent: Arc<AtomicBool>,
-}
-
-impl Stop {
-    fn new(driver: u32) -> io::Result<Stop> {
-        let was_sent = Arc::default();
-        let stop = Stop { driver, was_sent };
-        let forwarded = stop.clone();
-        watchdog::on_signal(move || forwarded.send())?;
-        Ok(stop)
-    }
-
-    fn send(&self) {
-        self.was_sent.store(true, Ordering::Relaxed);
-        #[cfg(unix)]
-        {
-            use nix::sys::signal::{Signal, kill};
-            let _ = kill(
-                nix::unistd::Pid::from_raw(self.driver.cast_signed()),
-                Signal::SIGINT,
-            );
+/// The texts of the files, and the arguments that give them to the driver.
+fn read_sources(files: &[PathBuf]) -> Result<(Sources, Vec<PathBuf>), Failure> {
+    let (mut sources, mut arguments) = (Sources::default(), Vec::new());
+    let is_known = |file: &Path| {
+        let extension = file.extension().and_then(|extension| extension.to_str());
+        file == Path::new("-") || matches!(extension, Some("mzn" | "dzn" | "json" | "mzc" | "mpc"))
+    };
+    let has_one_unknown = files.iter().filter(|file| !is_known(file)).count() == 1;
+    for file in files {
+        let folder = Path::new(".").join(file.parent().unwrap_or(Path::new("")));
+        if file == Path::new("-") {
+            sources.pipe(io::stdin().lock(), Path::new("<stdin>"), &folder)?;
+        } else if has_one_unknown && !is_known(file) && !has_extension(file, "dzn") {
+            // The driver goes by the extension, so a model under another comes as standard input.
+            let unreadable = |error| format!("cannot read {}: {error}", file.display());
+            sources.pipe(fs::File::open(file).map_err(unreadable)?, file, &folder)?;
+        } else {
+            // The paths in a file of parameters start from where it is.
+            if !has_extension(file, "mpc") {
+                sources.add(file)?;
+            }
+            arguments.push(file.clone());
+            continue;
         }
+        arguments.extend(["-I".into(), folder, "-".into()]);
     }
+    Ok((sources, arguments))
 }
 
-fn command(cli: &Cli, installation: &Path) -> Result<Command, Failure> {
+fn command(cli: &Cli, installation: &Path) -> Command {
     let mut driver = Command::new(env::var_os("MINIZINC").unwrap_or("minizinc".into()));
     driver.arg("--solver");
     driver.arg(installation.join(install::CONFIGURATION_FILE));
@@ -111,7 +122,13 @@ fn command(cli: &Cli, installation: &Path) -> Result<Command, Failure> {
         // The driver keeps it in 32 bits.
         (
             "--time-limit",
-            flags.time_limit.map(|ms| ms.min(i32::MAX as u64 / 2)),
+            flags.time_limit.map(|ms| {
+                if ms < 0 {
+                    1
+                } else {
+                    ms.min(i128::from(i32::MAX / 2)) as u64
+                }
+            }),
         ),
         (
             "--memory-limit",
@@ -154,10 +171,7 @@ fn command(cli: &Cli, installation: &Path) -> Result<Command, Failure> {
         }
     }
     if flags.explore.is_some() {
-        let model = cli
-            .files
-            .iter()
-            .find(|file| super::has_extension(file, "mzn"));
+        let model = cli.files.iter().find(|file| has_extension(file, "mzn"));
         let title = page::title_of(model.unwrap_or(&cli.files[0]));
         let limit = flags
             .explore_limit
@@ -173,34 +187,7 @@ fn command(cli: &Cli, installation: &Path) -> Result<Command, Failure> {
         driver.arg("-D").arg(data);
     }
     driver.args(&cli.driver_arguments);
-    let is_known = |file: &&PathBuf| {
-        let extension = file.extension().and_then(|extension| extension.to_str());
-        *file == Path::new("-") || matches!(extension, Some("mzn" | "dzn" | "json" | "mzc" | "mpc"))
-    };
-    let (known, others): (Vec<_>, Vec<_>) = cli.files.iter().partition(is_known);
-    match others[..] {
-        // The driver goes by the extension, so a model under another comes as standard input.
-        [model] if !super::has_extension(model, "dzn") => {
-            let unreadable = |error| format!("cannot read {}: {error}", model.display());
-            driver.stdin(fs::File::open(model).map_err(unreadable)?);
-            let folder = Path::new(".").join(model.parent().unwrap_or(Path::new("")));
-            driver.arg("-I").arg(folder).arg("-").args(known)
-        }
-        _ => driver.args(&cli.files),
-    };
-    Ok(driver)
-}
-
-fn cannot_start(driver: &Command, error: &io::Error) -> Failure {
-    let program = driver.get_program();
-    if error.kind() == io::ErrorKind::NotFound && program == "minizinc" {
-        return MISSING.into();
-    }
-    format!(
-        "cannot run the MiniZinc driver {}: {error}",
-        program.display()
-    )
-    .into()
+    driver
 }
 
 /// Writing the library takes longer than solving a small model.
@@ -212,20 +199,18 @@ fn cached_installation() -> Option<PathBuf> {
     let folder = cache.join(format!("{:016x}", install::fingerprint().ok()?));
     if !folder.exists() {
         // Renamed into place, so that a run at the same time never sees half a library.
-        let fresh = fresh_installation(&cache).ok()?;
-        if fs::rename(&fresh, &folder).is_err() {
-            let _ = fs::remove_dir_all(fresh);
-        }
+        let fresh = Scratch(fresh_folder(&cache).ok()?);
+        install::write(&fresh.0).ok()?;
+        let _ = fs::rename(&fresh.0, &folder);
     }
     let is_whole = folder.join(install::CONFIGURATION_FILE).exists();
     is_whole.then_some(folder)
 }
 
-fn fresh_installation(parent: &Path) -> io::Result<PathBuf> {
+fn fresh_folder(parent: &Path) -> io::Result<PathBuf> {
     let now = SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default();
     let folder = parent.join(format!("ozspace-{}-{}", process::id(), now.as_nanos()));
     fs::create_dir_all(parent)?;
     fs::create_dir(&folder)?;
-    install::write(&folder)?;
-    Ok(folder)
+    fs::canonicalize(folder)
 }
