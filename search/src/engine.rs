@@ -100,6 +100,8 @@ pub struct Brief {
     pub enumerates: bool,
     /// The variables that the given distributions name, or else the outputs, or else all.
     pub decision_vars: Vec<IntVar>,
+    /// Those of the first distribution that names any and is no hint.
+    pub first_phase: Vec<IntVar>,
     /// Whether any distribution but the default was given.
     pub has_own_search: bool,
     pub(crate) outputs: Option<Outputs>,

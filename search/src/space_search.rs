@@ -157,6 +157,13 @@ impl<E: Engine> SpaceSearch<E> {
             random_state,
             enumerates,
             decision_vars,
+            first_phase: (self
+                .distributions
+                .iter()
+                .filter(|d| !d.is_hint())
+                .find_map(Distribution::vars))
+            .unwrap_or_default()
+            .to_vec(),
             has_own_search: !self.distributions.iter().all(Distribution::is_default),
             outputs: choices,
         };

@@ -7,9 +7,13 @@ use ozspace_search::Monitor;
 use ozspace_search::toolkit::{Briefed, Move, Path, RandomState, Tactic};
 use ozspace_search::{Problem, Restarts};
 use ozspace_spaces::{Comparison, Domains, IntVar, Lit};
+use rustc_hash::FxHashSet;
 
 /// The restarts of a search that may choose them.
 pub const FREE_SCHEDULE: Restarts = Restarts::Luby { scale: 100 };
+
+/// A domain with more values is wide.
+const NARROW: u64 = 256;
 
 /// The conflicts that the run with this number may take.
 pub fn cutoff(schedule: Restarts, run: u64) -> u64 {
@@ -34,6 +38,8 @@ pub struct Descent {
     pub probe: Option<Lit>,
     /// Whether it branches on the literals of recent conflicts before it asks the distributors.
     pub follows_activity: bool,
+    /// Whether it may try a value where the distributors would halve a wide domain.
+    pub leaps: bool,
     /// How many more of those decisions go against their last value.
     pub reversals: u32,
     /// A solution, by variable index, that the other decisions agree with.
@@ -51,6 +57,9 @@ pub struct State {
     pub refuted: Option<usize>,
     pub has_solution: bool,
     pub is_over: bool,
+    /// The variable that the last decision has fixed in one leap, and those for which that has failed.
+    leapt: Option<usize>,
+    wary: FxHashSet<usize>,
 }
 
 impl Descent {
@@ -59,6 +68,7 @@ impl Descent {
         Descent {
             conflicts_left: conflicts,
             follows_activity: true,
+            leaps: true,
             guide,
             ends_at_solution: true,
             ..Descent::default()
@@ -119,6 +129,33 @@ impl Descent {
         }
     }
 
+    /// In place of halving a wide domain level by level, it tries once the value that halving would
+    /// reach: the guide's or the nearest to it, or else zero or the end of the half.
+    fn leap(&mut self, half: Lit, domains: &Domains) -> Option<Lit> {
+        let (x, (min, max)) = (half.var(), domains.bounds(half.var()));
+        if !self.leaps
+            || domains.size(x) <= NARROW
+            || !domains.is_bounded(x)
+            || self.state.wary.contains(&x.index())
+        {
+            return None;
+        }
+        let value = match self.guide.as_ref().and_then(|guide| guide.get(x.index())) {
+            Some(&value) => value.clamp(min, max),
+            None if half.comparison() == Comparison::Equals => return None,
+            None if min < 0 && 0 < max => 0,
+            None => {
+                if half.accepts(min) {
+                    min
+                } else {
+                    max
+                }
+            }
+        };
+        self.state.leapt = Some(x.index());
+        domains.contains(x, value).then(|| x.equals(value))
+    }
+
     fn end(&mut self) -> Move {
         self.state.is_over = true;
         Move::Stay
@@ -128,6 +165,7 @@ impl Descent {
 impl Tactic for Descent {
     #[inline]
     fn choose(&mut self, path: &mut Path, _: &mut Monitor) -> Move {
+        self.state.leapt = None;
         if self.conflicts_left == 0 || self.deadline.is_some_and(|deadline| path.work() > deadline)
         {
             return self.end();
@@ -168,7 +206,10 @@ impl Tactic for Descent {
     }
 
     #[inline]
-    fn adjust(&self, lit: Lit, domains: &Domains) -> Lit {
+    fn adjust(&mut self, lit: Lit, domains: &Domains) -> Lit {
+        if let Some(leap) = self.leap(lit, domains) {
+            return leap;
+        }
         match self
             .guide
             .as_ref()
@@ -184,6 +225,7 @@ impl Tactic for Descent {
     fn note_conflict(&mut self) {
         self.conflicts_left = self.conflicts_left.saturating_sub(1);
         self.lead = self.lead.saturating_sub(1);
+        self.state.wary.extend(self.state.leapt.take());
     }
 
     fn note_solution(&mut self, _: &Domains) {
@@ -259,7 +301,7 @@ impl Tactic for Cycling {
         Move::Restart
     }
 
-    fn adjust(&self, lit: Lit, domains: &Domains) -> Lit {
+    fn adjust(&mut self, lit: Lit, domains: &Domains) -> Lit {
         self.descent.adjust(lit, domains)
     }
 
@@ -270,5 +312,28 @@ impl Tactic for Cycling {
 
     fn note_solution(&mut self, _: &Domains) {
         self.descent.conflicts_left = u64::MAX;
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use ozspace_spaces::Network;
+
+    use super::*;
+
+    #[test]
+    fn a_wide_variable_is_fixed_in_one_leap_until_that_fails() {
+        let mut network = Network::new();
+        let (wide, narrow) = (network.new_var(10, 1_000_000), network.new_var(0, 9));
+        let (half, mut descent) = (wide.at_most(500), Descent::active(9, None));
+        assert_eq!(
+            descent.adjust(narrow.at_most(4), &network),
+            narrow.at_most(4)
+        );
+        assert_eq!(descent.adjust(half, &network), wide.equals(10));
+        descent.note_conflict();
+        assert_eq!(descent.adjust(half, &network), half);
+        let mut guided = Descent::active(9, Some([0, 2_000_000, 0].into()));
+        assert_eq!(guided.adjust(half, &network), wide.equals(1_000_000));
     }
 }

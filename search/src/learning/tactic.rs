@@ -37,7 +37,7 @@ pub trait Tactic {
     }
 
     /// The decision to make in place of a distributor's. It must be undecided.
-    fn adjust(&self, lit: Lit, domains: &Domains) -> Lit {
+    fn adjust(&mut self, lit: Lit, domains: &Domains) -> Lit {
         let _ = domains;
         lit
     }

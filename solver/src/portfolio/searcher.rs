@@ -144,7 +144,7 @@ impl<T: Tactic> Tactic for Sharing<'_, T> {
     }
 
     #[inline]
-    fn adjust(&self, lit: Lit, domains: &Domains) -> Lit {
+    fn adjust(&mut self, lit: Lit, domains: &Domains) -> Lit {
         self.tactic.adjust(lit, domains)
     }
 

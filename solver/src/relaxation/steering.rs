@@ -83,7 +83,7 @@ impl Tactic for Steering {
         lit.map_or_else(|| self.descent.choose(path, monitor), Move::Decide)
     }
 
-    fn adjust(&self, lit: Lit, domains: &Domains) -> Lit {
+    fn adjust(&mut self, lit: Lit, domains: &Domains) -> Lit {
         self.descent.adjust(lit, domains)
     }
 

@@ -11,6 +11,9 @@ use crate::portfolio::{Bench, Pool, Searcher, Turn, Worker};
 /// keep every other run there too. Until one is found, some runs reverse this many decisions.
 const REVERSALS: u32 = 10;
 
+/// Activity and saved values carry over a restart, so short runs lose little.
+const ACTIVE_SCHEDULE: Restarts = Restarts::Luby { scale: 32 };
+
 struct Restarting {
     runs: Runs,
     schedule: Restarts,
@@ -43,7 +46,7 @@ pub fn by_model(bench: &mut Bench) -> Option<Box<dyn Worker>> {
 pub fn by_activity(bench: &mut Bench) -> Option<Box<dyn Worker>> {
     let worker = Restarting {
         runs: Runs::new(4),
-        schedule: FREE_SCHEDULE,
+        schedule: ACTIVE_SCHEDULE,
         follows_activity: true,
         share: 2.5,
         decides_orders: false,
@@ -79,6 +82,7 @@ impl Worker for Restarting {
                 false => Descent {
                     conflicts_left: conflicts,
                     ends_at_solution: bench.context.is_free,
+                    leaps: bench.context.is_free,
                     ..Descent::default()
                 },
             }

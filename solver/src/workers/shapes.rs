@@ -40,6 +40,7 @@ const SHAPES: [Shape; 6] = [
 pub struct Size {
     freed: f64,
     success: f64,
+    runs: u32,
 }
 
 impl Default for Size {
@@ -47,6 +48,7 @@ impl Default for Size {
         Size {
             freed: 0.2,
             success: 0.0,
+            runs: 0,
         }
     }
 }
@@ -71,6 +73,9 @@ impl Size {
     pub fn note_result(&mut self, has_improved: bool, is_refuted: bool, step: f64) {
         self.success = 0.9 * self.success + 0.1 * f64::from(has_improved);
         if !has_improved {
+            self.runs = self.runs.saturating_add(1);
+            // The first steps are long, since a large model has time for few runs.
+            let step = step.max(1.0 + 1.5 / f64::from(self.runs));
             let odds = self.freed / (1.0 - self.freed) * if is_refuted { step } else { 1.0 / step };
             self.freed = (odds / (1.0 + odds)).clamp(0.002, 0.98);
         }
@@ -78,8 +83,10 @@ impl Size {
 }
 
 pub struct Shapes {
-    vars: Vec<IntVar>,
-    sizes: [Size; SHAPES.len()],
+    /// The sets of variables that may describe a solution.
+    bases: Vec<Vec<IntVar>>,
+    /// For each shape of each basis.
+    sizes: Vec<Size>,
     current: usize,
 }
 
@@ -90,18 +97,24 @@ impl Shapes {
         let freed = given.map_or(Size::default().freed, |given| {
             (1.0 - f64::from(given.percent) / 100.0).clamp(0.002, 0.98)
         });
-        let vars = given
-            .map_or(&brief.decision_vars, |given| &given.vars)
-            .iter();
-        let vars = vars
-            .filter(|x| x.index() != context.cost.index())
-            .map(|x| IntVar::from_index(x.index()));
+        let mut bases = match given {
+            Some(given) => vec![given.vars.clone()],
+            None => bases(context),
+        };
+        for vars in &mut bases {
+            vars.retain(|x| x.index() != context.cost.index());
+            vars.iter_mut()
+                .for_each(|x| *x = IntVar::from_index(x.index()));
+        }
         Shapes {
-            vars: vars.collect(),
-            sizes: [Size {
-                freed,
-                success: 0.0,
-            }; SHAPES.len()],
+            sizes: vec![
+                Size {
+                    freed,
+                    ..Size::default()
+                };
+                SHAPES.len() * bases.len()
+            ],
+            bases,
             current: 0,
         }
     }
@@ -113,14 +126,14 @@ impl Shapes {
         domains: &Domains,
         bench: &mut Bench,
     ) -> (Vec<Lit>, Option<IntVar>) {
-        let shapes = if bench.is_hard() { SHAPES.len() } else { 3 };
+        let shapes = if bench.is_hard() { self.sizes.len() } else { 3 };
         self.current = Size::choose(&self.sizes[..shapes], bench.random);
-        let mut vars = self.vars.clone();
+        let mut vars = self.bases[self.current / SHAPES.len()].clone();
         vars.retain(|&x| domains.contains(x, solution.value(x)) && !domains.is_fixed(x));
         let (open, count) = (vars.clone(), self.sizes[self.current].of(vars.len()));
         bench.spend(15 * vars.len() as u64);
         bench.random.shuffle(&mut vars);
-        match SHAPES[self.current] {
+        match SHAPES[self.current % SHAPES.len()] {
             Shape::Scattered => vars.truncate(vars.len() - count),
             Shape::Stretches => {
                 vars.clone_from(&open);
@@ -172,6 +185,23 @@ impl Shapes {
     pub fn note_result(&mut self, has_improved: bool, is_refuted: bool) {
         self.sizes[self.current].note_result(has_improved, is_refuted, 1.1);
     }
+}
+
+/// Keeping the value of a time or a load leaves the choices around it no room. So beside all decisions
+/// there are those that the model's search makes first, unless they are few or nearly all.
+fn bases(context: &Context) -> Vec<Vec<IntVar>> {
+    let (brief, root) = (context.problem.brief(), context.problem.root.network());
+    let mut bases = vec![brief.decision_vars.clone()];
+    let leading: Vec<_> = brief
+        .first_phase
+        .iter()
+        .copied()
+        .filter(|&x| !root.is_fixed(x))
+        .collect();
+    if leading.len() >= 8 && 4 * leading.len() < 3 * brief.decision_vars.len() {
+        bases.push(leading);
+    }
+    bases
 }
 
 /// Takes `count` variables out, around up to a few seeds.
