@@ -126,6 +126,13 @@ impl Constraint {
         scope.0.dedup_by_key(|x| x.index());
         scope.0
     }
+
+    /// Whether it speaks of the variable under `x`, which is no constant.
+    pub fn mentions(&mut self, x: IntVar) -> bool {
+        let mut scope = Scope(Vec::new());
+        self.visit(&mut scope);
+        scope.0.iter().any(|other| other.index() == x.index())
+    }
 }
 
 struct Scope(Vec<IntVar>);

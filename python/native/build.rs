@@ -1,7 +1,8 @@
 //! With the feature `command`, builds the program `ozspace` and puts it among the wheel's scripts.
 //!
 //! maturin builds either a module or a program. A launcher in Python would take longer to start
-//! than most of the runs that MiniZinc and the cluster ask for.
+//! than most of the runs that MiniZinc and the cluster ask for. `OZSPACE_PROGRAM` may give the
+//! absolute path of one that is built already.
 
 use std::error::Error;
 use std::path::{Path, PathBuf};
@@ -15,7 +16,23 @@ fn main() -> Result<(), Box<dyn Error>> {
     }
     // This file never exists, so the inner cargo is always asked whether the program is current.
     println!("cargo::rerun-if-changed=always");
-    let (target, profile) = (env::var("TARGET")?, env::var("PROFILE")?);
+    let target = env::var("TARGET")?;
+    let name = if target.contains("windows") {
+        "ozspace.exe"
+    } else {
+        "ozspace"
+    };
+    let program = match env::var_os("OZSPACE_PROGRAM") {
+        Some(program) => program.into(),
+        None => build(&target)?.join(name),
+    };
+    fs::copy(program, Path::new("../data/scripts").join(name))?;
+    Ok(())
+}
+
+/// Returns the folder of the program.
+fn build(target: &str) -> Result<PathBuf, Box<dyn Error>> {
+    let profile = env::var("PROFILE")?;
     // The outer cargo holds the lock on its own folder.
     let folder = PathBuf::from(env::var("OUT_DIR")?).join("command");
     let status = Command::new(env::var("CARGO")?)
@@ -26,7 +43,7 @@ fn main() -> Result<(), Box<dyn Error>> {
             "--bin",
             "ozspace",
         ])
-        .args(["--target", &target])
+        .args(["--target", target])
         .args((profile == "release").then_some("--release"))
         .env("CARGO_TARGET_DIR", &folder)
         .env("CARGO_BUILD_BUILD_DIR", &folder)
@@ -34,12 +51,5 @@ fn main() -> Result<(), Box<dyn Error>> {
     if !status.success() {
         return Err("building the program `ozspace` failed".into());
     }
-    let name = if target.contains("windows") {
-        "ozspace.exe"
-    } else {
-        "ozspace"
-    };
-    let built = folder.join(&target).join(profile).join(name);
-    fs::copy(built, Path::new("../data/scripts").join(name))?;
-    Ok(())
+    Ok(folder.join(target).join(profile))
 }

@@ -325,3 +325,56 @@ pub fn routes_of_literals(rng: &mut Rng) -> Case {
     }
     draft.with_side_constraints(&loads, rng)
 }
+
+/// Vehicles of a small capacity, with loads that are bounded by implications or computed by them.
+pub fn deliveries(rng: &mut Rng) -> Case {
+    let (mut draft, depots, strength) = (Draft::default(), rng.usize(2..4), Strength::Default);
+    let (count, capacity) = (depots + rng.usize(3..5), rng.i64(2..5));
+    let next: Vec<_> = (0..count).map(|_| draft.var(count as i64 - 1, 0)).collect();
+    draft.add(Circuit {
+        successors: next.clone(),
+        first: 0,
+        strength,
+    });
+    for (tail, &index) in next.iter().enumerate() {
+        let result = draft.var(9, 1);
+        let is_far = |head| (tail < depots) != (head < depots);
+        let values = (0..count)
+            .map(|head| rng.i64(0..4) + 5 * i64::from(is_far(head)))
+            .collect();
+        draft.add(Lookup {
+            index,
+            first: 0,
+            values,
+            result,
+        });
+    }
+    let (relation, is_uneven) = (
+        rng.choice([Relation::AtMost, Relation::Equals]).unwrap(),
+        rng.u8(..4) == 0,
+    );
+    let loads: Vec<_> = (0..count)
+        .map(|node| {
+            if node < depots {
+                IntVar::ZERO
+            } else {
+                draft.var(capacity, 0)
+            }
+        })
+        .collect();
+    for head in depots..count {
+        let demand = rng.i64(1..3);
+        draft.precede(
+            IntVar::ZERO,
+            rng.i64(demand - 1..=demand),
+            loads[head],
+            Condition::Always,
+        );
+        for tail in (0..count).filter(|&tail| tail != head) {
+            let gain = demand - i64::from(is_uneven && rng.bool());
+            let step = Linear::new([(1, loads[tail]), (-1, loads[head])], relation, -gain);
+            draft.add(step.when(Condition::If(next[tail].equals(head as i64))));
+        }
+    }
+    draft.finish()
+}

@@ -146,6 +146,41 @@ fn workers_agree_with_brute_force_on_routes() {
     check_all(SMALL / 2, plans::routes);
 }
 
+/// These are too large for brute force, so a search without any relaxation gives the extremes.
+#[test]
+fn workers_agree_with_plain_search_on_deliveries() {
+    let mut satisfiable = 0;
+    for seed in seeds(SMALL / 8) {
+        let mut rng = Rng::with_seed(seed);
+        let case = plans::deliveries(&mut rng);
+        let cost = case.vars[case.vars.len() - 1];
+        let extreme = |cost| {
+            case.model
+                .search(Dfs)
+                .minimize(cost)
+                .solve_best()
+                .unwrap()
+                .value
+        };
+        let extremes: Vec<_> = [cost, -cost]
+            .into_iter()
+            .filter_map(extreme)
+            .map(|solution| solution.values(case.vars.clone()))
+            .collect();
+        satisfiable += u64::from(!extremes.is_empty());
+        for (name, team) in teams(&mut rng) {
+            check_optimum(
+                &case,
+                &extremes,
+                team,
+                &mut rng,
+                &format!("seed {seed}, {name}"),
+            );
+        }
+    }
+    assert!(satisfiable > seeds(SMALL / 8).end / 4);
+}
+
 #[test]
 fn workers_agree_with_brute_force_on_routes_with_links() {
     check_all(SMALL / 4, plans::linked_routes);

@@ -31,7 +31,7 @@ impl<Rule: Fn(Bounds) -> Option<Bounds>> OnBounds<Rule> {
         }
     }
 
-    pub fn as_product_of(self, x: IntVar, y: IntVar) -> Self {
+    pub fn with_factors(self, x: IntVar, y: IntVar) -> Self {
         OnBounds {
             factors: Some([x, y]),
             ..self

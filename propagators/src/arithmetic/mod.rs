@@ -109,7 +109,7 @@ fn post_times(network: &mut Network, x: IntVar, y: IntVar, result: IntVar) {
     network.post_clause([x.differs(0), zero]);
     network.post_clause([y.differs(0), zero]);
     network.post_clause([x.equals(0), y.equals(0), !zero]);
-    network.post(OnBounds::new("times", rules::times, [x, y, result]).as_product_of(x, y));
+    network.post(OnBounds::new("times", rules::times, [x, y, result]).with_factors(x, y));
 }
 
 /// Whether the values are -1 and 1.
@@ -187,7 +187,7 @@ fn post_remainder(network: &mut Network, x: IntVar, y: IntVar, result: IntVar) {
 fn post_power(network: &mut Network, x: IntVar, y: IntVar, result: IntVar) {
     match network.value(y) {
         Some(2) => {
-            network.post(OnBounds::new("square", rules::square, [x, y, result]).as_product_of(x, x))
+            network.post(OnBounds::new("square", rules::square, [x, y, result]).with_factors(x, x))
         }
         _ => network.post(OnBounds::new("power", rules::power, [x, y, result])),
     }

@@ -9,8 +9,8 @@ use rustc_hash::FxHashMap;
 use super::variables::Variables;
 use crate::objective::Terms;
 
-/// The comparisons of entries that each entry pays for.
-const EFFORT: usize = 10;
+/// The comparisons of entries that each entry pays for, and the most in all.
+const EFFORT: (usize, usize) = (10, 2_000_000);
 
 /// The constraints as inequalities `sum <= constant`, as far as their signs go.
 struct Matrix {
@@ -35,12 +35,12 @@ struct Row {
 /// The row of the objective.
 const OBJECTIVE: usize = 0;
 
-/// Says whether it has changed anything.
+/// Returns the number of its changes.
 pub(super) fn reduce(
     constraints: &mut Vec<Constraint>,
     variables: &mut Variables,
     cost: IntVar,
-) -> bool {
+) -> usize {
     constraints
         .iter_mut()
         .for_each(|constraint| constraint.visit(variables));
@@ -66,7 +66,8 @@ pub(super) fn reduce(
             }
         }
     }
-    let mut effort = EFFORT * matrix.columns.iter().map(Vec::len).sum::<usize>();
+    let entries: usize = matrix.columns.iter().map(Vec::len).sum();
+    let mut effort = (EFFORT.0 * entries).min(EFFORT.1);
     for y in 0..matrix.columns.len() {
         if effort > 0
             && matrix.is_binary(y, domains)
@@ -77,7 +78,7 @@ pub(super) fn reduce(
         }
     }
     constraints.extend(matrix.orders(domains).map(Constraint::from));
-    domains.changes() > changes || constraints.len() > before
+    domains.changes() - changes + constraints.len() - before
 }
 
 impl Matrix {
@@ -321,8 +322,7 @@ fn free_objective(constraints: &mut [Constraint], cost: IntVar, domains: &Domain
     let (min, max) = domains.bounds(cost);
     let mut uses = constraints
         .iter_mut()
-        .map(Constraint::scope)
-        .filter(|scope| scope.iter().any(|x| x.index() == cost.index()));
+        .filter_map(|constraint| constraint.mentions(cost).then_some(()));
     match least >= Some(min.into()) && domains.run_end(cost, min) == max && uses.nth(1).is_none() {
         true => sum,
         false => Terms::single(cost),

@@ -34,6 +34,8 @@ use variables::Variables;
 /// Later rounds rarely find anything that propagation would not.
 const MAX_ROUNDS: usize = 8;
 const DUAL_ROUNDS: usize = 3;
+/// Changes to one in this many variables or constraints are not worth another round.
+const NEGLIGIBLE: usize = 1000;
 
 /// What the search will need of the network.
 #[derive(Clone, Debug, Default)]
@@ -80,7 +82,10 @@ pub fn lower(
     }
     for _ in 0..DUAL_ROUNDS {
         let cost = needs.only_optimum_of.filter(|_| !variables.is_failed());
-        if !cost.is_some_and(|cost| dual::reduce(&mut constraints, &mut variables, cost)) {
+        let changes = cost.map_or(0, |cost| {
+            dual::reduce(&mut constraints, &mut variables, cost)
+        });
+        if changes <= variables.count() / NEGLIGIBLE {
             break;
         }
         rewrite_until_quiet(&mut constraints, &mut variables, interrupt)?;
@@ -122,7 +127,7 @@ fn rewrite_until_quiet(
             }
         }
         constraints.truncate(kept);
-        if variables.progress() - before <= kept / 1000 {
+        if variables.progress() - before <= kept / NEGLIGIBLE {
             break;
         }
     }

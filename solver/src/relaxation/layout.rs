@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 use std::sync::atomic::{AtomicBool, Ordering};
 
+use crate::structure::{Loads, Routes};
 use ozspace_propagators::{Constraint, Item, Linearisation, Terms};
 use ozspace_spaces::{Comparison, Domains, IntVar, Lit};
 use rustc_hash::FxHashMap;
@@ -70,8 +71,21 @@ impl Program {
                 .iter()
                 .for_each(|row| layout.add_row(&row.terms, row.constant, row.is_equation));
         }
+        let has_circuits = !linear.circuits.is_empty() && goes_on();
+        let routes = has_circuits
+            .then(|| {
+                Routes::find(
+                    constraints,
+                    || objective::Terms::single(IntVar::ZERO),
+                    domains,
+                )
+            })
+            .flatten();
         for (successors, first) in &linear.circuits {
-            layout.add_circuit(successors, *first);
+            let loads = routes
+                .iter()
+                .flat_map(|routes| routes.loads(successors, domains));
+            layout.add_circuit(successors, *first, loads);
         }
         layout.link();
         layout.program
@@ -281,7 +295,12 @@ impl<'a> Layout<'a> {
         Some(())
     }
 
-    fn add_circuit(&mut self, successors: &[IntVar], first: i64) {
+    fn add_circuit(
+        &mut self,
+        successors: &[IntVar],
+        first: i64,
+        loads: impl Iterator<Item = Loads>,
+    ) {
         let domains = self.linear.domains;
         let arcs = successors.iter().map(|&x| {
             let heads =
@@ -295,8 +314,11 @@ impl<'a> Layout<'a> {
                 })
                 .collect()
         });
-        let arcs = arcs.collect::<Option<_>>();
-        self.program.circuits.extend(arcs);
+        if let Some(arcs) = arcs.collect() {
+            let place = self.program.circuits.len();
+            self.program.circuits.push(arcs);
+            self.program.loads.extend(loads.map(|loads| (place, loads)));
+        }
     }
 
     /// Ties the columns of literals to each other and to their variables.

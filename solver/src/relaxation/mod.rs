@@ -241,7 +241,9 @@ impl Relaxation {
                 .simplex
                 .solve(self.cutoff(), end.saturating_sub(self.work()));
             if status != Status::Optimal
-                || !(self.add_violated_rows() || self.add_cuts(cuts::subtours))
+                || !(self.add_violated_rows()
+                    || self.add_cuts(cuts::subtours)
+                    || self.add_cuts(cuts::capacities))
             {
                 break status;
             } else if self.work() >= end {

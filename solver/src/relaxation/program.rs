@@ -1,5 +1,6 @@
 //! An integer program that every solution satisfies: columns, rows and an objective.
 
+use crate::structure::Loads;
 use ozspace_propagators::Item;
 use ozspace_spaces::{Domains, IntVar, Lit};
 
@@ -176,9 +177,13 @@ pub struct Program {
     /// Whether more than one column has a cost.
     pub has_sum_as_cost: bool,
     pub offset: i64,
-    /// For each circuit and each of its nodes, the arcs that leave it: their heads and literals.
-    pub circuits: Vec<Vec<Vec<(usize, Affine)>>>,
+    pub circuits: Vec<Arcs>,
+    /// What limits the routes along some of them, each with the place of its circuit.
+    pub loads: Vec<(usize, Loads)>,
 }
+
+/// For each node of a circuit, the arcs that leave it: their heads and literals.
+pub type Arcs = Vec<Vec<(usize, Affine)>>;
 
 /// A sum of columns and a constant.
 #[derive(Clone, Default)]

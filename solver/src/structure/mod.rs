@@ -1,7 +1,8 @@
 //! Routes and schedules, as recognised in presolved constraints.
 //!
 //! What is recognised is only a sketch of the problem: it may miss constraints and terms of the
-//! objective. So it guides heuristics. Only [`ArcCosts`] and [`machines`] are exact enough to deduce from.
+//! objective. So it guides heuristics. Only [`ArcCosts`], [`Loads`] and [`machines`] are exact
+//! enough to deduce from.
 
 mod guards;
 mod implications;
@@ -14,7 +15,7 @@ use ozspace_spaces::{Domains, IntVar};
 use smallvec::SmallVec;
 
 pub use picture::{Lane, Picture, Stop};
-pub use routes::{ArcCosts, FORBIDDEN, Link, Quantity, Routes, UNRELATED};
+pub use routes::{ArcCosts, FORBIDDEN, Link, Loads, Quantity, Routes, UNRELATED};
 pub use schedule::{Mode, Point, Schedule, Use, machines};
 
 /// No number of a sketch is larger, so that heuristics can add without checks.

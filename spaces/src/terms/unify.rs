@@ -1,5 +1,6 @@
 //! The unifier.
 
+use super::raw::RawStore;
 use smallvec::SmallVec;
 
 use super::term::{Tag, Unbound};
@@ -65,7 +66,7 @@ impl Store {
         *credit -= 1;
         *credit > 0
             && fields.zip(partners..).all(|(a, b)| {
-                let (left, right) = (self.at(a), self.at(b));
+                let (left, right) = (self.term_at(a), self.term_at(b));
                 if left == right {
                     true
                 } else if left.is_var() || right.is_var() {
@@ -96,7 +97,7 @@ impl Store {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn unify_variable(&mut self, left: Term, right: Term) -> bool {
         let (var, value) = match (left.is_var(), right.is_var()) {
             (true, true) => return self.join(left, right),

@@ -3,6 +3,7 @@
 //! Floating point only picks among cuts. Each is derived in integers, from rows and root bounds.
 
 mod aggregation;
+mod capacities;
 mod cliques;
 mod covers;
 mod implications;
@@ -10,6 +11,7 @@ mod rounding;
 mod subtours;
 
 use super::{Column, Relaxation, Row, TOLERANCE};
+pub use capacities::capacities;
 pub use implications::implications;
 pub use subtours::subtours;
 

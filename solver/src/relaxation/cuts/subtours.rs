@@ -6,8 +6,8 @@ use std::collections::BinaryHeap;
 use petgraph::unionfind::UnionFind;
 use rustc_hash::FxHashMap;
 
-use crate::relaxation::program::Affine;
-use crate::relaxation::{Relaxation, Row, TOLERANCE};
+use crate::relaxation::program::{Affine, Arcs};
+use crate::relaxation::{Column, Relaxation, Row, TOLERANCE};
 
 /// A set is entered and left twice in all. One with less than this is cut off.
 const VIOLATED: f64 = 1.98;
@@ -16,42 +16,65 @@ pub fn subtours(relaxation: &mut Relaxation) -> Vec<Row> {
     let (program, values) = (&relaxation.program, relaxation.simplex.values());
     let mut cuts = Vec::new();
     for arcs in &program.circuits {
-        let flow = |arc: &Affine| {
-            arc.constant as f64
-                + arc
-                    .terms
-                    .iter()
-                    .map(|&(column, factor)| factor as f64 * values[column as usize])
-                    .sum::<f64>()
-        };
-        let mut edges = Vec::new();
-        for (tail, leaving) in arcs.iter().enumerate() {
-            relaxation.own_work += 2 * leaving.len() as u64;
-            edges.extend(
-                leaving
-                    .iter()
-                    .map(|(head, arc)| (tail, *head, flow(arc)))
-                    .filter(|edge| edge.2 > TOLERANCE),
-            );
-        }
+        let edges = flows(arcs, values, &mut relaxation.own_work);
         for set in thin_sets(arcs.len(), &edges, &mut relaxation.own_work) {
             // Both sides give the same cut, and the smaller the shorter row.
             let mut is_inside = vec![2 * set.len() > arcs.len(); arcs.len()];
             set.iter().for_each(|&node| is_inside[node] ^= true);
-            let inside = (0..arcs.len()).filter(|&node| is_inside[node]);
-            let (mut terms, mut constant) = (Vec::new(), inside.clone().count() as i128 - 1);
-            for (_, arc) in inside
-                .flat_map(|tail| &arcs[tail])
-                .filter(|(head, _)| is_inside[*head])
-            {
-                terms.extend_from_slice(&arc.terms);
-                constant -= arc.constant;
-            }
-            relaxation.own_work += 10 * terms.len() as u64;
-            cuts.extend(Row::new(terms, constant, false, &program.columns));
+            cuts.extend(few_arcs_inside(
+                arcs,
+                &is_inside,
+                1,
+                &program.columns,
+                &mut relaxation.own_work,
+            ));
         }
     }
     cuts
+}
+
+/// The tail, the head and the flow of each arc that has some.
+pub(super) fn flows(arcs: &Arcs, values: &[f64], work: &mut u64) -> Vec<(usize, usize, f64)> {
+    let flow = |arc: &Affine| {
+        arc.constant as f64
+            + arc
+                .terms
+                .iter()
+                .map(|&(column, factor)| factor as f64 * values[column as usize])
+                .sum::<f64>()
+    };
+    let mut edges = Vec::new();
+    for (tail, leaving) in arcs.iter().enumerate() {
+        *work += 2 * leaving.len() as u64;
+        edges.extend(
+            leaving
+                .iter()
+                .map(|(head, arc)| (tail, *head, flow(arc)))
+                .filter(|edge| edge.2 > TOLERANCE),
+        );
+    }
+    edges
+}
+
+/// The row that says that the arcs inside a set of nodes make at least this many paths.
+pub(super) fn few_arcs_inside(
+    arcs: &Arcs,
+    is_inside: &[bool],
+    paths: usize,
+    columns: &[Column],
+    work: &mut u64,
+) -> Option<Row> {
+    let inside = (0..arcs.len()).filter(|&node| is_inside[node]);
+    let (mut terms, mut constant) = (Vec::new(), inside.clone().count() as i128 - paths as i128);
+    for (_, arc) in inside
+        .flat_map(|tail| &arcs[tail])
+        .filter(|(head, _)| is_inside[*head])
+    {
+        terms.extend_from_slice(&arc.terms);
+        constant -= arc.constant;
+    }
+    *work += 10 * terms.len() as u64;
+    Row::new(terms, constant, false, columns)
 }
 
 /// Proper subsets of the nodes with too little flow across their border.

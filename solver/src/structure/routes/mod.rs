@@ -6,6 +6,7 @@ mod encoding;
 mod functions;
 mod links;
 mod literals;
+mod loads;
 mod quantities;
 
 use ozspace_propagators::Constraint;
@@ -16,6 +17,7 @@ pub use costs::ArcCosts;
 pub use encoding::Encoding;
 use functions::Functions;
 pub use links::Link;
+pub use loads::Loads;
 pub use quantities::{Quantity, UNRELATED};
 
 /// The cost of an arc that cannot be taken. No tour of other arcs costs as much.

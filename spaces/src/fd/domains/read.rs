@@ -241,6 +241,7 @@ impl Domains {
 
     /// The cheapest literal that means the same on the values left: [`Lit::TRUE`] or
     /// [`Lit::FALSE`] if it is decided, and a bound wherever one will do.
+    #[inline]
     pub fn simplest(&self, lit: Lit) -> Lit {
         if self.is_true(lit) {
             return Lit::TRUE;
@@ -251,6 +252,10 @@ impl Domains {
         let (x, value) = (lit.var(), lit.value);
         match lit.slot.aspect() {
             Slot::LOWER => Lit::new(lit.slot, self.skip_holes(lit.slot, value)),
+            Slot::UPPER => !Lit::new(
+                lit.slot.opposite(),
+                self.skip_holes(lit.slot.opposite(), 1 - value),
+            ),
             Slot::EQUAL if value.abs() == INFINITY => lit,
             Slot::EQUAL if value == self.min(x) => self.simplest(x.at_most(value)),
             Slot::EQUAL if value == self.max(x) => x.at_least(value),

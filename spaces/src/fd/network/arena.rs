@@ -43,6 +43,7 @@ impl<T: Copy> Arena<T> {
     }
 
     /// A full list moves to the end and leaves its old copy intact, which `undo` relies on.
+    #[inline]
     pub fn insert(&mut self, span: &mut Span, position: usize, item: T) {
         if span.len == 0 || span.len.is_power_of_two() {
             let (old, start) = (span.start as usize, self.items.len());
@@ -53,7 +54,9 @@ impl<T: Copy> Arena<T> {
         }
         span.len += 1;
         let list = self.get_mut(*span);
-        list.copy_within(position..list.len() - 1, position + 1);
+        if position + 1 < list.len() {
+            list.copy_within(position..list.len() - 1, position + 1);
+        }
         list[position] = item;
     }
 
