@@ -27,12 +27,15 @@ const CORE: [&str; 9] = [
 ];
 
 /// What many systems lack, so that a program may expect its names to be unknown.
-const OPTIONAL: [&str; 11] = [
+const OPTIONAL: [&str; 14] = [
     include_str!("library/input.pl"),
     include_str!("library/sequences.pl"),
     include_str!("library/terms.pl"),
     include_str!("library/collections.pl"),
+    include_str!("library/csv.pl"),
+    include_str!("library/graphs.pl"),
     include_str!("library/records.pl"),
+    include_str!("library/relatives.pl"),
     include_str!("library/plunit.pl"),
     include_str!("library/dialects/loops.pl"),
     include_str!("library/dialects/search.pl"),
@@ -46,10 +49,10 @@ pub const INLINE: &str = "call $clause $label $load $unlink , ; | -> *-> ! \\+ n
     fail false = \\= is == \\== < > =< >= =:= =\\= var nonvar atom number atomic compound integer float callable \
     is_list string ground";
 
-const LIBRARIES: &str = "aggregate apply apply_macros assoc basics between bounds charsio clpfd clpz dcgs debug dialect \
+const LIBRARIES: &str = "aggregate apply apply_macros assoc basics between bounds charsio clpfd clpz csv dcgs debug dialect \
     dif error format freeze gensym heaps high_order iso_ext lambda lazy_lists listing lists main mutdict nb_set occurs \
     option ordsets pairs pio plunit pure_input random rbtrees readutil reif samsort si solution_sequences sort \
-    statistics strings system terms time timeout when writef yall";
+    statistics strings system terms time timeout ugraphs when writef yall";
 
 /// The standard's predicates, which no program may redefine.
 const PROTECTED: &str = "call , ; | -> *-> ! \\+ once findall true fail false = \\= is == \\== < > =< >= =:= =\\= @< @> \
@@ -212,6 +215,8 @@ fn optional_meta_arguments(name: &str, arity: usize) -> u32 {
         | ("sequence", 4) => 0b1,
         ("do" | "+\\" | "rb_map", _) => 0b10,
         ("sequence", 5) | ("optional" | "foreach", 4) => 0b11,
+        ("group_by", 4) => 0b100,
+        ("catch_with_backtrace", 3) => 0b101,
         ("on_exception", 3) => 0b110,
         ("if_" | "if", 3) | ("foreach", 5) => 0b111,
         ("sequence", 7) => 0b1111,

@@ -305,7 +305,10 @@ fn decimal_models_are_solved_exactly() {
     }
     let model = "var {0.5, 1.5}: size; var 0..3: n; var float: cost :: output = 1.1 * n + size;
         constraint cost <= 4.0; solve maximize cost;";
-    assert_eq!(solver.minizinc("", model).solutions(), ["cost = 3.8;"]);
+    assert_eq!(
+        solver.minizinc("", model).solutions(),
+        ["size = 0.5; n = 3; cost = 3.8;"]
+    );
 }
 
 #[test]

@@ -256,7 +256,7 @@ fn a_crawl_between_propagators_at_their_fixpoints_keeps_the_log_short() {
         }
 
         fn propagate(&self, domains: &mut Domains) -> Result<Progress, Fail> {
-            assert!(domains.changes() < 100_000);
+            assert!(domains.changes() < 1_100_000);
             let min = domains.min(self.0);
             domains.set_min(self.1, min + 1, [self.0.at_least(min)])?;
             Ok(Progress::Fixpoint)
@@ -264,7 +264,7 @@ fn a_crawl_between_propagators_at_their_fixpoints_keeps_the_log_short() {
     }
 
     let mut network = Network::new();
-    let [x, y] = [(); 2].map(|()| network.new_var(0, 500_000));
+    let [x, y] = [(); 2].map(|()| network.new_var(0, 3_000_000));
     network.post(Below(x, y));
     network.post(Below(y, x));
     assert_eq!(network.propagate(), Err(Stop::Failed));

@@ -107,6 +107,7 @@ impl Network {
 
     /// Keeps a propagation that crawls over wide domains from filling the memory.
     fn bound_the_log(&mut self, events: usize) {
+        // That many show which bounds crawl, also on a long cycle.
         const ROOMY: usize = 1 << 20;
         match self.floor {
             None if self.read >= ROOMY && 2 * self.read >= self.domains.log.len() => {
