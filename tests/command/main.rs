@@ -3,6 +3,7 @@
 mod browser;
 mod builtins;
 mod dimacs;
+mod driver;
 mod errors;
 mod explorer;
 mod files;

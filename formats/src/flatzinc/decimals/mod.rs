@@ -5,6 +5,7 @@
 
 mod exact;
 mod fractions;
+mod quotient;
 mod reading;
 mod solving;
 
@@ -14,8 +15,8 @@ use ozspace_propagators::{Condition, Relation};
 use ozspace_spaces::IntVar;
 use rustc_hash::FxHashMap;
 
-pub(super) use exact::Quotient;
 pub(super) use fractions::{Fraction, to_float};
+pub(super) use quotient::Quotient;
 
 /// A float variable, by the order of declaration.
 pub(super) type FloatVar = usize;

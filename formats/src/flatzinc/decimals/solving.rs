@@ -8,8 +8,9 @@ use ozspace_model::Building;
 use ozspace_propagators::{Clause, Condition, Constraint, Relation};
 use ozspace_spaces::{IntVar, Lit};
 
-use super::exact::{Exact, Quotient};
+use super::exact::Exact;
 use super::fractions::{Fraction, PLACES, fractions, upper_bound};
+use super::quotient::Quotient;
 use super::{Comparison, FloatConstraint, FloatVar, Form, Function, Operand};
 use crate::flatzinc::builder::Builder;
 use crate::flatzinc::expr::Expr;

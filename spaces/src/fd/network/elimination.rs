@@ -6,7 +6,6 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use crate::fd::lit::Lit;
 use fixedbitset::FixedBitSet;
 use num_integer::Integer;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -14,6 +13,7 @@ use smallvec::smallvec;
 
 use super::inequalities::{Inequality, Term, least, rising};
 use crate::fd::domains::{Domains, Fail, Premises, because};
+use crate::fd::lit::Lit;
 use crate::fd::var::{INFINITY, IntVar};
 
 struct Row {
