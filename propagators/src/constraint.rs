@@ -117,21 +117,27 @@ impl Constraint {
         })
     }
 
-    /// The variables that it mentions, each once and by index, without constants.
-    pub fn scope(&mut self) -> Vec<IntVar> {
+    /// Its variables, as often as it mentions them.
+    pub fn occurrences(&mut self) -> Vec<IntVar> {
         let mut scope = Scope(Vec::new());
         self.visit(&mut scope);
-        scope.0.retain(|x| x.index() != 0);
-        scope.0.sort_unstable();
-        scope.0.dedup_by_key(|x| x.index());
         scope.0
+    }
+
+    /// The variables that it mentions, each once and by index, without constants.
+    pub fn scope(&mut self) -> Vec<IntVar> {
+        let mut scope = self.occurrences();
+        scope.retain(|x| x.index() != 0);
+        scope.sort_unstable();
+        scope.dedup_by_key(|x| x.index());
+        scope
     }
 
     /// Whether it speaks of the variable under `x`, which is no constant.
     pub fn mentions(&mut self, x: IntVar) -> bool {
-        let mut scope = Scope(Vec::new());
-        self.visit(&mut scope);
-        scope.0.iter().any(|other| other.index() == x.index())
+        self.occurrences()
+            .iter()
+            .any(|other| other.index() == x.index())
     }
 }
 

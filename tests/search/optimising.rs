@@ -3,6 +3,7 @@
 use fastrand::Rng;
 use ozspace::prelude::*;
 use ozspace::{Limit, Report};
+use ozspace_solver::Tuning;
 
 /// A knapsack whose values follow its weights, and its optimum by dynamic programming.
 fn knapsack(items: usize) -> (Model, Expr, i64) {
@@ -161,4 +162,69 @@ fn a_flexible_shop_gets_its_first_schedule_from_its_own_worker() {
         .solve_best()
         .unwrap();
     assert_eq!(report.statistics.solution_workers, [("schedule", 1)]);
+}
+
+#[test]
+fn annealing_orders_a_tour_that_is_stated_by_positions() {
+    const CITIES: i64 = 24;
+    // The cities stand on a ring in a shuffled order, so the best tour has steps of one. No entry
+    // of the table is less, so that tour needs no proof.
+    let mut places: Vec<i64> = (0..CITIES).collect();
+    Rng::with_seed(1).shuffle(&mut places);
+    let around = |a: &i64, b: &i64| (a - b).rem_euclid(CITIES).min((b - a).rem_euclid(CITIES));
+    let distances: Vec<i64> = places
+        .iter()
+        .flat_map(|a| places.iter().map(|b| around(a, b).max(1)))
+        .collect();
+    let mut model = Model::new();
+    let tour: [Int; CITIES as usize] = model.ints(0..=CITIES - 1);
+    model.all_different(tour);
+    let steps = tour.iter().zip(tour.iter().cycle().skip(1));
+    let length: Expr = steps
+        .map(|(&from, &to)| element(distances.clone(), from * CITIES + to))
+        .sum();
+    let team = Adaptive::new().workers(|name| name == "annealing");
+    let statistics = model
+        .search(team)
+        .minimize(length)
+        .check(true)
+        .solve_best()
+        .unwrap()
+        .statistics;
+    assert_eq!(statistics.objective, Some(CITIES));
+    assert_eq!(statistics.solution_workers.last().unwrap().0, "annealing");
+}
+
+#[test]
+fn a_plunge_finds_a_partition() {
+    let (mut rng, mut model) = (Rng::with_seed(1), Model::new());
+    let (mut rows, mut costs) = (vec![Vec::new(); 30], Vec::new());
+    for column in 0..600 {
+        // A column for each row alone makes sure that there is a partition.
+        let members = match column < rows.len() {
+            true => vec![column],
+            false => rng.choose_multiple(0..rows.len(), 2 + column % 4),
+        };
+        let (x, size) = (model.int(0..=1), members.len());
+        members
+            .into_iter()
+            .for_each(|row| rows[row].push(Expr::from(x)));
+        costs.push(x * (size as i64 * rng.i64(50..100) + 50));
+    }
+    rows.into_iter()
+        .for_each(|row| model.post(row.into_iter().sum::<Expr>().eq(1)));
+    let team = Adaptive::new().workers(|name| ["plunge", "relaxation"].contains(&name));
+    let search = model.search(team).minimize(costs.into_iter().sum::<Expr>());
+    let statistics = search
+        .check(true)
+        .gap_limit(0.1)
+        .solve_best()
+        .unwrap()
+        .statistics;
+    assert!(
+        statistics
+            .solution_workers
+            .iter()
+            .any(|&(worker, _)| worker == "plunge")
+    );
 }

@@ -6,6 +6,7 @@
 
 mod determined;
 mod oracle;
+mod questions;
 
 use std::sync::Arc;
 
@@ -13,13 +14,14 @@ use fixedbitset::FixedBitSet;
 use ozspace_search::toolkit::Posing;
 use ozspace_search::{Distribution, Exploration, Monitor, Objective, SearchError};
 use ozspace_spaces::kernel::{Snapshot, Statements, Stating};
-use ozspace_spaces::{Comparison, Domains, IntVar, Lit, Network, SpaceError};
+use ozspace_spaces::{Domains, IntVar, Lit, Network, SpaceError};
 
 use crate::formulation::stated;
 use crate::portfolio::{Portfolio, Progress};
 use crate::presolve::VarMap;
 use crate::{Adaptive, Formulation, Query};
 use oracle::{Finding, Oracle};
+use questions::{Assumptions, implies, widened};
 
 /// The most work in one call, so that the caller can keep its limits: about 10 ms.
 const TURN: u64 = 4_000_000;
@@ -27,9 +29,6 @@ const TURN: u64 = 4_000_000;
 /// has found a solution that the plain search has not.
 const BEHIND: f64 = 0.3;
 const AHEAD: f64 = 16.0;
-
-/// The most holes of one variable that a question assumes.
-const MAX_HOLES: usize = 1 << 10;
 
 /// What a plain search is after.
 #[derive(Clone)]
@@ -79,8 +78,7 @@ pub struct Guide {
     determined: FixedBitSet,
     formulation: Formulation,
     statements: Statements,
-    /// Values that the search had lost when a witness took them, and others like them.
-    holes: Vec<Lit>,
+    assumptions: Assumptions,
     portfolio: Option<(Portfolio, VarMap)>,
     oracle: Option<Oracle>,
     /// The values of `vars` in the solution that was found last.
@@ -122,7 +120,7 @@ impl Guide {
             labelling,
             vars,
             determined,
-            holes: Vec::new(),
+            assumptions: Assumptions::default(),
             formulation,
             statements: snapshot.statements,
             portfolio: None,
@@ -324,31 +322,9 @@ impl Guide {
         known: Option<i64>,
         monitor: &mut Monitor,
     ) -> Result<Finding, SearchError> {
-        let mut assumptions = Vec::new();
-        for (place, &x) in self.vars.iter().enumerate() {
-            let (min, max) = domains.bounds(x);
-            assumptions.extend([x.at_least(min), x.at_most(max)]);
-            // Holes can be many, so they are assumed only where a witness has fallen into one.
-            let fallen = self.witness.as_ref().map(|values| values[place]);
-            if fallen.is_some_and(|value| {
-                min < value
-                    && value < max
-                    && !domains.contains(x, value)
-                    && !self.holes.contains(&x.differs(value))
-            }) {
-                let (ranges, next) = (domains.ranges(x), domains.ranges(x).skip(1));
-                let holes = ranges
-                    .zip(next)
-                    .flat_map(|(below, above)| below.1 + 1..above.0);
-                self.holes.extend(
-                    fallen
-                        .into_iter()
-                        .chain(holes.take(MAX_HOLES))
-                        .map(|value| x.differs(value)),
-                );
-            }
-        }
-        assumptions.extend(self.holes.iter().filter(|&&hole| domains.is_true(hole)));
+        let mut assumptions = self
+            .assumptions
+            .at(domains, &self.vars, self.witness.as_deref());
         assumptions.retain(|&lit| !self.formulation.domains.is_true(lit));
         assumptions.extend(known.map(|value| widened(lit, value, self.misses, domains)));
         let first_hints = self.witness().filter(|_| self.oracle.is_none());
@@ -393,7 +369,6 @@ fn start(
                 .clone()
                 .over(labelling.vars.iter().copied()),
         ],
-
         objective: labelling.cost.map(Objective::Minimize),
         outputs: Some(vars.to_vec()),
         seed: labelling.seed,
@@ -410,38 +385,4 @@ fn start(
             .portfolio(search.into_problem(monitor), true, false),
         map,
     ))
-}
-
-/// The least and the greatest value of its variable that a literal leaves.
-fn span(lit: Lit, domains: &Domains) -> (i64, i64) {
-    let (min, max) = domains.bounds(lit.var());
-    let (low, high) = (lit.accepts(min), lit.accepts(max));
-    (
-        if low { min } else { lit.value() },
-        if high { max } else { lit.value() },
-    )
-}
-
-fn implies(lit: Lit, other: Lit, domains: &Domains) -> bool {
-    let (low, high) = span(lit, domains);
-    let is_interval = other.comparison() != Comparison::Differs;
-    lit == other
-        || (lit.var() == other.var() && is_interval && other.accepts(low) && other.accepts(high))
-}
-
-/// The question to ask for an alternative that a witness's `value` does not satisfy. Asking for
-/// any value on that side of it settles all the alternatives in between at once. If witnesses creep
-/// towards the alternative, it halves the distance.
-fn widened(lit: Lit, value: i64, misses: u32, domains: &Domains) -> Lit {
-    let (x, (low, high)) = (lit.var(), span(lit, domains));
-    let step = |distance: u64| if misses < 3 { 1 } else { distance.div_ceil(2) };
-    if (low..=high).contains(&value) {
-        lit
-    } else if low == domains.min(x) {
-        x.at_most(value.saturating_sub_unsigned(step(value.abs_diff(high))))
-    } else if high == domains.max(x) {
-        x.at_least(value.saturating_add_unsigned(step(value.abs_diff(low))))
-    } else {
-        lit
-    }
 }

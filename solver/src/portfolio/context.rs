@@ -11,7 +11,7 @@ use crate::formulation::{Batch, stated};
 use crate::graph::ConstraintGraph;
 use crate::objective::Terms;
 use crate::relaxation::Program;
-use crate::structure::Schedule;
+use crate::structure::{Orders, Schedule};
 
 pub struct Context {
     pub problem: Problem,
@@ -28,6 +28,7 @@ pub struct Context {
     program: OnceLock<Program>,
     graph: OnceLock<ConstraintGraph>,
     schedule: OnceLock<Option<Arc<Schedule>>>,
+    orders: OnceLock<Option<Orders>>,
 }
 
 impl Context {
@@ -42,6 +43,7 @@ impl Context {
             program: OnceLock::new(),
             graph: OnceLock::new(),
             schedule: OnceLock::new(),
+            orders: OnceLock::new(),
         }
     }
 
@@ -103,9 +105,11 @@ impl Context {
         self.schedule.get_or_init(|| find().map(Arc::new)).clone()
     }
 
-    /// The schedule, if a worker has asked for it.
-    pub fn known_schedule(&self) -> Option<&Schedule> {
-        self.schedule.get()?.as_deref()
+    /// The orders of tasks, if those decide the schedule. `None` until a worker has found a schedule.
+    pub fn orders(&self) -> Option<Option<&Orders>> {
+        let schedule = self.schedule.get()?.as_deref()?;
+        let find = || schedule.orders(self.problem.root.network(), self.cost);
+        Some(self.orders.get_or_init(find).as_ref())
     }
 
     pub fn graph(&self) -> &ConstraintGraph {

@@ -57,7 +57,7 @@ pub struct Pool {
     /// The least cost before any search.
     first_least: i64,
     /// The last bound that the relaxation has proved.
-    relaxed_least: i64,
+    pub relaxed_least: i64,
     pub(super) news: Vec<News>,
     /// Who is at work, and what it has earned in this turn.
     pub(super) worker: &'static str,
@@ -222,9 +222,7 @@ impl Pool {
         if self.least() > least {
             // A bound that is still far off does little for a proof.
             let closure = self.best().map_or(1.0, |_| self.proved_share());
-            if self.worker == "relaxation" {
-                self.relaxed_least = self.least();
-            }
+
             self.reward +=
                 BOUND_WEIGHT * closure.powi(3) * (self.least().abs_diff(least) as f64).sqrt();
             self.news.push(News::Bound(self.least(), self.worker));

@@ -10,6 +10,7 @@ use ozspace_spaces::{Domains, IntVar, Lit, Status};
 use super::context::Context;
 use super::pool::Pool;
 use super::worker::{Bench, Turn};
+use crate::structure::Orders;
 
 pub struct Searcher {
     pub search: LearningSearch,
@@ -47,22 +48,17 @@ impl Searcher {
     }
 
     /// Has a free search decide the orders of tasks, once a worker has found that those make a schedule.
-    fn adapt(&mut self, context: &Context) {
-        if let Some(schedule) = (self.decides_orders.is_none()
-            && self.search.path.depth() == 0
-            && self.search.path.is_learning())
-        .then(|| context.known_schedule())
-        .flatten()
+    fn adopt_orders(&mut self, context: &Context) {
+        if self.search.path.is_learning()
+            && let Some(orders) = context.orders()
         {
-            let Path { space, learner, .. } = &mut self.search.path;
-            let orders = schedule.orders(context.problem.root.network(), context.cost);
             self.decides_orders = Some(orders.is_some());
-            if let Some((orders, times)) = orders {
-                learner.prefer_orders(space.network(), &orders, times);
+            if let Some(Orders { lits, times }) = orders {
+                let Path { space, learner, .. } = &mut self.search.path;
+                learner.prefer_orders(space.network(), lits, times.clone());
             }
         }
     }
-
     pub fn memory(&self) -> usize {
         self.search.path.space.memory()
     }
@@ -79,9 +75,13 @@ impl Searcher {
                 bench.pool.close();
                 return Ok(Turn::Over);
             }
-            self.adapt(bench.context);
-            if self.search.path.depth() == 0 && self.revision != bench.pool.revision() {
-                self.take_bounds(bench);
+            if self.search.path.depth() == 0 {
+                if self.decides_orders.is_none() {
+                    self.adopt_orders(bench.context);
+                }
+                if self.revision != bench.pool.revision() {
+                    self.take_bounds(bench);
+                }
             }
             let (before, better) = (self.search.now(), bench.pool.better());
             let mut sharing = Sharing {

@@ -2,10 +2,10 @@
 //! After Achterberg, Koch and Martin, "Branching rules revisited".
 
 use ozspace_propagators::Item;
-use ozspace_spaces::{Domains, Lit};
+use ozspace_spaces::Lit;
 use rustc_hash::FxHashMap;
 
-use super::{Relaxation, State, TOLERANCE};
+use super::{Relaxation, State};
 
 /// A pseudo-cost is trusted after this many observations.
 const RELIABLE: u32 = 3;
@@ -95,6 +95,7 @@ impl Brancher {
     pub fn choose(&mut self, relaxation: &mut Relaxation, guide: Option<&[i64]>) -> Option<Lit> {
         let mut candidates = self.candidates(relaxation);
         relaxation.own_work += (relaxation.bounds.len() + 20 * candidates.len()) as u64;
+
         let (objective, cutoff) = (relaxation.simplex.objective(), relaxation.cutoff());
         let (mut best, mut forced) = (None::<(f64, usize, f64)>, None);
         let mut probes =
@@ -160,63 +161,22 @@ impl Brancher {
         Some(if is_up { up } else { !up })
     }
 
-    /// The fractional columns, each with its score and its value. Wide ones are candidates only
-    /// when no binary one is, since they mostly follow from those.
+    /// The fractional columns, each with its score and its value.
     fn candidates(&self, relaxation: &Relaxation) -> Vec<(f64, usize, f64)> {
-        let (usual, mut wide, mut binary) = (self.overall.or(1.0), Vec::new(), Vec::new());
-        for (place, &value) in relaxation.values().iter().enumerate() {
-            let (below, (min, max)) = (value - value.floor(), relaxation.bounds[place]);
-            if below.min(1.0 - below) < TOLERANCE || value <= min as f64 || value >= max as f64 {
-                continue;
-            }
-            let column = &relaxation.program.columns[place];
-            let [down, up] = self.costs.get(&column.item).copied().unwrap_or_default();
-            let candidate = (
-                product(below * down.or(usual), (1.0 - below) * up.or(usual))
-                    + 1e-13 * below * (1.0 - below),
-                place,
-                value,
+        let usual = self.overall.or(1.0);
+        let scored = |(place, value): (usize, f64)| {
+            let (item, below) = (
+                relaxation.program.columns[place].item,
+                value - value.floor(),
             );
-            match column.item {
-                Item::Extra(_) => {}
-                _ if column.is_binary() => binary.push(candidate),
-                _ => wide.push(candidate),
-            }
-        }
-        if binary.is_empty() { wide } else { binary }
+            let [down, up] = self.costs.get(&item).copied().unwrap_or_default();
+            let score = product(below * down.or(usual), (1.0 - below) * up.or(usual));
+            (score + 1e-13 * below * (1.0 - below), place, value)
+        };
+        relaxation.fractional().into_iter().map(scored).collect()
     }
 }
 
 fn product(down: f64, up: f64) -> f64 {
     down.max(1e-6) * up.max(1e-6)
-}
-
-impl Relaxation {
-    /// The literals that make its values a solution if they are integers, the most telling last.
-    pub fn rounding(&self, domains: &Domains) -> Vec<Lit> {
-        let (mut raised, mut rest) = (Vec::new(), Vec::new());
-        for (column, value) in self.program.columns.iter().zip(self.values()) {
-            let value = value.round() as i64;
-            let lit = match column.item {
-                Item::Var(x) => x.equals(value),
-                Item::Lit(lit) => {
-                    if value == 1 {
-                        lit
-                    } else {
-                        !lit
-                    }
-                }
-                Item::Extra(_) => continue,
-            };
-            if !domains.is_true(lit) {
-                if value > column.min {
-                    raised.push(lit)
-                } else {
-                    rest.push(lit)
-                }
-            }
-        }
-        rest.append(&mut raised);
-        rest
-    }
 }

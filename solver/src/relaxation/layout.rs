@@ -88,6 +88,19 @@ impl Program {
             layout.add_circuit(successors, *first, loads);
         }
         layout.link();
+        let loose = constraints.iter().filter(|constraint| {
+            matches!(
+                constraint,
+                Constraint::Absolute(_)
+                    | Constraint::Maximum(_)
+                    | Constraint::Minimum(_)
+                    | Constraint::Times(_)
+            )
+        });
+        layout.program.loose = loose
+            .filter_map(Constraint::result)
+            .map(IntVar::index)
+            .collect();
         layout.program
     }
 }

@@ -7,6 +7,7 @@ mod exact;
 mod layout;
 mod program;
 mod root;
+mod rounding;
 mod steering;
 #[cfg(test)]
 mod tests;
@@ -22,6 +23,7 @@ use rustc_hash::FxHashSet;
 pub use branching::Brancher;
 use exact::Combination;
 pub use program::{Column, Program, Row};
+pub use rounding::Plunge;
 pub use steering::Steering;
 
 /// A value this close to an integer counts as one.

@@ -1,6 +1,7 @@
 //! An integer program that every solution satisfies: columns, rows and an objective.
 
 use crate::structure::Loads;
+use fixedbitset::FixedBitSet;
 use ozspace_propagators::Item;
 use ozspace_spaces::{Domains, IntVar, Lit};
 
@@ -177,6 +178,8 @@ pub struct Program {
     /// Whether more than one column has a cost.
     pub has_sum_as_cost: bool,
     pub offset: i64,
+    /// By index, the results of functions that rows only bound, so that their values may be off.
+    pub loose: FixedBitSet,
     pub circuits: Vec<Arcs>,
     /// What limits the routes along some of them, each with the place of its circuit.
     pub loads: Vec<(usize, Loads)>,

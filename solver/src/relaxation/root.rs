@@ -16,6 +16,20 @@ impl Relaxation {
         self.rounds >= MAX_ROUNDS
     }
 
+    /// The rounds of cuts so far. Just after one, the values are still those of the last solve.
+    pub fn rounds(&self) -> u32 {
+        self.rounds
+    }
+
+    /// A copy that keeps the basis, and looks for no more cuts.
+    pub fn settled(&self) -> Relaxation {
+        Relaxation {
+            rounds: MAX_ROUNDS,
+            state: State::Unfinished,
+            ..self.clone()
+        }
+    }
+
     /// Has the next visit of the root look for cuts again.
     pub fn unsettle(&mut self) {
         (self.rounds, self.stalls, self.state) = (MAX_ROUNDS - 4, 1, State::Unfinished);

@@ -5,7 +5,7 @@ use ozspace_search::toolkit::{Move, Path, Tactic};
 use ozspace_spaces::{Domains, Lit};
 
 use super::branching::Brancher;
-use super::{Relaxation, State};
+use super::{Plunge, Relaxation, State};
 use crate::descent::Descent;
 
 /// After integer values have turned out not to be a solution, activity decides for this many
@@ -16,9 +16,11 @@ const DOUBT: u32 = 8;
 pub struct Steering {
     pub relaxation: Relaxation,
     pub brancher: Brancher,
+    /// If it has one, that decides in place of the brancher.
+    pub plunge: Option<Plunge>,
     /// Makes the assumptions, ends the run, and decides what the relaxation leaves open.
     pub descent: Descent,
-    /// Integer values that are being tried, from the last.
+    /// Decisions that are made without a solve, from the last.
     completion: Vec<Lit>,
     doubt: u32,
     /// The failed nodes, by whatever cause.
@@ -30,6 +32,7 @@ impl Steering {
         Steering {
             relaxation,
             brancher,
+            plunge: None,
             descent,
             completion: Vec::new(),
             doubt: 0,
@@ -41,6 +44,18 @@ impl Steering {
     pub fn reset(&mut self) {
         self.completion.clear();
         self.brancher.forget_decision();
+    }
+
+    /// `None` if the relaxation's values are all integers.
+    fn branch(&mut self, domains: &Domains) -> Option<Lit> {
+        let Some(plunge) = &mut self.plunge else {
+            return self
+                .brancher
+                .choose(&mut self.relaxation, self.descent.guide.as_deref());
+        };
+        self.completion = plunge.decisions(&self.relaxation);
+        self.relaxation.own_work += self.relaxation.bounds.len() as u64;
+        self.complete(domains)
     }
 
     fn complete(&mut self, domains: &Domains) -> Option<Lit> {
@@ -68,15 +83,12 @@ impl Tactic for Steering {
             _ if !self.completion.is_empty() => self.complete(domains),
             State::Unfinished => return Move::Stay,
             State::Lost => None,
-            State::Solved => self
-                .brancher
-                .choose(&mut self.relaxation, self.descent.guide.as_deref())
-                .or_else(|| {
-                    if self.doubt == 0 {
-                        self.completion = self.relaxation.rounding(domains);
-                    }
-                    self.complete(domains)
-                }),
+            State::Solved => self.branch(domains).or_else(|| {
+                if self.doubt == 0 || self.plunge.is_some() {
+                    self.completion = self.relaxation.rounding(domains);
+                }
+                self.complete(domains)
+            }),
         };
         let lit = lit.filter(|&lit| !domains.is_true(lit) && !domains.is_false(lit));
         path.tactic_work += self.relaxation.work() - before;
@@ -94,7 +106,7 @@ impl Tactic for Steering {
         } else {
             DOUBT
         };
-        self.completion.clear();
+        self.completion = self.plunge.as_mut().map(Plunge::resume).unwrap_or_default();
         self.brancher.note_result(&self.relaxation, true);
         self.descent.note_conflict();
     }

@@ -16,7 +16,7 @@ use smallvec::SmallVec;
 
 pub use picture::{Lane, Picture, Stop};
 pub use routes::{ArcCosts, FORBIDDEN, Link, Loads, Quantity, Routes, UNRELATED};
-pub use schedule::{Mode, Point, Schedule, Use, machines};
+pub use schedule::{Mode, Orders, Point, Schedule, Use, machines};
 
 /// No number of a sketch is larger, so that heuristics can add without checks.
 pub const MAX_NUMBER: i64 = 1 << 36;

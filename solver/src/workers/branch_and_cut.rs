@@ -12,6 +12,8 @@ use crate::relaxation::{Brancher, Relaxation, State, Steering};
 const TURN: u64 = 1_000_000;
 /// The work on the root after which its share halves.
 const ROOT_WORK: f64 = 2e7;
+/// The work on the root after which dives no longer wait for all its cuts.
+const FIRST_PREVIEW: u64 = 3_000_000;
 /// The conflicts before its first restart. A restart throws part of the tree away, so they are rare.
 const FIRST_RUN: u64 = 100;
 
@@ -25,6 +27,8 @@ struct BranchAndCut {
     gap: f64,
     /// Whether the pool has its root as it now is.
     has_published: bool,
+    /// The work at which the pool gets the first root as it then is, until its cuts are done.
+    preview_at: Option<u64>,
 }
 
 pub fn build(bench: &mut Bench) -> Option<Box<dyn Worker>> {
@@ -42,6 +46,7 @@ pub fn build(bench: &mut Bench) -> Option<Box<dyn Worker>> {
         restarted_at: 0,
         gap: f64::INFINITY,
         has_published: false,
+        preview_at: Some(FIRST_PREVIEW),
     }))
 }
 
@@ -73,7 +78,7 @@ impl Worker for BranchAndCut {
             conflicts,
             ..
         } = &self.steering;
-        if pool.relaxed.is_none() && *conflicts < FIRST_RUN {
+        if self.preview_at.is_some() && *conflicts < FIRST_RUN {
             // A root that takes long must show that its bound is worth it.
             let dearness = relaxation.work() as f64 / ROOT_WORK;
             return match pool.best() {
@@ -102,17 +107,26 @@ impl Worker for BranchAndCut {
             .until
             .get_or_insert(bench.now() + if bench.context.is_restless { 1 } else { TURN });
         loop {
-            let was_at_root = self.searcher.search.path.depth() == 0;
+            let (was_at_root, least) = (self.searcher.search.path.depth() == 0, bench.pool.least());
+            let rounds = self.steering.relaxation.rounds();
             self.searcher.run(&mut self.steering, |_| true, bench)?;
+            if bench.pool.least() > least {
+                bench.pool.relaxed_least = bench.pool.least();
+            }
             let relaxation = &mut self.steering.relaxation;
             if was_at_root {
                 bench.share_facts(relaxation.holes.drain(..));
-                if relaxation.state == State::Solved
-                    && relaxation.is_settled()
-                    && !self.has_published
-                {
+                let is_ready = match relaxation.is_settled() {
+                    true => relaxation.state == State::Solved && !self.has_published,
+                    false => {
+                        relaxation.rounds() > rounds
+                            && self.preview_at.is_some_and(|at| relaxation.work() >= at)
+                    }
+                };
+                if is_ready {
                     bench.pool.relaxed = Some(Arc::new(relaxation.clone()));
-                    self.has_published = true;
+                    self.has_published = relaxation.is_settled();
+                    self.preview_at = (!self.has_published).then(|| 2 * relaxation.work());
                 }
             }
             if bench.now() >= until {

@@ -1,13 +1,15 @@
 //! The workers of the portfolio.
 
+mod annealing;
+mod bag;
 mod branch_and_cut;
 mod cores;
-mod dives;
+mod diving;
 mod excursion;
 mod listing;
 mod local_search;
+mod lottery;
 mod neighbourhoods;
-
 mod one_trees;
 mod orders;
 mod plain;
@@ -38,8 +40,10 @@ pub const ROSTER: &[Recruit] = &[
     dear("trees", Job::Prove, one_trees::build),
     dear("cores", Job::Prove, cores::build),
     dear("probing", Job::Prove, probing::build),
-    dear("dive", Job::Improve, dives::build),
+    dear("plunge", Job::Improve, diving::plunges::build),
+    dear("dive", Job::Improve, diving::neighbourhoods::build),
     dear("local", Job::Improve, local_search::build),
+    dear("annealing", Job::Improve, annealing::build),
     dear("wandering", Job::Improve, wandering::build),
     dear("polishing", Job::Improve, polishing::build),
 ];

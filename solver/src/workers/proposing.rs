@@ -9,11 +9,17 @@ use crate::portfolio::{Bench, Pool, Searcher, Solution, Turn, Worker};
 
 /// The least and the most work of a turn.
 const TURN: (u64, u64) = (30_000, 8_000_000);
-/// The work without a solution after which its share has halved, at first.
-const PATIENCE: f64 = 5e7;
 
 /// A local search on a sketch, which may miss constraints and costs.
 pub trait Heuristic: Send {
+    /// The work without a solution after which its share has halved, at first.
+    const PATIENCE: f64 = 5e7;
+
+    /// Its share of the work while it succeeds.
+    fn zeal(_: &Pool) -> f64 {
+        16.0
+    }
+
     /// Goes on from this solution, which counts as its best.
     fn follow(&mut self, solution: &Solution);
 
@@ -25,11 +31,15 @@ pub trait Heuristic: Send {
 
     fn memory(&self) -> usize;
 
-    /// The number of its tasks or stops.
-    fn size(&self) -> usize;
+    /// The number of its tasks or stops, if it places those faster than a search would.
+    fn size(&self) -> usize {
+        0
+    }
 
     /// Whether the sketch has any of the costs. Otherwise it is only good for a first solution.
-    fn has_costs(&self) -> bool;
+    fn has_costs(&self) -> bool {
+        true
+    }
 }
 
 struct Proposing<H> {
@@ -98,10 +108,10 @@ impl<H: Heuristic> Proposing<H> {
 
 impl<H: Heuristic> Worker for Proposing<H> {
     fn share(&self, pool: &Pool) -> f64 {
-        let patience = (self.fruitful_work as f64 + PATIENCE) / (self.work as f64 + PATIENCE);
+        let patience = (self.fruitful_work as f64 + H::PATIENCE) / (self.work as f64 + H::PATIENCE);
         match pool.best() {
             Some(_) if !self.has_costs => 0.0,
-            _ => 0.05 + 16.0 * self.acceptance.powi(2) * patience,
+            _ => 0.05 + H::zeal(pool) * self.acceptance.powi(2) * patience,
         }
     }
 
@@ -141,11 +151,16 @@ impl<H: Heuristic> Worker for Proposing<H> {
 pub struct Cooling {
     step: u64,
     steps: u64,
+    growth: f64,
 }
 
 impl Cooling {
-    pub fn new(steps: u64) -> Cooling {
-        Cooling { step: 0, steps }
+    pub fn new(steps: u64, growth: f64) -> Cooling {
+        Cooling {
+            step: 0,
+            steps,
+            growth,
+        }
     }
 
     /// Counts a step, and says whether a new round begins.
@@ -153,13 +168,22 @@ impl Cooling {
         self.step += 1;
         let is_over = self.step >= self.steps;
         if is_over {
-            (self.step, self.steps) = (0, self.steps.saturating_mul(2));
+            (self.step, self.steps) = (0, (self.steps as f64 * self.growth) as u64);
         }
         is_over
     }
 
-    /// A loss to accept, for a temperature that falls from 1 to a hundredth.
+    pub fn is_late(&self) -> bool {
+        2 * self.step > self.steps
+    }
+
+    /// From 1 down to a hundredth.
+    pub fn temperature(&self) -> f64 {
+        0.01_f64.powf(self.step as f64 / self.steps as f64)
+    }
+
+    /// A loss to accept.
     pub fn tolerance(&self, random: &mut Rng) -> f64 {
-        -(0.01_f64.powf(self.step as f64 / self.steps as f64)) * (1.0 - random.f64()).ln()
+        -self.temperature() * (1.0 - random.f64()).ln()
     }
 }

@@ -5,6 +5,7 @@ use fixedbitset::FixedBitSet;
 use ozspace_search::toolkit::Briefed;
 use ozspace_spaces::{Domains, IntVar, Lit};
 
+use super::lottery;
 use crate::portfolio::{Bench, Context, Solution};
 
 /// How the variables to free are picked.
@@ -60,13 +61,7 @@ impl Size {
 
     /// One of several kinds, more likely one that lately had success.
     pub fn choose(sizes: &[Size], random: &mut Rng) -> usize {
-        let weight = |size: &Size| 0.05 + size.success;
-        let mut lot = random.f64() * sizes.iter().map(weight).sum::<f64>();
-        let is_drawn = |size: &Size| {
-            lot -= weight(size);
-            lot <= 0.0
-        };
-        sizes.iter().position(is_drawn).unwrap_or(0)
+        lottery::draw(sizes.iter().map(|size| 0.05 + size.success), random)
     }
 
     /// Frees more after a neighbourhood was refuted, and less after one was too hard.

@@ -1,9 +1,9 @@
 //! Making a solution of a heuristic's candidate, which only a space can do.
 
-use super::excursion::Excursion;
 use ozspace_search::SearchError;
 use ozspace_spaces::Lit;
 
+use super::excursion::Excursion;
 use crate::descent::Descent;
 use crate::portfolio::{Bench, Confined, Solution, Turn};
 

@@ -20,6 +20,7 @@ use super::{MAX_NUMBER, signed, window};
 use crate::objective::Terms;
 use crate::portfolio::Solution;
 use modes::Selectors;
+pub use orders::Orders;
 pub use pairs::machines;
 pub use resources::lanes;
 use resources::{activities, stated};

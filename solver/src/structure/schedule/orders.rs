@@ -7,11 +7,18 @@ use rustc_hash::FxHashMap;
 
 use super::{Point, Schedule};
 
+pub struct Orders {
+    /// Each puts one task before another.
+    pub lits: Vec<Lit>,
+    /// The variables for times, by index.
+    pub times: FixedBitSet,
+}
+
 impl Schedule {
-    /// The literals for the orders of tasks, and by index the variables for times, if all resources
-    /// are machines on which each pair has such a literal, or no choice. Any other integer but the
-    /// cost could hang on the times themselves, and learning over orders is then measured to lose.
-    pub fn orders(&self, root: &Network, cost: IntVar) -> Option<(Vec<Lit>, FixedBitSet)> {
+    /// `None` unless all resources are machines on which each pair of tasks has literals for its
+    /// orders, or no choice. Any other integer but the cost could hang on the times themselves, and
+    /// learning over orders is then measured to lose.
+    pub fn orders(&self, root: &Network, cost: IntVar) -> Option<Orders> {
         self.resources
             .iter()
             .all(|resource| resource.capacity == 1)
@@ -54,6 +61,9 @@ impl Schedule {
                 (orders.len() == before + 2 || !may_swap).then_some(())?;
             }
         }
-        (!orders.is_empty()).then_some((orders, times))
+        (!orders.is_empty()).then_some(Orders {
+            lits: orders,
+            times,
+        })
     }
 }

@@ -1,12 +1,14 @@
 //! Local search on violations, for first solutions and for improving those of large models.
 
-mod bag;
+mod assignment;
+
 mod walk;
 
 use ozspace_search::SearchError;
 
 use super::trial::Trial;
 use crate::portfolio::{Bench, Pool, Searcher, Turn, Worker};
+use assignment::Assignment;
 use walk::Walk;
 
 /// The work of a turn: this much, and this much for each variable.
@@ -28,7 +30,7 @@ pub fn build(bench: &mut Bench) -> Option<Box<dyn Worker>> {
         bench.context.problem.root.network(),
     );
     bench.spend(10 * program.size() as u64);
-    let walk = Walk::new(program, root, bench.random.u64(..))?;
+    let walk = Walk::new(Assignment::new(program, root)?, bench.random.u64(..));
     Some(Box::new(LocalSearch {
         walk,
         current: None,
@@ -39,7 +41,7 @@ pub fn build(bench: &mut Bench) -> Option<Box<dyn Worker>> {
 
 impl LocalSearch {
     fn candidate(&mut self, bench: &mut Bench) -> Option<Trial> {
-        let (root, before) = (bench.context.problem.root.network(), self.walk.work);
+        let (root, before) = (bench.context.problem.root.network(), self.walk.state.work);
         if let Some(best) = bench
             .pool
             .best()
@@ -54,7 +56,7 @@ impl LocalSearch {
             TURN.0 + TURN.1 * root.var_count() as u64
         };
         let lits = self.walk.run(work, root);
-        bench.spend(1 + self.walk.work - before);
+        bench.spend(1 + self.walk.state.work - before);
         Some(Trial::new(lits?, bench))
     }
 }
@@ -89,6 +91,6 @@ impl Worker for LocalSearch {
     }
 
     fn memory(&self) -> usize {
-        self.walk.memory()
+        self.walk.state.memory()
     }
 }

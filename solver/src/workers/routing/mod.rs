@@ -100,7 +100,7 @@ impl RuinAndRecreate {
             depots,
             stops,
             best: None,
-            cooling: Cooling::new(20 * nodes as u64),
+            cooling: Cooling::new(20 * nodes as u64, 2.0),
             scale: usual,
             is_complete: false,
             pending: Vec::new(),

@@ -23,7 +23,7 @@ impl Annealing {
     pub fn new(graph: &Graph) -> Annealing {
         let weights: f64 = graph.schedule.points.iter().map(|point| point.weight).sum();
         Annealing {
-            cooling: Cooling::new(20 * graph.heads.len() as u64),
+            cooling: Cooling::new(20 * graph.heads.len() as u64, 2.0),
             usual_loss: 0.0,
             price: 1.0 + 2.0 * weights,
             path: CriticalPath::default(),

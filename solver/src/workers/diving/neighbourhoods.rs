@@ -6,10 +6,11 @@ use ozspace_propagators::Item;
 use ozspace_search::SearchError;
 use ozspace_spaces::Lit;
 
-use super::shapes::Size;
+use super::Dive;
 use crate::descent::Descent;
-use crate::portfolio::{Bench, Confined, Pool, Searcher, Turn, Worker};
+use crate::portfolio::{Bench, Pool, Searcher, Turn, Worker};
 use crate::relaxation::{Brancher, Relaxation, Steering};
+use crate::workers::shapes::Size;
 
 /// The conflicts of the first neighbourhoods. Each one without a solution adds a few.
 const CONFLICTS: u64 = 60;
@@ -31,7 +32,7 @@ const KINDS: [Kind; 3] = [Kind::Doubtful, Kind::Rounded, Kind::Near];
 struct Dives {
     sizes: [Size; 3],
     kind: usize,
-    current: Option<(Confined, Option<Steering>, Descent)>,
+    current: Option<Dive>,
     /// What earlier dives have found out about branching.
     brancher: Brancher,
     fruitless: u64,
@@ -136,22 +137,11 @@ impl Dives {
         kept
     }
 
-    fn begin(&mut self, bench: &mut Bench) -> Option<(Confined, Option<Steering>, Descent)> {
+    fn begin(&mut self, bench: &mut Bench) -> Option<Dive> {
         let root = bench.pool.relaxed.clone()?;
         self.kind = Size::choose(&self.sizes, bench.random);
         let kept = self.kept(&root, bench);
-        let ceiling = bench.pool.best().map(|best| best.cost - 1);
-        let known: Vec<_> = bench
-            .pool
-            .bounds_beyond(bench.context.problem.root.network())
-            .collect();
-        let holes = root
-            .program
-            .columns
-            .iter()
-            .filter(|column| column.max == 0)
-            .filter_map(|column| column.at_most(0));
-        let mut confined = Confined::new(known.into_iter().chain(holes), ceiling, bench);
+        let mut confined = Dive::start(&root, bench);
         confined.keep_what_fits(kept, bench);
         let guide = bench.pool.best().map(|best| best.values.clone());
         let conflicts = CONFLICTS + 3 * self.fruitless;
@@ -168,7 +158,7 @@ impl Dives {
         let steering = relaxation.map(|relaxation| {
             Steering::new(relaxation, std::mem::take(&mut self.brancher), descent())
         });
-        Some((confined, steering, descent()))
+        Some(Dive::new(confined, steering, descent()))
     }
 }
 
@@ -182,21 +172,16 @@ impl Worker for Dives {
     }
 
     fn work(&mut self, bench: &mut Bench, _: &mut Searcher) -> Result<Turn, SearchError> {
-        let Some((mut confined, mut steering, mut descent)) =
-            self.current.take().or_else(|| self.begin(bench))
-        else {
+        let Some(mut dive) = self.current.take().or_else(|| self.begin(bench)) else {
             return Ok(Turn::Over);
         };
-        let turn = match &mut steering {
-            Some(steering) => {
-                confined.run(steering, |steering| steering.descent.state.is_over, bench)?
-            }
-            None => confined.run(&mut descent, |descent| descent.state.is_over, bench)?,
-        };
-        if turn == Turn::Paused {
-            self.current = Some((confined, steering, descent));
+        if let Some(turn) = dive.advance(bench)? {
+            self.current = Some(dive);
             return Ok(turn);
         }
+        let Dive {
+            confined, steering, ..
+        } = dive;
         let has_improved = confined.solution.is_some();
         self.sizes[self.kind].note_result(has_improved, confined.is_exhausted, 1.25);
         self.fruitless = if has_improved {
@@ -207,6 +192,6 @@ impl Worker for Dives {
         if let Some(steering) = steering {
             self.brancher = steering.brancher;
         }
-        Ok(turn)
+        Ok(Turn::Over)
     }
 }
