@@ -34,6 +34,9 @@ pub struct LearningSearch {
     pub port: Option<Port>,
     /// Whether its tactic may restart, so that its path says nothing of the share explored.
     pub may_restart: bool,
+    /// The clauses that it has learned, and the sum of their LBDs.
+    pub clauses: u64,
+    pub total_lbd: u64,
     outputs: Option<Outputs>,
     is_optimising: bool,
     /// The last bound that the learner was given.
@@ -55,9 +58,10 @@ impl LearningSearch {
         LearningSearch {
             path: Path::new(root),
             payoff: None,
-
             port: None,
             may_restart: false,
+            clauses: 0,
+            total_lbd: 0,
             outputs: None,
             is_optimising,
             bound: None,
@@ -307,6 +311,8 @@ impl LearningSearch {
         let conflict = learner.analyse(space.network_mut(), effort);
         monitor.counters().nogoods += 1;
         self.conflicts_since_solution += 1;
+        self.clauses += 1;
+        self.total_lbd += u64::from(conflict.lbd);
         if let Some(port) = &self.port {
             port.export(learner, &conflict);
         }

@@ -14,12 +14,40 @@ const REVERSALS: u32 = 10;
 /// Activity and saved values carry over a restart, so short runs lose little.
 const ACTIVE_SCHEDULE: Restarts = Restarts::Luby { scale: 32 };
 
+/// The mean LBD above which clauses seldom add up to a proof.
+const PROMISING_LBD: u64 = 20;
+
+/// How likely the clauses of some runs are to lead to a proof.
+struct Promise {
+    clauses: u64,
+    total_lbd: u64,
+}
+
+impl Default for Promise {
+    /// It starts with some middling clauses, so that the first few do not sway it.
+    fn default() -> Promise {
+        Promise {
+            clauses: 100,
+            total_lbd: 100 * PROMISING_LBD,
+        }
+    }
+}
+
+impl Promise {
+    /// What a share is multiplied by.
+    fn factor(&self) -> f64 {
+        let ratio = (PROMISING_LBD * self.clauses) as f64 / self.total_lbd as f64;
+        ratio.powf(1.5).clamp(0.5, 3.0)
+    }
+}
+
 struct Restarting {
     runs: Runs,
     schedule: Restarts,
     follows_activity: bool,
     share: f64,
     decides_orders: bool,
+    promise: Promise,
 }
 
 pub fn by_model(bench: &mut Bench) -> Option<Box<dyn Worker>> {
@@ -34,6 +62,7 @@ pub fn by_model(bench: &mut Bench) -> Option<Box<dyn Worker>> {
         },
         follows_activity: false,
         decides_orders: false,
+        promise: Promise::default(),
         // The default strategy knows nothing that activity would not find out.
         share: if is_free && !problem.brief().has_own_search {
             0.05
@@ -50,6 +79,7 @@ pub fn by_activity(bench: &mut Bench) -> Option<Box<dyn Worker>> {
         follows_activity: true,
         share: 2.5,
         decides_orders: false,
+        promise: Promise::default(),
     };
     bench.context.is_free.then(|| Box::new(worker) as _)
 }
@@ -62,12 +92,16 @@ impl Worker for Restarting {
         } else {
             0.0
         };
-        self.share + proving
+        match pool.best() {
+            Some(_) if self.follows_activity => self.share * self.promise.factor() + proving,
+            _ => self.share + proving,
+        }
     }
 
     fn work(&mut self, bench: &mut Bench, common: &mut Searcher) -> Result<Turn, SearchError> {
         self.decides_orders = self.follows_activity && common.decides_orders == Some(true);
-        self.runs.work(bench, common, |bench, _, run| {
+        let (clauses, total_lbd) = (common.search.clauses, common.search.total_lbd);
+        let turn = self.runs.work(bench, common, |bench, _, run| {
             let conflicts = match bench.context.is_restless && bench.context.is_free {
                 true => 1 + run,
                 false => cutoff(self.schedule, run),
@@ -86,6 +120,9 @@ impl Worker for Restarting {
                     ..Descent::default()
                 },
             }
-        })
+        });
+        self.promise.clauses += common.search.clauses - clauses;
+        self.promise.total_lbd += common.search.total_lbd - total_lbd;
+        turn
     }
 }
