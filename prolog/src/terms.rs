@@ -31,6 +31,8 @@ pub struct Names {
     pub call: Atom,
     /// `<`, `=` and `>`
     pub orders: [Term; 3],
+    /// The kind of predicate that `retract/1` asks for at each call.
+    pub dynamic: Term,
     /// The label of continuation frames.
     pub frame: Atom,
 }
@@ -47,6 +49,7 @@ pub static NAMES: LazyLock<Names> = LazyLock::new(|| Names {
     cons: shape("[|]", 2),
     call: Atom::new("call"),
     orders: ["<", "=", ">"].map(atom),
+    dynamic: atom("dynamic"),
     frame: Atom::new("$frame"),
 });
 

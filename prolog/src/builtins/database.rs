@@ -33,20 +33,20 @@ pub const TABLE: &[Builtin] = &[
                     .get(owner, shape)
                     .is_some_and(|p| p.is_dynamic) =>
             {
-                (owner, "dynamic")
+                (owner, NAMES.dynamic)
             }
-            Some(owner) => (owner, "static"),
+            Some(owner) => (owner, atom("static")),
             // The spaces of a search share the world, and changing it would copy it.
             None if m.code.is_for_engine => {
                 ensure(m.world.is_in_library_so_far(shape))?;
-                (NAMES.system, "built_in")
+                (NAMES.system, atom("built_in"))
             }
             None => (
                 m.world_mut().resolve(module, shape).ok_or(Signal::Fail)?,
-                "built_in",
+                atom("built_in"),
             ),
         };
-        [owner.into(), head, atom(kind)]
+        [owner.into(), head, kind]
             .into_iter()
             .zip(&a[1..])
             .try_for_each(|(value, &arg)| m.unify(arg, value))

@@ -31,6 +31,30 @@ pub enum Operand {
     Const(Term),
 }
 
+/// How a call sets one argument. A constant comes from a register that does not exist, so that one
+/// comparison both tells the two kinds apart and checks the bounds.
+#[derive(Clone, Copy)]
+pub struct Passing {
+    to: Reg,
+    from: Reg,
+    constant: Term,
+}
+
+impl Passing {
+    pub fn new(to: Reg, operand: Operand) -> Passing {
+        let (from, constant) = match operand {
+            Operand::Reg(reg) => (reg, Term::NIL),
+            Operand::Const(value) => (Reg::MAX, value),
+        };
+        Passing { to, from, constant }
+    }
+
+    #[inline(always)]
+    pub fn apply(&self, regs: &mut [Term]) {
+        regs[self.to as usize] = *regs.get(self.from as usize).unwrap_or(&self.constant);
+    }
+}
+
 #[derive(Clone, Copy, Debug)]
 pub enum Field {
     Reg(Reg),
@@ -88,6 +112,12 @@ pub enum Op {
         reg: Reg,
         shape: Shape,
         fields: Box<[Field]>,
+    },
+    /// [`Op::GetRecord`] with nothing but new variables.
+    SplitRecord {
+        reg: Reg,
+        shape: Shape,
+        fields: Box<[Reg]>,
     },
     /// If the register is a variable, does all that the instructions before `to` would do. The
     /// cells follow a link to their root.
@@ -155,13 +185,13 @@ pub enum Op {
     },
     Call {
         slot: u32,
-        moves: Box<[(Reg, Operand)]>,
+        moves: Box<[Passing]>,
         saved: Box<[Reg]>,
     },
     /// A last call.
     Execute {
         slot: u32,
-        moves: Box<[(Reg, Operand)]>,
+        moves: Box<[Passing]>,
     },
     Proceed,
     Jump {

@@ -5,7 +5,7 @@ use ozspace_spaces::{Atom, Shape, Term};
 
 use super::body::Goal;
 use super::clause::{Compiler, Vars};
-use super::code::{FAIL, Op, Operand, Reg, TypeTest};
+use super::code::{FAIL, Op, Operand, Passing, Reg, TypeTest};
 use crate::arithmetic::Comparison;
 use crate::builtins;
 
@@ -144,6 +144,7 @@ impl Compiler<'_> {
         let moves = (0..)
             .zip(args)
             .filter(|&(to, from)| from != Operand::Reg(to))
+            .map(|(to, from)| Passing::new(to, from))
             .collect();
         let slot = self.code.slot(module, shape) as u32;
         self.emit(if is_last {

@@ -35,41 +35,63 @@ pub struct Entry {
     pub neck: Option<Arc<[(Reg, bool)]>>,
 }
 
-/// Where the chains of a predicate start.
-#[derive(Clone)]
-pub struct Index {
-    /// For a first argument that is a variable.
-    pub all: usize,
-    /// `None` if that chain serves every call.
-    pub keyed: Option<Arc<Keyed>>,
+impl Entry {
+    /// The same for a call whose first argument is known to have the right key.
+    fn past_first_key(&self) -> Entry {
+        let neck = self.neck.as_ref().map(|neck| match &neck[..] {
+            [(0, true), rest @ ..] => rest.into(),
+            _ => Arc::clone(neck),
+        });
+        Entry {
+            neck,
+            ..self.clone()
+        }
+    }
 }
 
-pub struct Keyed {
-    pub list: usize,
-    /// Keys with their chains, by open addressing. A free place has [`Term::ANY`], and the chain
-    /// for all the keys that no clause names.
-    table: Box<[(Term, usize)]>,
-    bits: u32,
+/// Where a chain of candidates starts.
+#[derive(Clone, Copy)]
+pub struct Chain {
+    pub entry: u32,
+    /// That entry's start, if it is the last. All that follows a call waits for this number, so it
+    /// is kept where it takes the fewest loads.
+    pub only: Option<u32>,
+}
+
+/// The chains of a predicate.
+#[derive(Clone)]
+pub struct Index {
+    /// For a first argument that is a variable, and for one that is a list cell.
+    pub all: Chain,
+    pub list: Chain,
+    /// `None` if the first chain serves every call.
+    pub keyed: Option<Keyed>,
+}
+
+/// Keys with their chains, by open addressing. A free place has [`Term::ANY`], and the chain for all
+/// the keys that no clause names.
+#[derive(Clone)]
+pub struct Keyed(Arc<[(Term, Chain)]>);
+
+#[inline(always)]
+fn place(table: &[(Term, Chain)], key: Term) -> usize {
+    let mask = table.len() - 1;
+    let mut place = key.spread() & mask;
+    while table[place].0 != key && table[place].0 != Term::ANY {
+        place = (place + 1) & mask;
+    }
+    place
 }
 
 impl Keyed {
     #[inline(always)]
-    fn place(&self, key: Term) -> usize {
-        let mut place = key.spread(self.bits);
-        while self.table[place].0 != key && self.table[place].0 != Term::ANY {
-            place = (place + 1) & (self.table.len() - 1);
-        }
-        place
-    }
-
-    #[inline(always)]
-    pub fn chain(&self, key: Term) -> usize {
-        self.table[self.place(key)].1
+    pub fn chain(&self, key: Term) -> Chain {
+        self.0[place(&self.0, key)].1
     }
 }
 
 impl Code {
-    fn chain(&mut self, entries: impl Iterator<Item = Entry>) -> usize {
+    fn chain(&mut self, entries: impl Iterator<Item = Entry>) -> Chain {
         let start = self.entries.len();
         self.entries.extend(entries);
         self.entries.push(Entry {
@@ -77,7 +99,11 @@ impl Code {
             ..Entry::default()
         });
         (self.entries[start..].iter_mut().rev().take(2)).for_each(|entry| entry.is_last = true);
-        start
+        let first = &self.entries[start];
+        Chain {
+            entry: start as u32,
+            only: first.is_last.then_some(first.start as u32),
+        }
     }
 
     /// Takes each clause with the key of its first argument.
@@ -95,25 +121,33 @@ impl Code {
                 }
                 entry
             }));
-            return Index { all, keyed: None };
+            return Index {
+                all,
+                list: all,
+                keyed: None,
+            };
         }
         let all = self.chain(clauses.iter().map(|(_, entry)| entry.clone()));
         let mut chain = |mut places: Vec<usize>| {
             places.extend(&general);
             places.sort_unstable();
-            self.chain(places.into_iter().map(|place| clauses[place].1.clone()))
+            self.chain(
+                places
+                    .into_iter()
+                    .map(|place| clauses[place].1.past_first_key()),
+            )
         };
         let rest = chain(Vec::new());
         let list = by_key.remove(&Term::CONS_KEY).map_or(rest, &mut chain);
-        let bits = (2 * by_key.len() + 2).next_power_of_two().ilog2();
-        let table = vec![(Term::ANY, rest); 1 << bits].into();
-        let mut keyed = Keyed { list, table, bits };
+        let mut table = vec![(Term::ANY, rest); (2 * by_key.len() + 2).next_power_of_two()];
         for (key, places) in by_key {
-            keyed.table[keyed.place(key)] = (key, chain(places));
+            let free = place(&table, key);
+            table[free] = (key, chain(places));
         }
         Index {
             all,
-            keyed: Some(Arc::new(keyed)),
+            list,
+            keyed: Some(Keyed(table.into())),
         }
     }
 }

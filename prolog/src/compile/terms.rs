@@ -21,14 +21,21 @@ enum Built {
 
 /// The instruction that unifies a register with one structure.
 fn matching(reg: Reg, shape: Shape, is_list: bool, fields: Vec<Field>) -> Op {
+    let new_register = |field: &Field| match *field {
+        Field::New(reg) => Some(reg),
+        _ => None,
+    };
     match fields[..] {
         [Field::New(head), Field::New(tail)] if is_list => Op::SplitList { reg, head, tail },
         [Field::Reg(head), Field::New(tail)] if is_list => Op::ExtendList { reg, head, tail },
         [head, tail] if is_list => Op::GetList { reg, head, tail },
-        _ => Op::GetRecord {
-            reg,
-            shape,
-            fields: fields.into(),
+        _ => match fields.iter().map(new_register).collect() {
+            Some(fields) => Op::SplitRecord { reg, shape, fields },
+            None => Op::GetRecord {
+                reg,
+                shape,
+                fields: fields.into(),
+            },
         },
     }
 }

@@ -48,6 +48,10 @@ impl TypeTest {
             TypeTest::Nonvar => !term.is_variable(),
             TypeTest::Atomic => !term.is_variable() && !term.is_structure(),
             TypeTest::Compound => term.is_structure(),
+            TypeTest::Integer | TypeTest::Number if term.is_immediate() => {
+                term.as_small().is_some()
+            }
+            TypeTest::Integer | TypeTest::Number | TypeTest::Atom if term.is_structure() => false,
             _ => self.holds_on_inspection(store, term),
         }
     }

@@ -197,7 +197,10 @@ impl Machine {
         };
         self.store.release(&choice.checkpoint);
         self.saved.truncate(choice.saved);
-        self.choices.truncate(level);
+        if let Some(choice) = self.choices.pop() {
+            // Neither of those two owns anything, and looking would cost a call.
+            std::mem::forget(choice.alternative);
+        }
         Some(pc)
     }
 

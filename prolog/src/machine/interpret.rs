@@ -107,8 +107,6 @@ impl Machine {
                     return self.wake(code, interrupt);
                 }
             }
-            Op::SoftCut { level } => self.soft_cut(self.regs[level as usize].index()),
-            Op::Barrier => self.push_choice(Alternative::Fail, 0),
             Op::Fail => return self.take_alternative(code, interrupt),
             _ => {}
         }

@@ -6,7 +6,7 @@ use ozspace_spaces::machine::{RawStore, RawTerm, Saving};
 use ozspace_spaces::{Shape, Term};
 
 use super::{Alternative, Machine};
-use crate::compile::{COMMIT_LENGTH, Code, FAIL, Field, Op, Operand, Pc, Reg, Target};
+use crate::compile::{COMMIT_LENGTH, Code, FAIL, Field, Op, Operand, Passing, Pc, Reg, Target};
 
 impl Machine {
     /// Runs up to an instruction that needs more. If that is a call, its arguments have been
@@ -36,9 +36,7 @@ impl Machine {
                 Op::Unify { left, right } => {
                     require(self.matches(self.operand(left), self.operand(right)))
                 }
-                Op::SplitList { reg, head, tail } => {
-                    require(self.get_list(reg, Field::New(head), Field::New(tail)))
-                }
+                Op::SplitList { reg, head, tail } => require(self.split_list(reg, head, tail)),
                 Op::ExtendList { reg, head, tail } => {
                     require(self.get_list(reg, Field::Reg(head), Field::New(tail)))
                 }
@@ -48,6 +46,11 @@ impl Machine {
                     shape,
                     ref fields,
                 } => require(self.get_record(reg, shape, fields)),
+                Op::SplitRecord {
+                    reg,
+                    shape,
+                    ref fields,
+                } => require(self.split_record(reg, shape, fields)),
                 Op::MakeWhole { reg, to, ref cells } => match self.value(Operand::Reg(reg)) {
                     var if !var.is_variable() => next,
                     var if self.make_whole(var, cells) => to as Pc,
@@ -121,7 +124,18 @@ impl Machine {
                     let field = common!(self.field_at(position, compound));
                     self.set(to, field, next)
                 }
-                Op::Settle { .. } if self.store.is_settled() => next,
+                // What most often follows is not worth a dispatch of its own.
+                Op::Settle { .. } if self.store.is_settled() => match ops[next] {
+                    Op::Execute { slot, ref moves } => {
+                        pc = next;
+                        common!(self.call_clauses(code, slot as usize, moves, pc))
+                    }
+                    Op::Proceed if self.continuation != Term::NIL => self.pop_frame(ops) + 1,
+                    _ => next,
+                },
+                Op::Return if self.continuation != Term::NIL && self.store.is_settled() => {
+                    self.pop_frame(ops) + 1
+                }
                 Op::Call {
                     slot,
                     ref moves,
@@ -159,7 +173,21 @@ impl Machine {
                     next
                 }
                 Op::Fail => common!(self.backtrack(code)),
-                _ => return pc,
+                Op::Barrier => {
+                    self.push_choice(Alternative::Fail, 0);
+                    next
+                }
+                Op::SoftCut { level } => {
+                    self.soft_cut(self.regs[level as usize].index());
+                    next
+                }
+                Op::Return
+                | Op::Pause
+                | Op::Native { .. }
+                | Op::Settle { .. }
+                | Op::Proceed
+                | Op::Try { .. }
+                | Op::Cut { .. } => return pc,
             };
         }
     }
@@ -195,20 +223,9 @@ impl Machine {
 
     /// Passes the arguments, and enters the predicate if it is compiled and no limit is due.
     #[inline(always)]
-    fn call_clauses(
-        &mut self,
-        code: &Code,
-        slot: usize,
-        moves: &[(Reg, Operand)],
-        pc: Pc,
-    ) -> Option<Pc> {
+    fn call_clauses(&mut self, code: &Code, slot: usize, moves: &[Passing], pc: Pc) -> Option<Pc> {
         let regs = &mut self.regs[..];
-        for &(to, from) in moves {
-            regs[to as usize] = match from {
-                Operand::Reg(reg) => regs[reg as usize],
-                Operand::Const(value) => value,
-            };
-        }
+        moves.iter().for_each(|passing| passing.apply(regs));
         self.note_call(code, slot, pc);
         let callee = &code.slots[slot];
         match &callee.target {

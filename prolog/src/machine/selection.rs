@@ -12,16 +12,15 @@ impl Machine {
         let chain = match &index.keyed {
             None => index.all,
             Some(keyed) => match self.store.follow(self.regs[0]) {
-                first if first.is_cons() => keyed.list,
+                first if first.is_cons() => index.list,
                 first if first.is_variable() => index.all,
                 first => keyed.chain(self.store.key_of_value(first)),
             },
         };
         self.cut_level = self.choices.len();
-        let entry = &code.entries[chain];
-        match entry.is_last {
-            true => entry.start,
-            false => self.select_among_several(code, chain, arity),
+        match chain.only {
+            Some(start) => start as Pc,
+            None => self.select_among_several(code, chain.entry as usize, arity),
         }
     }
 

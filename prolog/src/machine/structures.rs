@@ -63,6 +63,58 @@ impl Machine {
         }
     }
 
+    #[inline(always)]
+    pub(super) fn split_list(&mut self, reg: Reg, head: Reg, tail: Reg) -> bool {
+        let term = self.store.follow(self.regs[reg as usize]);
+        if term.is_cons()
+            && let Some(&[first, second]) = self.store.own_words(term.index(), 2)
+        {
+            let regs = &mut self.regs[..];
+            regs[head as usize] = first.in_cell(term.index());
+            regs[tail as usize] = second.in_cell(term.index() + 1);
+            return true;
+        }
+        self.get_any_list(reg, Field::New(head), Field::New(tail))
+    }
+
+    #[inline(always)]
+    pub(super) fn split_record(&mut self, reg: Reg, shape: Shape, fields: &[Reg]) -> bool {
+        let (term, regs) = (
+            self.store.follow(self.regs[reg as usize]),
+            &mut self.regs[..],
+        );
+        if term.is_variable() {
+            let record = self.store.open_record(shape);
+            let mut cell = record.index();
+            self.store.push_fields(fields.iter().map(|&reg| {
+                cell += 1;
+                content(regs, Field::New(reg), Term::variable_at(cell))
+            }));
+            return self.bind(term, record);
+        } else if !self.store.is_record_of(term, shape) {
+            return false;
+        }
+        let first = term.index() + 1;
+        match self.store.own_words(first, fields.len()) {
+            Some(words) => {
+                for (cell, (word, &reg)) in (first..).zip(words.iter().zip(fields)) {
+                    regs[reg as usize] = word.in_cell(cell);
+                }
+            }
+            None => self.load_shared(first, fields),
+        }
+        true
+    }
+
+    /// Sets registers from cells in a row, some of which a copy of the store shares.
+    #[cold]
+    #[inline(never)]
+    fn load_shared(&mut self, first: usize, regs: &[Reg]) {
+        for (cell, &reg) in (first..).zip(regs) {
+            self.regs[reg as usize] = self.store.term_at(cell);
+        }
+    }
+
     #[inline(never)]
     pub(super) fn get_any_list(&mut self, reg: Reg, head: Field, tail: Field) -> bool {
         self.get_list(reg, head, tail)
@@ -92,7 +144,7 @@ impl Machine {
         let list = self.store.open_cons();
         let head = content(&mut self.regs, head, Term::variable_at(list.index()));
         let tail = content(&mut self.regs, tail, Term::variable_at(list.index() + 1));
-        self.store.push_fields([head, tail]);
+        self.store.push_pair([head, tail]);
         list
     }
 
@@ -134,6 +186,21 @@ impl Machine {
     /// Returns the instruction that made the frame.
     #[inline(always)]
     pub(super) fn pop_frame(&mut self, ops: &[Op]) -> Pc {
+        let first = self.continuation.index() + 1;
+        if let Some(&[pc, parent]) = self.store.own_words(first, FRAME_HEADER)
+            && let Op::Call { saved, .. } = &ops[pc.index()]
+            && let Some(words) = self.store.own_words(first + FRAME_HEADER, saved.len())
+        {
+            let regs = &mut self.regs[..];
+            (saved.iter().zip(words)).for_each(|(&reg, &word)| regs[reg as usize] = word);
+            self.continuation = parent;
+            return pc.index();
+        }
+        self.pop_any_frame(ops)
+    }
+
+    #[inline(never)]
+    fn pop_any_frame(&mut self, ops: &[Op]) -> Pc {
         let first = self.continuation.index() + 1;
         let pc = self.store.word_at(first).index();
         self.continuation = self.store.word_at(first + 1);

@@ -105,6 +105,12 @@ impl Heap {
         }
     }
 
+    /// The same with one look at the capacity.
+    #[inline(always)]
+    pub fn push_array<const N: usize>(&mut self, cells: [Term; N]) {
+        self.tail.extend_from_slice(&cells);
+    }
+
     /// Appends cells, and returns the address of the first.
     #[inline]
     pub fn extend(&mut self, cells: impl IntoIterator<Item = Term>) -> usize {
@@ -133,6 +139,14 @@ impl Heap {
     #[inline(always)]
     pub fn get_own(&self, address: usize) -> Option<Term> {
         self.tail.get(address.wrapping_sub(self.base)).copied()
+    }
+
+    /// Cells in a row, unless any is frozen.
+    #[inline(always)]
+    pub fn own_row(&self, address: usize, count: usize) -> Option<&[Term]> {
+        self.tail
+            .get(address.wrapping_sub(self.base)..)?
+            .get(..count)
     }
 
     /// Two cells in a row, for the price of one lookup where they share a page.

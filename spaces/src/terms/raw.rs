@@ -115,6 +115,12 @@ pub impl Store {
             .unwrap_or_else(|| self.get_far(address))
     }
 
+    /// What was put into cells in a row, unless a copy shares any of them.
+    #[inline(always)]
+    fn own_words(&self, address: usize, count: usize) -> Option<&[Term]> {
+        self.heap.own_row(address, count)
+    }
+
     /// A field of a list cell or a record, counted from 0, resolved.
     #[inline]
     fn arg(&self, term: Term, index: usize) -> Term {
@@ -179,7 +185,7 @@ pub impl Store {
     #[inline(always)]
     fn open_record_with(&mut self, shape: Shape, [first, second]: [Term; 2]) -> Term {
         let record = Term::new(Tag::Record, self.heap.len());
-        self.heap.push_all([shape.0, first, second]);
+        self.heap.push_array([shape.0, first, second]);
         record
     }
 
@@ -187,6 +193,12 @@ pub impl Store {
     #[inline(always)]
     fn push_fields(&mut self, fields: impl IntoIterator<Item = Term>) {
         self.heap.push_all(fields);
+    }
+
+    /// Adds both fields of the list cell that was begun last.
+    #[inline(always)]
+    fn push_pair(&mut self, fields: [Term; 2]) {
+        self.heap.push_array(fields);
     }
 
     /// Unifies a variable with a term that is none.

@@ -22,6 +22,15 @@ pub impl Term {
         Term::new(Tag::Var, address)
     }
 
+    /// The term that this word stands for as the content of a cell, not resolved.
+    #[inline(always)]
+    fn in_cell(self, address: usize) -> Term {
+        match self.tag() {
+            Tag::Unbound => Term::new(Tag::Var, address),
+            _ => self,
+        }
+    }
+
     /// An integer, if it fits a word.
     #[inline]
     fn from_small(value: i64) -> Option<Term> {
@@ -43,10 +52,11 @@ pub impl Term {
         Term::new(self.tag(), self.address() + cells)
     }
 
-    /// A number below 2^`bits`, which spreads keys over a table.
+    /// A hash whose low bits spread keys over a table.
     #[inline(always)]
-    fn spread(self, bits: u32) -> usize {
-        ((self.address() as u64).wrapping_mul(0x9E37_79B9_7F4A_7C15) >> (64 - bits)) as usize
+    fn spread(self) -> usize {
+        let word = self.address() as u64;
+        ((word ^ word >> 29).wrapping_mul(0x9E37_79B9_7F4A_7C15) >> 32) as usize
     }
 
     /// A count or a position, as an integer.
