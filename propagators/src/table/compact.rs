@@ -6,6 +6,7 @@ use ozspace_spaces::{
     Cells, Change, Domains, Fail, IntVar, Lazy, Network, Premises, Priority, Progress, Propagator,
     Subscriptions,
 };
+use smallvec::SmallVec;
 
 use super::supports::{FAILURE, Supports};
 use crate::support::{bits, full_set, scratch, settled, woken};
@@ -59,32 +60,37 @@ impl CompactTable {
     #[inline]
     fn update(&self, domains: &mut Domains, place: usize, mask: &mut [u64]) -> bool {
         let (x, column) = (self.xs[place], &self.supports.columns[place]);
-        let mut has_changed = false;
-        let starts = column.windows.starts();
-        let is_fixed = domains.is_fixed(x);
-        for (window, &start) in starts.iter().enumerate() {
+        // By window: the values that are left, and those that have gone since it was last seen.
+        let mut changes = SmallVec::<[[u64; 2]; 4]>::new();
+        for (window, &start) in column.windows.starts().iter().enumerate() {
             let cell = self.seen.at(column.first_window + window);
             let (seen, left) = (domains.get(cell) as u64, domains.window(x, start));
-            if seen == left {
-                continue;
+            if seen != left {
+                domains.set(cell, left as i64);
             }
-            domains.set(cell, left as i64);
-            let lost = seen & !left;
-            let keeps = starts.len() == 1 && (is_fixed || left.count_ones() < lost.count_ones());
-            let listed = if keeps { left } else { lost };
-            let set_at = |place| self.supports.set(column.set_of(window, place));
-            if listed.is_power_of_two() {
-                has_changed |= self.intersect(domains, set_at(listed.ilog2() as usize), keeps);
-                continue;
-            }
-            let occupied = self.occupied(domains);
-            occupied.iter().for_each(|&word| mask[word as usize] = 0);
-            for set in bits(listed).map(set_at) {
-                (occupied.iter()).for_each(|&word| mask[word as usize] |= set[word as usize]);
-            }
-            has_changed |= self.intersect(domains, mask, keeps);
+            changes.push([left, seen & !left]);
         }
-        has_changed
+        let count = |side: usize| changes.iter().map(|change| change[side].count_ones()).sum();
+        let (left, lost): (u32, u32) = (count(0), count(1));
+        if lost == 0 {
+            return false;
+        }
+        let keeps = left < lost;
+        let set = |number| self.supports.set(number);
+        let mut sets = changes.iter().enumerate().flat_map(|(window, change)| {
+            bits(change[usize::from(!keeps)]).map(move |bit| set(column.set_of(window, bit)))
+        });
+        if left.min(lost) == 1 {
+            return sets
+                .next()
+                .is_some_and(|only| self.intersect(domains, only, keeps));
+        }
+        let occupied = self.occupied(domains);
+        occupied.iter().for_each(|&word| mask[word as usize] = 0);
+        for set in sets {
+            (occupied.iter()).for_each(|&word| mask[word as usize] |= set[word as usize]);
+        }
+        self.intersect(domains, mask, keeps)
     }
 
     /// Keeps only the live rows that are in `rows`, or only those that are not.
@@ -183,6 +189,16 @@ impl Propagator for CompactTable {
 
     fn priority(&self) -> Priority {
         Priority::Linear
+    }
+
+    /// A large table is dear by its rows and values, however few its columns.
+    fn run_cost(&self) -> Option<usize> {
+        let Supports { words, sets, .. } = &*self.supports;
+        (*words > FEW_WORDS).then(|| 8 * self.xs.len() + 2 * words + 2 * sets.len() / words)
+    }
+
+    fn reason_cost(&self) -> u32 {
+        (self.supports.sets.len() / 8) as u32
     }
 
     fn explain(&self, pruned: u32, premises: &mut Premises) {

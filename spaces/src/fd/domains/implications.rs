@@ -74,13 +74,14 @@ pub(crate) struct ImplicationGraph {
     /// One for each event, once [`Domains::link_events`] has caught up.
     links: Vec<Link>,
     /// By slot, the newest linked event. The aspect `UNEQUAL`, which has no chain of its own,
-    /// holds where a narrow variable's block of `hole_events` starts. For a wide one it is set once
-    /// some event was left out of them.
+    /// holds where a narrow variable's block of `hole_events` starts.
     latest: Vec<u32>,
     /// Blocks of 64 values of a variable, with the event that last removed each.
     hole_events: Vec<u32>,
     /// Where the block starts, by a wide variable and the block's place from the value 0.
     wide_blocks: FxHashMap<(usize, i64), u32>,
+    /// By wide variable, the events that are in no block, in order. Some may have been undone.
+    unblocked: FxHashMap<usize, Vec<u32>>,
     pub running: u32,
     pub spare: Vec<Lit>,
 }
@@ -126,8 +127,9 @@ impl ImplicationGraph {
     /// Long ranges and scattered values would take too many blocks.
     fn link_wide_holes(&mut self, event: &Event, index: u32, is_sparse: bool) {
         if is_sparse || event.new.abs_diff(event.old) >= 64 {
-            self.latest[event.slot.0 as usize] = index;
-            return;
+            let events = self.unblocked.entry(event.slot.var()).or_default();
+            while events.pop_if(|undone| *undone >= index).is_some() {}
+            return events.push(index);
         }
         for value in event.old..event.new + 1 {
             let block = self.wide_blocks.entry((event.slot.var(), value >> 6));
@@ -150,12 +152,19 @@ impl ImplicationGraph {
         };
         let block = self.wide_blocks.get(&(var, value >> 6));
         let entry = block.map(|&start| self.hole_events[start as usize + (value & 63) as usize]);
-        entry
-            .filter(removed_it)
-            .or_else(|| match self.latest[slot.0 as usize] {
-                NONE => None,
-                _ => self.history(slot).find(removed_it),
-            })
+        let unblocked = || self.unblocked.get(&var)?.iter().copied().rfind(removed_it);
+        entry.filter(removed_it).or_else(unblocked)
+    }
+
+    /// Whether looking up the holes in a range so wide beats reading the variable's history. Never
+    /// if the range could hold a run of holes that is too long for literals.
+    pub fn is_quicker_by_value(&self, slot: Slot, width: u64) -> bool {
+        let unblocked = || self.unblocked.get(&slot.var()).map_or(0, Vec::len);
+        width < 64
+            && (self
+                .history(slot)
+                .nth((1 + width as usize) * (4 + unblocked())))
+            .is_some()
     }
 
     /// The linked events on a bound, or with any other aspect on the holes, newest first.

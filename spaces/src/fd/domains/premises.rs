@@ -115,6 +115,14 @@ impl<'a> Premises<'a> {
         let (a, b) = (clamped(from), clamped(to));
         let (from, to) = (a.min(b), a.max(b));
         let slot = x.slot.with(Slot::UNEQUAL);
+        if graph.is_quicker_by_value(slot, to.abs_diff(from)) {
+            let was_removed = |&value: &i64| {
+                let event = self.domains.hole_event(slot.var(), value).flatten();
+                event.is_some_and(|index| index < self.moment)
+            };
+            let removed = (from..=to).filter(was_removed);
+            return self.lits.extend(removed.map(|value| Lit::new(slot, value)));
+        }
         for index in graph.history(slot).filter(|&index| index < self.moment) {
             for (first, last) in self.domains.removed_by(&self.domains.log[index as usize]) {
                 let (first, last) = (first.max(from), last.min(to));
