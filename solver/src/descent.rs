@@ -38,6 +38,8 @@ pub struct Descent {
     pub probe: Option<Lit>,
     /// Whether it branches on the literals of recent conflicts before it asks the distributors.
     pub follows_activity: bool,
+    /// Whether it gives a value where activity would only deny one, which fails sooner.
+    pub assigns: bool,
     /// Whether it may try a value where the distributors would halve a wide domain.
     pub leaps: bool,
     /// How many more of those decisions go against their last value.
@@ -114,6 +116,9 @@ impl Descent {
         let x = match lit.comparison() {
             Comparison::AtLeast => lit.var(),
             Comparison::AtMost => -lit.var(),
+            Comparison::Differs if self.assigns => {
+                return self.assignment(lit, path.space.network());
+            }
             _ => return lit,
         };
         let (network, last) = (path.space.network(), path.decision_at(path.depth()));
@@ -126,6 +131,15 @@ impl Descent {
             _ if !network.is_bounded(x) => lit,
             Some(value) if (min..=network.max(x)).contains(&value) => x.at_least(value),
             _ => x.at_least(min.midpoint(network.max(x))),
+        }
+    }
+
+    /// In place of a denial, the guide's value, or else the denied one.
+    fn assignment(&self, denial: Lit, domains: &Domains) -> Lit {
+        let x = denial.var();
+        match self.guide.as_ref().and_then(|guide| guide.get(x.index())) {
+            Some(&value) if domains.contains(x, value) => x.equals(value),
+            _ => !denial,
         }
     }
 

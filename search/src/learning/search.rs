@@ -34,8 +34,9 @@ pub struct LearningSearch {
     pub port: Option<Port>,
     /// Whether its tactic may restart, so that its path says nothing of the share explored.
     pub may_restart: bool,
-    /// The clauses that it has learned, and the sum of their LBDs.
+    /// The clauses that it has learned.
     pub clauses: u64,
+    /// The sum of their LBDs.
     pub total_lbd: u64,
     outputs: Option<Outputs>,
     is_optimising: bool,

@@ -20,12 +20,16 @@ const JOBS: [Job; 3] = [Job::Improve, Job::Prove, Job::Search];
 const FOCUS: f64 = 4.0;
 /// The part of their share that improving workers keep, however long they have found nothing.
 const LEAST_HOPE: f64 = 0.2;
+/// The most work between the building of two workers: about 50 ms.
+const LONGEST_WAIT: u64 = 20_000_000;
 
 struct Member {
     name: &'static str,
     job: Job,
     weight: f64,
     worker: Box<dyn Worker>,
+    /// What the worker held after its last turn. Asking can take a pass over the model.
+    memory: usize,
 }
 
 /// The turn that is under way.
@@ -47,6 +51,9 @@ pub struct Team {
     members: Vec<Member>,
     /// Those who have not been built yet, from the last to the first.
     recruits: Vec<&'static Recruit>,
+    /// The work at which the next dear one is built. They join one by one, since each takes a
+    /// pass over the model, and an earlier one may settle it.
+    next_recruit: u64,
     bandit: Bandit,
     /// How far the later workers start behind an early one.
     head_start: f64,
@@ -83,6 +90,7 @@ impl Team {
             focus,
             members: Vec::new(),
             recruits,
+            next_recruit: 0,
             bandit: Bandit::default(),
             head_start: 0.0,
             current: None,
@@ -116,9 +124,11 @@ impl Team {
         };
         loop {
             while self.current.is_none()
-                && let Some(recruit) = self
-                    .recruits
-                    .pop_if(|next| !next.is_dear || next.is_early || bench.is_hard())
+                && let Some(recruit) = self.recruits.pop_if(|next| {
+                    !next.is_dear
+                        || next.is_early
+                        || (bench.is_hard() && bench.now() >= self.next_recruit)
+                })
             {
                 // Most proofs without a relaxation come from the common search.
                 let is_favoured = self.focus == Some(recruit.job)
@@ -137,8 +147,12 @@ impl Team {
                         name: recruit.name,
                         job: recruit.job,
                         weight,
+                        memory: worker.memory(),
                         worker,
                     });
+                    if recruit.is_dear && !recruit.is_early && !bench.context.is_restless {
+                        self.next_recruit = bench.now() + (bench.now() / 4).min(LONGEST_WAIT);
+                    }
                 }
             }
 
@@ -184,12 +198,8 @@ impl Team {
                         reward,
                         bench.now(),
                     );
-                    bench.monitor.hold(
-                        self.members
-                            .iter()
-                            .map(|member| member.worker.memory())
-                            .sum(),
-                    )?;
+                    member.memory = member.worker.memory();
+                    (bench.monitor).hold(self.members.iter().map(|member| member.memory).sum())?;
                 }
             }
             if bench.monitor.is_stopped() {

@@ -27,7 +27,7 @@ mod wandering;
 
 use crate::portfolio::{Bench, Build, Job, Recruit, Worker};
 
-/// Every worker. The first always finds a solution or shows that there is none.
+/// Every worker, in the order of their building. The first always finds a solution or shows that there is none.
 pub const ROSTER: &[Recruit] = &[
     cheap("model", Job::Search, restarting::by_model),
     cheap("activity", Job::Search, restarting::by_activity),
@@ -37,15 +37,15 @@ pub const ROSTER: &[Recruit] = &[
     early("schedule", scheduling),
     dear("orders", Job::Improve, orders::build),
     dear("relaxation", Job::Prove, branch_and_cut::build),
+    dear("local", Job::Improve, local_search::build),
     dear("trees", Job::Prove, one_trees::build),
     dear("cores", Job::Prove, cores::build),
     dear("probing", Job::Prove, probing::build),
     dear("plunge", Job::Improve, diving::plunges::build),
     dear("dive", Job::Improve, diving::neighbourhoods::build),
-    dear("local", Job::Improve, local_search::build),
-    dear("annealing", Job::Improve, annealing::build),
     dear("wandering", Job::Improve, wandering::build),
     dear("polishing", Job::Improve, polishing::build),
+    dear("annealing", Job::Improve, annealing::build),
 ];
 
 /// The only worker of a search that does not learn.

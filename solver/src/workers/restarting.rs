@@ -14,6 +14,13 @@ const REVERSALS: u32 = 10;
 /// Activity and saved values carry over a restart, so short runs lose little.
 const ACTIVE_SCHEDULE: Restarts = Restarts::Luby { scale: 32 };
 
+/// The runs that all follow a new best solution. Of the later ones half follow saved values, which
+/// stay where the conflicts are, and so lead to a proof sooner.
+const GUIDED_RUNS: u64 = 8;
+
+/// The share of the runs by activity that [assign](Descent::assigns). Some models need the others.
+const ASSIGNING: f64 = 0.75;
+
 /// The mean LBD above which clauses seldom add up to a proof.
 const PROMISING_LBD: u64 = 20;
 
@@ -48,6 +55,9 @@ struct Restarting {
     share: f64,
     decides_orders: bool,
     promise: Promise,
+    /// The best cost, and the run that first saw it.
+    cost: Option<i64>,
+    run_at_cost: u64,
 }
 
 pub fn by_model(bench: &mut Bench) -> Option<Box<dyn Worker>> {
@@ -63,6 +73,8 @@ pub fn by_model(bench: &mut Bench) -> Option<Box<dyn Worker>> {
         follows_activity: false,
         decides_orders: false,
         promise: Promise::default(),
+        cost: None,
+        run_at_cost: 0,
         // The default strategy knows nothing that activity would not find out.
         share: if is_free && !problem.brief().has_own_search {
             0.05
@@ -80,6 +92,8 @@ pub fn by_activity(bench: &mut Bench) -> Option<Box<dyn Worker>> {
         share: 2.5,
         decides_orders: false,
         promise: Promise::default(),
+        cost: None,
+        run_at_cost: 0,
     };
     bench.context.is_free.then(|| Box::new(worker) as _)
 }
@@ -107,12 +121,23 @@ impl Worker for Restarting {
                 false => cutoff(self.schedule, run),
             };
             let guide = bench.pool.best().map(|best| best.values.clone());
+            let cost = bench.pool.best().map(|best| best.cost);
+            if cost != self.cost {
+                (self.cost, self.run_at_cost) = (cost, run);
+            }
+            let is_stale = run >= self.run_at_cost + GUIDED_RUNS;
             match self.follows_activity {
                 true if guide.is_none() && run % 4 == 3 => Descent {
                     reversals: REVERSALS,
                     ..Descent::active(conflicts, None)
                 },
-                true => Descent::active(conflicts, guide),
+                true => Descent {
+                    assigns: bench.random.f64() < ASSIGNING,
+                    ..Descent::active(
+                        conflicts,
+                        guide.filter(|_| !is_stale || bench.random.bool()),
+                    )
+                },
                 false => Descent {
                     conflicts_left: conflicts,
                     ends_at_solution: bench.context.is_free,

@@ -28,6 +28,8 @@ use translation::Translation;
 
 /// The work of a step, in which the kind of move, the weights and the temperature stay the same.
 const STEP: u64 = 6400;
+/// The nodes of a graph that stays in the nearest caches.
+const CACHED_NODES: f64 = 1500.0;
 /// How much longer each round is than the last.
 const GROWTH: f64 = 1.5;
 
@@ -49,6 +51,8 @@ struct Annealing {
     /// The best cost when this round began, and whether its second half has beaten that.
     origin: i64,
     has_improved: bool,
+    /// How much longer a unit of its work takes than where the graph fits the cache.
+    dearness: f64,
 }
 
 pub fn build(bench: &mut Bench) -> Option<Box<dyn Worker>> {
@@ -69,6 +73,9 @@ pub fn build(bench: &mut Bench) -> Option<Box<dyn Worker>> {
         cooling: Cooling::new(20 + 2 * decisions.len() as u64, GROWTH),
         decisions: Decisions::new(decisions, &graph),
         penalties: Penalties::new(&translation.violations, &graph),
+        dearness: (graph.values.len() as f64 / CACHED_NODES)
+            .cbrt()
+            .clamp(1.0, 4.0),
         graph,
         cost,
         ceiling,
@@ -194,7 +201,10 @@ impl Heuristic for Annealing {
         if self.cooling.advance() {
             self.begin_round(random);
         }
-        (self.graph.work - start, is_best)
+        (
+            ((self.graph.work - start) as f64 * self.dearness) as u64,
+            is_best,
+        )
     }
 
     fn best(&self) -> Vec<Lit> {

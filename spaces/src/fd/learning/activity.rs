@@ -3,7 +3,7 @@
 use super::atoms::{Atoms, Code};
 
 /// After each conflict, all earlier ones count this much less.
-const DECAY: f64 = 0.95;
+const DECAY: f64 = 0.98;
 const ABSENT: u32 = u32::MAX;
 
 pub(super) struct Activity {
