@@ -9,7 +9,6 @@ from ._solver.parameters import Settings
 
 VERSION: str
 
-def processors() -> int: ...
 def truth_of(literal: object) -> bool: ...
 
 class LinearExpr:

@@ -12,6 +12,9 @@ use crate::support::{confine_index, entry_at};
 use crate::{Item, Linearisation};
 use ozspace_spaces::Lit;
 
+/// The most items of an element with a constant result that are worth the memory of a clause each.
+const MAX_CLAUSES: usize = 512;
+
 /// `result = values[index]`, for an array of constants.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Lookup {
@@ -98,13 +101,19 @@ impl Family for Element {
             return;
         };
         let values: Option<Vec<i64>> = items.iter().map(|&x| network.value(x)).collect();
+        let sees_holes = self.strength != Strength::Bounds;
         match (items, values) {
             (&[only], _) => network.equate(only, result),
             (_, Some(values)) => constant::post(network, index, first, &values, result),
-            _ => {
-                let sees_holes = self.strength != Strength::Bounds;
-                variable::post(network, index, first, items, result, sees_holes);
-            }
+            _ => match network.value(result) {
+                // A clause hears only of its own value, and the propagator of every change.
+                Some(value) if sees_holes && items.len() <= MAX_CLAUSES => {
+                    for (position, item) in (first..).zip(items) {
+                        network.post_clause([index.differs(position), item.equals(value)]);
+                    }
+                }
+                _ => variable::post(network, index, first, items, result, sees_holes),
+            },
         }
     }
 

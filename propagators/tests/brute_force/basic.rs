@@ -141,6 +141,13 @@ crate::families! {
         Element { index, first, result: draw.any(), items: draw.anys(len..=len), strength }
     }
 
+    fn element_with_a_constant_result(draw) {
+        draw.claim = Claim::Domain;
+        let ((index, first), result) = (index_into(draw, 4), IntVar::constant(draw.rng.i64(0..3)));
+        let items = (0..4).map(|_| draw.within(0..=2)).collect();
+        Element { index, first, result, items, strength: Strength::Default }
+    }
+
     fn element_over_several_windows(draw) {
         draw.claim = Claim::Domain;
         let ((index, first), pool) = (index_into(draw, 3), [-70, 0, 1, 63, 64, 200]);

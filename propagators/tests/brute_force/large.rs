@@ -110,6 +110,14 @@ crate::families! {
         Table { xs, rows: Rows::new(values.len(), cells) }
     }
 
+    fn table_with_many_values(draw) {
+        draw.claim = Claim::Domain;
+        let cells: Vec<i64> = (0..1200).map(|_| draw.rng.i64(0..200)).collect();
+        let rows = [(); 6].map(|()| 2 * draw.rng.usize(..600));
+        let mut column = |place| draw.planted_among(&rows.map(|row| cells[row + place]), 0..=199);
+        Table { xs: vec![column(0), column(1)], rows: Rows::new(2, cells) }
+    }
+
     fn regular(draw) {
         draw.claim = Claim::Domain;
         let (values, xs) = sequence(draw, 3);

@@ -17,7 +17,7 @@ mod _native {
     #[pymodule_export]
     use crate::expression::{BoundedLinearExpression, IntVar, LinearExpr, NotBooleanVariable};
     #[pymodule_export]
-    use crate::search::{Recording, Search, Values, processors};
+    use crate::search::{Recording, Search, Values};
     #[pymodule_export]
     use crate::store::{Store, truth_of};
     #[pymodule_export]

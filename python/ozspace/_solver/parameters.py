@@ -9,7 +9,6 @@ from operator import index
 from typing import Any, NamedTuple
 
 from .._enums import Named, SearchBranching
-from .._native import processors
 from .parameter_table import CHOICES, LISTS, SCALARS
 
 #: The nodes that count as one unit of deterministic time.
@@ -205,6 +204,7 @@ class Settings(NamedTuple):
     bytes: int
     relative_gap: float
     absolute_gap: float
+    #: The most threads, or 0 for as many as there are processors.
     threads: int
     seed: int
     is_fixed: bool
@@ -228,7 +228,7 @@ class Settings(NamedTuple):
             bytes=min(parameters.max_memory_in_mb << 20, sys.maxsize),
             relative_gap=parameters.relative_gap_limit,
             absolute_gap=vars(parameters).get("absolute_gap_limit", 0.0),
-            threads=1 if is_fixed else min(workers or processors(), processors()),
+            threads=1 if is_fixed else workers,
             seed=parameters.random_seed % 2**64,
             is_fixed=is_fixed,
             is_deterministic=parameters.interleave_search,

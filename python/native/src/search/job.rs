@@ -13,6 +13,7 @@ use ozspace_solver::Adaptive;
 use ozspace_spaces::IntSet;
 
 use super::messages::{Counters, Ending, Event, Question, Settings};
+use super::processors;
 use crate::lowering::{self, Lowered, Naming, Scale, lower};
 use crate::problem::{Fault, Problem, var_at};
 
@@ -203,10 +204,11 @@ impl Job {
         }
         let engine = Adaptive::new()
             .free(!settings.is_fixed && !lists)
-            .threads(if lists && streams {
-                1
-            } else {
-                settings.threads
+            .threads(match settings.threads {
+                _ if lists && streams => 1,
+                1 => 1,
+                0 => processors(),
+                most => most.min(processors()),
             })
             .deterministic(settings.is_deterministic);
         let mut search = model.into_search(engine).seed(settings.seed);

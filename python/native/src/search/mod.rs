@@ -30,8 +30,7 @@ const POLL: Duration = Duration::from_millis(20);
 const AHEAD: (usize, usize) = (256, 1 << 22);
 
 /// How many threads can run at once. Finding that out takes as long as a small search.
-#[pyfunction]
-pub fn processors() -> usize {
+fn processors() -> usize {
     static COUNT: OnceLock<usize> = OnceLock::new();
     *COUNT.get_or_init(|| thread::available_parallelism().map_or(1, usize::from))
 }

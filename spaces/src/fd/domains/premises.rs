@@ -246,3 +246,36 @@ impl<'a> Premises<'a> {
         self.is_true(!lit)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::Network;
+    use crate::kernel::Explaining;
+
+    #[test]
+    fn the_holes_of_a_long_history_are_those_of_their_moment() {
+        let mut network = Network::new();
+        let x = network.new_var(0, 5000);
+        network.tell(x.differs(1001));
+        network.propagate().unwrap();
+        network.start_explaining();
+        let root = network.checkpoint();
+        network.tell(x.differs(1002));
+        network.domains_mut().link_events();
+        network.rollback(&root);
+        (3..2000)
+            .step_by(5)
+            .for_each(|hole| network.tell(x.differs(hole)));
+        let moment = network.changes() as u32;
+        network.tell(x.differs(1004));
+        network.domains_mut().link_events();
+        for to in [1000, 1003, 1010, 1063, 1300] {
+            let mut lits = Vec::new();
+            Premises::new(&network, moment, Lit::FALSE, None, &mut lits).holes_between(x, 1000, to);
+            lits.sort_by_key(|lit| lit.value());
+            let holes = (1003..=to).step_by(5).map(|hole| x.differs(hole));
+            assert_eq!(lits, Vec::from_iter(holes));
+        }
+    }
+}
