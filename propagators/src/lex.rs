@@ -1,5 +1,6 @@
 //! Lexicographic order.
 
+use ozspace_spaces::kernel::Inequalities;
 use ozspace_spaces::{
     Cell, Change, Domains, Fail, INFINITY, IntVar, Lazy, Lit, Network, Premises, Priority,
     Progress, Propagator, Subscriptions,
@@ -158,6 +159,33 @@ impl Propagator for Ordered {
         let (source, target) = if hint & 2 == 0 { (-y, -x) } else { (x, y) };
         let min = premises.goal().as_min_of(target);
         premises.push(source.at_least(min.expect("the goal is a bound that was set") - gap));
+    }
+
+    /// The first pair that may be in order is, and strictly so if the rest are out of order.
+    fn inequalities(&self, to: &mut Inequalities) {
+        let corner = |&(x, y): &(IntVar, IntVar)| (to.domains.min(x), to.domains.max(y));
+        let Some(place) = self
+            .pairs
+            .iter()
+            .map(corner)
+            .position(|(min, max)| min < max)
+        else {
+            return;
+        };
+        let gap = self.is_violated(to.domains, place + 1);
+        let rest = &self.pairs[place + 1..];
+        let rest = match rest.iter().map(corner).position(|(min, max)| min > max) {
+            _ if !gap => &[],
+            Some(last) => &rest[..=last],
+            None => rest,
+        };
+        let mut premises = vec![self.guard];
+        for pair in self.pairs[..place].iter().chain(rest) {
+            let (min, max) = corner(pair);
+            premises.extend([pair.0.at_least(min), pair.1.at_most(max)]);
+        }
+        let (x, y) = self.pairs[place];
+        to.at_most(&premises, [(1, x), (-1, y)], -i128::from(gap));
     }
 
     fn name(&self) -> &'static str {

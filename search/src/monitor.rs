@@ -369,6 +369,15 @@ pub impl Monitor {
 /// What an engine tells the monitor that it is given, beside its nodes.
 #[ext(Reporting)]
 pub impl Monitor {
+    /// A monitor for a search on the side, which stops with this one but is neither counted nor shown.
+    fn aside(&self) -> Monitor {
+        Monitor::new(Limits {
+            memory: self.limits().memory,
+            cancel: self.interrupt.clone(),
+            ..Limits::default()
+        })
+    }
+
     /// Names who found the solutions that are given from now on.
     fn credit(&mut self, worker: &'static str) {
         self.standing.finder = worker;

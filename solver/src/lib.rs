@@ -6,6 +6,7 @@
 //!
 //! Use it through `ozspace`. What that does not export can change in any release.
 
+mod cases;
 mod descent;
 mod engine;
 pub mod flatten;

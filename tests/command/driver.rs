@@ -89,7 +89,10 @@ fn models_data_and_includes_are_decoded() {
         write("data.dzn", "% Größe\nn = 3;\n");
         write("parts/rules.mzn", "% Règle\nconstraint x > 2;\n");
         let solve = |files| run(ozspace(files).current_dir(&folder));
-        assert_eq!(solve("model.mzn data.dzn").solutions(), ["x = 3;"]);
+        let solved = solve("--explore page.html model.mzn data.dzn");
+        assert_eq!(solved.solutions(), ["x = 3;"]);
+        assert!(!solved.err.contains("Warning"), "{solved:?}");
+        fs::remove_file(folder.join("page.html")).unwrap();
         assert_eq!(
             solve("--input mzn model.txt data.dzn").solutions(),
             ["x = 3;"]

@@ -24,6 +24,8 @@ fn cycles_through_variable_terms_are_refuted_on_any_horizon() {
         "int_lin_le([1,1,-2],[a,b,c],0) int_lt(c,a) int_lt(c,b)",
         "int_lin_eq([1,-2],[a,b],0) int_lin_eq([1,-2],[a,c],1)",
         "int_mod(a,4,1) int_mod(a,6,2)",
+        "int_mod(a,b,c) int_le(b,c) int_lt(0,b)",
+        "fzn_lex_less_int([a,q],[b,p]) fzn_lex_less_int([b,q],[a,p]) int_eq(p,1)",
         "int_max(a,p,b) int_lin_le([1,1,-1],[a,q,b],-10)",
         "array_var_int_element(p,[a,b],c) int_lt(a,c) int_lt(b,c)",
         "int_max(a,b,c) int_lt(a,c) int_lt(b,c)",
@@ -224,4 +226,53 @@ fn floats_that_are_not_exact_are_refused_or_warned_of() {
         "{}",
         rounded.err
     );
+}
+
+/// With `r` and `s`, `b` follows `a` or `c`, and precedes both unless `a` is late.
+const LATE: &str = "int_lin_le_reif([1,1,-1],[a,p,b],0,r) int_lin_le_reif([1,1,-1],[c,p,b],0,s) \
+    bool_clause([r,s],[]) int_lt(b,c) int_lt_reif(b,a,t) int_le_reif(700000000,a,u) bool_clause([t,u],[])";
+const HORIZON: &str = "0..1000000000: a; 0..1000000000: b; 0..1000000000: c; 0..1000000000: d; \
+    1..5: p; bool: r; bool: s; bool: t; bool: u";
+const BY_VALUES: &str = ":: int_search([a,b,c],input_order,indomain_min,complete)";
+
+#[test]
+fn cycles_that_only_cases_close_are_refuted_by_any_search() {
+    let close = "int_lin_le([1,-1],[a,b],4) int_lin_le([1,-1],[b,a],4) int_lin_le([1,-1],[a,c],4) \
+        int_lin_le([1,-1],[c,a],4) int_lin_le([1,-1],[b,c],4) int_lin_le([1,-1],[c,b],4)";
+    for constraints in [
+        &format!("{LATE} bool_eq(u,false)"),
+        "int_ne(a,b) int_le(a,b) int_le(b,a)",
+        "fzn_all_different_int([a,b,c]) int_le(a,b) int_le(b,c) int_lin_le([1,-1],[c,a],1)",
+        "fzn_lex_less_int([a,b],[c,d]) fzn_lex_less_int([c,d],[a,b])",
+        &format!("fzn_disjunctive([a,b,c],[3,3,3]) {close}"),
+        &format!("fzn_cumulative([a,b,c],[3,3,3],[2,2,2],3) {close}"),
+        &format!("fzn_diffn([a,b,c],[0,0,0],[3,3,3],[1,1,1]) {close}"),
+    ] {
+        for (flags, goal) in [
+            ("", "satisfy".to_owned()),
+            ("-a", "satisfy".to_owned()),
+            ("", format!("{BY_VALUES} satisfy")),
+            ("-p 2", format!("{BY_VALUES} minimize d")),
+        ] {
+            let run = solve(
+                &format!("-t 20000 {flags}"),
+                model(HORIZON, constraints, &goal),
+            );
+            assert_eq!(
+                run.out, "=====UNSATISFIABLE=====\n",
+                "{constraints} {flags} {goal}"
+            );
+        }
+    }
+}
+
+#[test]
+fn a_search_by_values_leaps_to_its_first_solution() {
+    let run = solve(
+        "-t 20000",
+        model(HORIZON, LATE, &format!("{BY_VALUES} satisfy")),
+    );
+    for value in ["a = 700000000;", "b = 700000001;", "c = 700000002;"] {
+        assert!(run.out.contains(value), "{run:?}");
+    }
 }

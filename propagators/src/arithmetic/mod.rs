@@ -4,7 +4,7 @@ mod bounds;
 mod product;
 mod rules;
 
-use ozspace_spaces::{INFINITY, IntVar, Network};
+use ozspace_spaces::{INFINITY, IntVar, Lit, Network};
 
 use crate::Linearisation;
 use crate::family::{Assignment, Family, Strength, Visitor};
@@ -131,9 +131,11 @@ fn post_switched(network: &mut Network, switch: IntVar, amount: IntVar, result: 
     }
 }
 
-/// The divisor, if it is a constant and the dividend has so many values that bounds could crawl.
+/// On more values than this, bounds could crawl.
+const WIDE: u64 = 1 << 20;
+
+/// The divisor, if it is a constant and the dividend is wide.
 fn divisor_of_wide(network: &Network, x: IntVar, y: IntVar) -> Option<i64> {
-    const WIDE: u64 = 1 << 20;
     network
         .value(y)
         .filter(|&divisor| divisor != 0 && network.size(x) > WIDE)
@@ -181,6 +183,10 @@ fn post_remainder(network: &mut Network, x: IntVar, y: IntVar, result: IntVar) {
         return post_division(network, x, divisor.abs(), quotient, result);
     }
     network.tell(y.differs(0));
+    if network.min(y) > 0 && network.size(y) > WIDE {
+        // As a difference it takes part in the search for cycles.
+        network.post_at_most(Lit::TRUE, result, 1, y);
+    }
     network.post(OnBounds::new("remainder", rules::remainder, [x, y, result]));
 }
 

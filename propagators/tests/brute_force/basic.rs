@@ -143,7 +143,7 @@ crate::families! {
 
     fn element_with_a_constant_result(draw) {
         draw.claim = Claim::Domain;
-        let ((index, first), result) = (index_into(draw, 4), IntVar::constant(draw.rng.i64(0..3)));
+        let ((index, first), result) = (index_into(draw, 4), IntVar::constant(draw.rng.i32(0..3)));
         let items = (0..4).map(|_| draw.within(0..=2)).collect();
         Element { index, first, result, items, strength: Strength::Default }
     }

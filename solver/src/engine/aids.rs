@@ -5,13 +5,14 @@ use std::sync::Arc;
 use ozspace_propagators::Family;
 use ozspace_search::Monitor;
 use ozspace_search::toolkit::{Move, Path, Reporting, Tactic};
-use ozspace_spaces::Lit;
+use ozspace_spaces::{Domains, Lit};
 
+use crate::cases::Shortcuts;
 use crate::portfolio::Context;
 use crate::relaxation::{Relaxation, State};
 use crate::strength::Strengths;
 
-/// The work before the first look at either aid: about 10 ms, and this much for each variable and
+/// The work before the first look at any aid: about 10 ms, and this much for each variable and
 /// constraint. An aid that is not known to pay gets one part in `TRIAL` of the work.
 const PATIENCE: (u64, u64) = (4_000_000, 12_000);
 const TRIAL: u64 = 64;
@@ -27,6 +28,9 @@ pub struct Aids {
     strength_due: u64,
     relaxation: Option<Box<Pruner>>,
     wants_relaxation: bool,
+    shortcuts: Option<Box<Shortcuts>>,
+    /// What the next solution must satisfy.
+    better: Option<Lit>,
     /// Whether its root is the whole problem's, so that its bound is worth reporting.
     reports_bound: bool,
 }
@@ -52,6 +56,8 @@ impl Aids {
             strength_due: due,
             relaxation: None,
             wants_relaxation,
+            shortcuts: None,
+            better: None,
             reports_bound,
         }
     }
@@ -97,6 +103,9 @@ impl Aids {
             if let Some(bound) = bound.filter(|_| self.reports_bound) {
                 monitor.report_bound(bound, "relaxation");
             }
+        }
+        if self.strengths.is_none() {
+            self.shortcuts = Shortcuts::new(&context).map(Box::new);
         }
         let strengths = self
             .strengths
@@ -158,9 +167,29 @@ impl Tactic for Aids {
 
     #[inline]
     fn choose(&mut self, path: &mut Path, monitor: &mut Monitor) -> Move {
-        match path.work() >= self.due && self.review(path, monitor) {
-            true => Move::Stay,
-            false => Move::Distribute,
+        let has_moved = (path.work() >= self.due && self.review(path, monitor))
+            || (self.shortcuts.as_mut())
+                .is_some_and(|shortcuts| shortcuts.review(path, self.better, monitor));
+        if has_moved {
+            Move::Stay
+        } else {
+            Move::Distribute
+        }
+    }
+
+    #[inline]
+    fn adjust(&mut self, lit: Lit, domains: &Domains) -> Lit {
+        if let Some(shortcuts) = &mut self.shortcuts {
+            shortcuts.note_decision(lit, domains);
+        }
+        lit
+    }
+
+    fn note_solution(&mut self, solution: &Domains) {
+        self.better =
+            (self.context.problem.objective).map(|objective| objective.better_than(solution));
+        if let Some(shortcuts) = &mut self.shortcuts {
+            shortcuts.note_solution();
         }
     }
 }

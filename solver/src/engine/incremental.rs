@@ -14,8 +14,6 @@ use crate::descent::{Cycling, Descent, FREE_SCHEDULE};
 use crate::formulation::stated;
 use crate::relaxation::{Brancher, Program, Relaxation, Steering};
 
-const LEAD: u64 = 12;
-
 /// A learning search that can be asked again and again.
 pub struct Incremental {
     search: LearningSearch,
@@ -162,9 +160,9 @@ impl Incremental {
         }
     }
 
-    /// Has the search for this question first give these their least values, in order, for a few conflicts.
-    pub(crate) fn lead_with(&mut self, leaders: Vec<IntVar>) {
-        (self.cycling.descent.leaders, self.cycling.descent.lead) = (leaders, LEAD);
+    /// Has the search for this question first give these their least values, in order, for so many conflicts.
+    pub(crate) fn lead_with(&mut self, leaders: Vec<IntVar>, conflicts: u64) {
+        (self.cycling.descent.leaders, self.cycling.descent.lead) = (leaders, conflicts);
     }
 
     /// Works on the question until it has an answer, or its [`work`](Self::work) is `limit`.

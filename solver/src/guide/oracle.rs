@@ -9,6 +9,9 @@ use crate::engine::{Answer, Incremental};
 use crate::presolve::VarMap;
 use crate::{Formulation, Query};
 
+/// The conflicts for which a question follows the order of the variables.
+const LEAD: u64 = 12;
+
 pub struct Oracle {
     search: Incremental,
     map: VarMap,
@@ -78,7 +81,7 @@ impl Oracle {
             let leaders = vars
                 .iter()
                 .map(|&x| self.map.var(if goes_up { x } else { -x }));
-            self.search.lead_with(leaders.collect());
+            self.search.lead_with(leaders.collect(), LEAD);
         }
         Ok(match self.search.answer(self.work() + work, monitor)? {
             Answer::Solution => {

@@ -3,6 +3,7 @@
 mod annealing;
 mod bag;
 mod branch_and_cut;
+mod by_cases;
 mod cores;
 mod diving;
 mod excursion;
@@ -41,6 +42,7 @@ pub const ROSTER: &[Recruit] = &[
     dear("trees", Job::Prove, one_trees::build),
     dear("cores", Job::Prove, cores::build),
     dear("probing", Job::Prove, probing::build),
+    dear("cases", Job::Prove, by_cases::build),
     dear("plunge", Job::Improve, diving::plunges::build),
     dear("dive", Job::Improve, diving::neighbourhoods::build),
     dear("wandering", Job::Improve, wandering::build),

@@ -51,12 +51,19 @@ pub fn run(cli: &Cli) -> Result<ExitCode, Failure> {
         .iter()
         .try_for_each(|root| sources.copy_to(root))
         .map_err(unwritable)?;
-    let mut driver = command(cli, &installation);
-    driver.args(
-        arguments
-            .into_iter()
-            .map(|path| copies.map_or(path.clone(), |root| copy_of(&path, root))),
-    );
+    // Beside the originals, the driver would warn that it has read other files of their names.
+    let anchor = |path: &Path| match copies {
+        Some(_) => std::path::absolute(path).unwrap_or_else(|_| path.to_owned()),
+        None => path.to_owned(),
+    };
+    let mut driver = command(cli, &installation, anchor);
+    if let Some(root) = copies {
+        driver.current_dir(root);
+    }
+    driver.args(arguments.into_iter().map(|argument| match copies {
+        Some(root) if argument.exists() => anchor(&copy_of(&argument, root)),
+        _ => argument,
+    }));
     let code = relay::relay(driver, sources.piped, copies)?;
     page::warn_of_empty(
         &cli.flags,
@@ -94,10 +101,17 @@ fn read_sources(files: &[PathBuf]) -> Result<(Sources, Vec<PathBuf>), Failure> {
     Ok((sources, arguments))
 }
 
-fn command(cli: &Cli, installation: &Path) -> Command {
-    let mut driver = Command::new(env::var_os("MINIZINC").unwrap_or("minizinc".into()));
+/// `anchor` makes a path hold in the folder that the driver runs in.
+fn command(cli: &Cli, installation: &Path, anchor: impl Fn(&Path) -> PathBuf) -> Command {
+    let program = PathBuf::from(env::var_os("MINIZINC").unwrap_or("minizinc".into()));
+    let is_on_path = program.components().count() == 1;
+    let mut driver = Command::new(if is_on_path {
+        program
+    } else {
+        anchor(&program)
+    });
     driver.arg("--solver");
-    driver.arg(installation.join(install::CONFIGURATION_FILE));
+    driver.arg(anchor(&installation.join(install::CONFIGURATION_FILE)));
     let flags = &cli.flags;
     let switches = [
         ("-a", flags.all_solutions),
@@ -167,7 +181,7 @@ fn command(cli: &Cli, installation: &Path) -> Command {
     }
     for (flag, path) in [("--explore", &flags.explore), ("--dot", &flags.dot)] {
         if let Some(path) = path {
-            driver.arg(flag).arg(path);
+            driver.arg(flag).arg(anchor(path));
         }
     }
     if flags.explore.is_some() {
