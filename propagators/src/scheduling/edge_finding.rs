@@ -10,7 +10,7 @@ use ozspace_spaces::{
 };
 
 use super::hindsight::{Past, explain_completion, past_tasks};
-use super::posted::{PostedTask, Span, sort_spans};
+use super::posted::{PostedTask, Span, crawls, sort_spans};
 use crate::support::scratch;
 
 /// The numbers of two tasks and the side must fit into a hint.
@@ -250,6 +250,9 @@ impl Propagator for EdgeFinding {
     }
 
     fn propagate(&self, domains: &mut Domains) -> Result<Progress, Fail> {
+        if crawls(&self.sides[0], domains) {
+            return Ok(Progress::Rerun);
+        }
         WORK.with_borrow_mut(|work| (0..2).try_for_each(|side| self.pass(domains, side, work)))?;
         Ok(Progress::Rerun)
     }

@@ -9,7 +9,7 @@ use ozspace_spaces::{
     Subscriptions, because,
 };
 
-use super::posted::{PostedTask, Span, sort_spans};
+use super::posted::{PostedTask, Span, crawls, sort_spans};
 use crate::support::{insertion_sort, scratch};
 
 /// With more tasks than this, the quadratic cost rarely pays.
@@ -185,6 +185,9 @@ impl Propagator for Energy {
     }
 
     fn propagate(&self, domains: &mut Domains) -> Result<Progress, Fail> {
+        if crawls(&self.sides[0], domains) {
+            return Ok(Progress::Rerun);
+        }
         WORK.with_borrow_mut(|work| (0..2).try_for_each(|side| self.pass(domains, side, work)))?;
         Ok(Progress::Rerun)
     }

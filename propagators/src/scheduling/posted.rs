@@ -148,3 +148,10 @@ pub(super) fn sort_spans(
         }
     }
 }
+
+/// Whether rules on sets of tasks should rest. No inequality stands for them, so nothing could refute
+/// a cycle through them, and the search has to order the tasks.
+#[inline]
+pub(super) fn crawls(tasks: &[PostedTask], domains: &Domains) -> bool {
+    domains.crawls_through(tasks.iter().map(|task| task.start))
+}

@@ -17,7 +17,7 @@ use ozspace_spaces::{
     Subscriptions,
 };
 
-use super::posted::{PostedTask, Span, sort_spans};
+use super::posted::{PostedTask, Span, crawls, sort_spans};
 use super::theta::ThetaTree;
 use crate::support::scratch;
 
@@ -228,6 +228,9 @@ impl Propagator for Sequencing {
 
     fn propagate(&self, domains: &mut Domains) -> Result<Progress, Fail> {
         let predecessors = self.orders.predecessors(domains)?;
+        if crawls(&self.sides[0], domains) {
+            return Ok(Progress::Rerun);
+        }
         SPANS.with_borrow_mut(|spans| {
             for (side, tasks) in self.sides.iter().enumerate() {
                 sort_spans(tasks, self.sorted[side], domains, spans);

@@ -38,6 +38,8 @@ pub struct Domains {
     pub(crate) graph: Option<Box<ImplicationGraph>>,
     /// The subscriptions that woke the running propagator.
     pub(crate) woken_by: u64,
+    /// Whether the running propagation has outlasted all attempts to cut it short.
+    pub(crate) is_crawling: bool,
     /// The variable whose domain was last emptied.
     pub(crate) emptied: usize,
     pub(crate) overflowed: bool,
@@ -100,6 +102,7 @@ impl Domains {
             cell_log: Vec::new(),
             graph: None,
             woken_by: 0,
+            is_crawling: false,
             emptied: 0,
             overflowed: false,
             reports: Vec::new(),
@@ -128,6 +131,14 @@ impl Domains {
     #[inline]
     pub fn woken_by(&self) -> u64 {
         self.woken_by
+    }
+
+    /// Whether the running propagation crawls, and one of these variables has far to go. A propagator
+    /// that wakes at both their bounds may then skip its run, since fixing that one wakes it again.
+    #[doc(hidden)]
+    #[inline]
+    pub fn crawls_through(&self, xs: impl IntoIterator<Item = IntVar>) -> bool {
+        self.is_crawling && xs.into_iter().any(|x| self.size(x) > 1 << 16)
     }
 
     /// Grows with every change, so a propagator can tell whether a pass pruned anything.

@@ -20,6 +20,9 @@ const STRIDE: usize = 1 << 12;
 /// after this many in all, and again whenever they have doubled.
 const SUSPICIOUS: (usize, usize) = (32, 1 << 16);
 
+/// It is taken for certain after this many events for each variable, and this many in all.
+const CRAWL: (usize, usize) = (64, 1 << 14);
+
 /// The number of events in one propagation at which explaining is given up, to save memory.
 const UNEXPLAINABLE: usize = 1 << 22;
 
@@ -59,6 +62,7 @@ impl Network {
         interrupt: &AtomicBool,
     ) -> Result<(), Stop> {
         let mut events: usize = 0;
+        self.domains.is_crawling = false;
         while !self.is_failed {
             match self.run_stride(hook, interrupt) {
                 Err(_) if self.domains.overflowed && H::MINDS_OVERFLOW => self.review_overflow(),
@@ -79,6 +83,7 @@ impl Network {
                         self.refute_cycles_within(events);
                         self.shorten_crawl(events);
                     }
+                    self.domains.is_crawling = events >= CRAWL.1.max(CRAWL.0 * self.var_count());
                     if events >= UNEXPLAINABLE && self.is_explaining() && !self.is_failed {
                         self.stop_explaining();
                         return self.propagate_until(interrupt);
