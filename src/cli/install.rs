@@ -10,13 +10,18 @@ use super::Failure;
 const LIBRARY: &[(&str, &str)] = include!(concat!(env!("OUT_DIR"), "/mznlib.rs"));
 const LIBRARY_FOLDER: &str = "ozspace-mznlib";
 pub const CONFIGURATION_FILE: &str = "ozspace.msc";
+const INSTALLED_ID: &str = "org.ozspace.ozspace";
+/// Given a configuration with the id of an installed one, the driver takes that, though it may be
+/// of another program and library.
+const PRIVATE_ID: &str = "org.ozspace.command";
 
 /// The command `ozspace minizinc install`. Returns what to tell the user.
 pub fn run(dir: Option<PathBuf>) -> Result<String, Failure> {
     let default = default_folder();
     let folder = dir.or_else(|| default.clone());
     let folder = folder.ok_or("there is no home folder; name a folder with --dir")?;
-    write(&folder).map_err(|error| format!("cannot write to {}: {error}", folder.display()))?;
+    write_as(INSTALLED_ID, &folder)
+        .map_err(|error| format!("cannot write to {}: {error}", folder.display()))?;
     let file = folder.join(CONFIGURATION_FILE);
     let hint = match Some(&folder) == default.as_ref() {
         true => "Run",
@@ -37,7 +42,12 @@ fn default_folder() -> Option<PathBuf> {
     }
 }
 
+/// Writes an installation for this program's own calls of the driver.
 pub fn write(folder: &Path) -> io::Result<()> {
+    write_as(PRIVATE_ID, folder)
+}
+
+fn write_as(id: &str, folder: &Path) -> io::Result<()> {
     let library = folder.join(LIBRARY_FOLDER);
     fs::create_dir_all(&library)?;
     // A file left by another version would bind a constraint that this one may not have.
@@ -53,7 +63,7 @@ pub fn write(folder: &Path) -> io::Result<()> {
         fs::create_dir_all(path.parent().unwrap_or(&library))?;
         fs::write(path, contents)?;
     }
-    fs::write(folder.join(CONFIGURATION_FILE), configuration()?)
+    fs::write(folder.join(CONFIGURATION_FILE), configuration(id)?)
 }
 
 /// Takes the annotation `random` out of an installation.
@@ -64,12 +74,12 @@ pub fn withdraw_random(folder: &Path) -> io::Result<()> {
 /// Differs whenever [`write`] would write something different.
 pub fn fingerprint() -> io::Result<u64> {
     let mut hasher = DefaultHasher::new();
-    (LIBRARY, configuration()?).hash(&mut hasher);
+    (LIBRARY, configuration(PRIVATE_ID)?).hash(&mut hasher);
     Ok(hasher.finish())
 }
 
 /// It has no `inputType`, because MiniZinc before 2.8 rejects that key.
-fn configuration() -> io::Result<String> {
+fn configuration(id: &str) -> io::Result<String> {
     let executable = env::current_exe()?;
     let executable = executable
         .to_str()
@@ -80,7 +90,7 @@ fn configuration() -> io::Result<String> {
     let description = env!("CARGO_PKG_DESCRIPTION");
     Ok(format!(
         r#"{{
-  "id": "org.ozspace.ozspace",
+  "id": "{id}",
   "name": "ozspace",
   "description": "{description}",
   "version": "{version}",

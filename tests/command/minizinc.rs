@@ -289,6 +289,8 @@ fn the_further_annotations_are_declared_and_a_model_keeps_its_own() {
     ] {
         let file = solver.0.join("own.mzn");
         fs::write(&file, model).unwrap();
-        assert_eq!(run(ozspace("-a").arg(file)).all_solutions().len(), 4);
+        // The installed library declares `random`, and must not be the one that is used.
+        let solved = run(ozspace("-a").env("MZN_SOLVER_PATH", &solver.0).arg(file));
+        assert_eq!(solved.all_solutions().len(), 4);
     }
 }
