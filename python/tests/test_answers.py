@@ -77,6 +77,12 @@ def test_a_wrong_model_is_refused_in_the_solver_s_words(client: Client, tmp_path
 def test_an_error_on_a_worker_ends_the_run(client: Client, tmp_path: Path) -> None:
     model = tmp_path / "unbounded.fzn"
     model.write_text("var int: x :: output_var; solve minimize x;")
+    with pytest.raises(ClusterError, match="the objective is unbounded"):
+        solve(client, model, parts=1)
+    model.write_text(
+        "var int: x; var int: y; var int: z; constraint int_times(x, x, y);"
+        "constraint int_times(x, y, z); solve maximize z;"
+    )
     with pytest.raises(ClusterError, match="overflow"):
         solve(client, model, parts=1)
 
