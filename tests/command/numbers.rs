@@ -19,6 +19,8 @@ fn model(variables: &str, constraints: &str, goal: &str) -> String {
 fn cycles_through_variable_terms_are_refuted_on_any_horizon() {
     for constraints in [
         "int_lin_le([1,1,-1],[a,p,b],0) int_lin_le([1,1,-1],[b,q,a],0)",
+        "int_lt(0,c) int_lin_le([1,1,-1],[a,c,b],0) int_lin_le([1,1,-1],[b,c,a],0)",
+        "int_lt(0,c) int_plus(a,c,b) int_le(b,a)",
         "int_plus(a,p,c) int_le(c,b) int_lin_le([1,1,-1],[b,q,a],0)",
         "int_lin_le([2,1,-3],[a,p,b],0) int_lin_le([3,-2],[b,a],0)",
         "int_lin_le([1,1,-2],[a,b,c],0) int_lt(c,a) int_lt(c,b)",
@@ -275,4 +277,37 @@ fn a_search_by_values_leaps_to_its_first_solution() {
     for value in ["a = 700000000;", "b = 700000001;", "c = 700000002;"] {
         assert!(run.out.contains(value), "{run:?}");
     }
+}
+
+/// A job holds its machine until the next is free, so each task may last for the whole horizon.
+#[test]
+fn a_blocking_flow_shop_is_solved_on_a_long_horizon() {
+    let (jobs, machines, horizon) = (5, 4, 1_i64 << 42);
+    let (mut variables, mut constraints) = (Vec::new(), String::new());
+    for job in 0..jobs {
+        variables.extend((0..=machines).map(|at| format!("0..{horizon}: s{job}_{at}")));
+        for at in 0..machines {
+            variables.push(format!(
+                "{}..{horizon}: d{job}_{at}",
+                1 + (3 * job + 5 * at) % 7
+            ));
+            constraints += &format!("int_plus(s{job}_{at},d{job}_{at},s{job}_{}) ", at + 1);
+        }
+        constraints += &format!("int_le(s{job}_{machines},end) ");
+    }
+    for at in 0..machines {
+        let column =
+            |name| Vec::from_iter((0..jobs).map(|job| format!("{name}{job}_{at}"))).join(",");
+        constraints += &format!("fzn_disjunctive([{}],[{}]) ", column("s"), column("d"));
+    }
+    let makespan = |horizon: i64| {
+        let variables = format!("{};0..{horizon}: end", variables.join(";"));
+        let run = solve(
+            "-s -t 60000",
+            model(&variables, &constraints, "minimize end"),
+        );
+        assert!(run.out.contains(EXHAUSTED), "{run:?}");
+        run.statistic("objective").to_owned()
+    };
+    assert_eq!(makespan(horizon), makespan(200));
 }

@@ -67,7 +67,9 @@ impl Network {
         inequalities.retain(|row: &Inequality| row.maxima(&self.domains).iter().any(has_pushed));
         let elimination = Elimination {
             targets: &crawling,
-            uses_bounds: false,
+            // A cycle may gain by the steady bound of a variable whose other bound it drags along,
+            // as by the least length of a task that may last for ever.
+            uses_max: &|x| !moves.contains_key(&(-x).slot.0),
             effort: events,
         };
         self.narrow(|domains| eliminate(elimination, &inequalities, &disjunctions, domains));
@@ -88,7 +90,7 @@ impl Network {
         let effort = EFFORT.0 + EFFORT.1 * size(&inequalities);
         let elimination = Elimination {
             targets,
-            uses_bounds: true,
+            uses_max: &|_| true,
             effort,
         };
         self.narrow(|domains| eliminate(elimination, &inequalities, &disjunctions, domains));

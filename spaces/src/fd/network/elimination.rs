@@ -27,8 +27,9 @@ struct Row {
 pub(super) struct Elimination<'a> {
     /// The variables, by index.
     pub targets: &'a FixedBitSet,
-    /// Whether their bounds count among the rows. That multiplies the rows of a long chain.
-    pub uses_bounds: bool,
+    /// Whether the upper bound of a view of one counts among the rows. All bounds would multiply
+    /// the rows of a long chain.
+    pub uses_max: &'a dyn Fn(IntVar) -> bool,
     /// The terms that it may read in deriving rows.
     pub effort: usize,
 }
@@ -36,7 +37,7 @@ pub(super) struct Elimination<'a> {
 /// The rows that an elimination was given and has derived.
 pub(super) struct System<'a> {
     targets: &'a FixedBitSet,
-    uses_bounds: bool,
+    uses_max: &'a dyn Fn(IntVar) -> bool,
     rows: Vec<Row>,
     /// The tightest live row with these terms.
     by_terms: FxHashMap<Vec<Term>, usize>,
@@ -56,12 +57,12 @@ impl<'a> Elimination<'a> {
     ) -> System<'a> {
         let Elimination {
             targets,
-            uses_bounds,
+            uses_max,
             effort,
         } = self;
         let mut system = System {
             targets,
-            uses_bounds,
+            uses_max,
             rows: Vec::new(),
             by_terms: FxHashMap::default(),
             occurrences: FxHashMap::default(),
@@ -212,7 +213,7 @@ impl System<'_> {
             self.retired.push(id);
         }
         for (side, sign) in sides.iter_mut().zip([1, -1]) {
-            if self.uses_bounds {
+            if (self.uses_max)(rising((var, sign))) {
                 side.extend(self.bound_as_row((var, sign), domains));
             }
         }
