@@ -97,6 +97,9 @@ fn models_data_and_includes_are_decoded() {
             solve("--input mzn model.txt data.dzn").solutions(),
             ["x = 3;"]
         );
+        write("short.mzn", "% Café\ninclude \"size.mzn\";\nvar n..n: x;\n");
+        fs::write(folder.join("parts/size.mzn"), "int: n = 3;\n").unwrap();
+        assert_eq!(solve("short.mzn -- -I parts").solutions(), ["x = 3;"]);
         write("parts/rules.mzn", "% Règle\nconstraint y > 2;\n");
         let error = solve("model.mzn data.dzn").err;
         let place = format!("{}:2.", folder.join("parts/rules.mzn").display());

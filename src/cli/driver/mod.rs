@@ -52,12 +52,14 @@ pub fn run(cli: &Cli) -> Result<ExitCode, Failure> {
         .try_for_each(|root| sources.copy_to(root))
         .map_err(unwritable)?;
     // Beside the originals, the driver would warn that it has read other files of their names.
-    let anchor = |path: &Path| match copies {
+    // The user's own arguments to it may hold relative paths, though, and that matters more.
+    let elsewhere = copies.filter(|_| cli.driver_arguments.is_empty());
+    let anchor = |path: &Path| match elsewhere {
         Some(_) => std::path::absolute(path).unwrap_or_else(|_| path.to_owned()),
         None => path.to_owned(),
     };
     let mut driver = command(cli, &installation, anchor);
-    if let Some(root) = copies {
+    if let Some(root) = elsewhere {
         driver.current_dir(root);
     }
     driver.args(arguments.into_iter().map(|argument| match copies {
